@@ -1,0 +1,1 @@
+"""The shipped filter profiles, one YAML file each."""

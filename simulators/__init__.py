@@ -1,0 +1,1 @@
+"""A filter with screws behind an imperfect analyser."""

@@ -1,0 +1,1 @@
+"""Where live sweeps come from."""

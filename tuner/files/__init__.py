@@ -1,0 +1,1 @@
+"""Sweep files and profiles, in and out."""

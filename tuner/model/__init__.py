@@ -1,0 +1,1 @@
+"""Sweeps, the band mapping, the coupling matrix and its response."""

@@ -1,0 +1,26 @@
+"""What is known about a filter type before a unit is measured."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from tuner.model.band import Band
+from tuner.model.matrix import Entry, entries_of
+from tuner.model.response import FilterModel
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A band, the golden filter, and the couplings that only the hardware has."""
+
+    band: Band
+    golden: FilterModel
+    strays: tuple[Entry, ...] = ()
+
+    @property
+    def order(self) -> int:
+        return self.golden.order
+
+    @cached_property
+    def entries(self) -> tuple[Entry, ...]:
+        """The entries that are extracted and reported, row by row."""
+        return tuple(sorted({*entries_of(self.golden.matrix), *self.strays}))

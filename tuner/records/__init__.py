@@ -1,0 +1,1 @@
+"""The record of every unit, and reports on them."""

@@ -1,0 +1,1 @@
+"""From a specification to polynomials, a matrix, a topology or a circuit."""

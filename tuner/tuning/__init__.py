@@ -1,0 +1,1 @@
+"""From an extracted matrix to a verdict and the next move."""
