@@ -4,6 +4,7 @@ import io
 import sys
 from importlib import import_module
 from importlib.util import find_spec
+from typing import Annotated
 
 import typer
 
@@ -18,9 +19,25 @@ COMMANDS = {
 }
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(version("filter-tuner"))
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Tells you which screw of a microwave filter to turn, which way and how far."""
+
+
 def build_app() -> typer.Typer:
     app = typer.Typer(
-        help="Tells you which screw of a microwave filter to turn, which way and how far.",
+        callback=_root,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
