@@ -13,7 +13,7 @@ and each derivative is a product of two of them:
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -29,12 +29,40 @@ TRACE_PORTS = ((0, 0), (1, 0), (1, 1))
 """The ports (a, b) of S11, S21 and S22, the order of the rows of every array of traces."""
 
 
+class Dispersion(NamedTuple):
+    """How the couplings change across the band. The matrix holds their values at Ω = 0.
+
+    A coupling between resonators is multiplied by exp(slope·Ω + curvature·Ω²), and a port's
+    couplings by exp(source_slope·Ω) or exp(load_slope·Ω). A capacitor's slope is FBW/2.
+    """
+
+    slope: float = 0.0
+    curvature: float = 0.0
+    source_slope: float = 0.0
+    load_slope: float = 0.0
+
+    def factors(self, omega: RealArray, order: int) -> RealArray:
+        """What multiplies each entry, shape (K, N+2, N+2)."""
+        kinds = np.zeros((order + 2, order + 2), dtype=int)
+        inner = slice(1, -1)
+        kinds[inner, inner] = 1 - np.eye(order, dtype=int)
+        kinds[0, inner] = kinds[inner, 0] = 2
+        kinds[-1, inner] = kinds[inner, -1] = 3
+        slopes = np.array([0.0, self.slope, self.source_slope, self.load_slope])
+        exponent = np.outer(omega, slopes)
+        exponent[:, 1] += self.curvature * omega**2
+        # Far from the band the law is an extrapolation, and must not run away.
+        factors: RealArray = np.exp(np.clip(exponent, -3, 3))[:, kinds]
+        return factors
+
+
 @dataclass(frozen=True, eq=False)
 class FilterModel:
     """A coupling matrix and each resonator's normalised loss 1/(Qu·FBW), shape (N,)."""
 
     matrix: RealArray
     loss: RealArray
+    dispersion: Dispersion | None = None
 
     @classmethod
     def with_q(cls, matrix: RealArray, band: Band, unloaded_q: float | RealArray | None) -> Self:
@@ -60,6 +88,8 @@ class FilterModel:
         x = self.voltages(omega)
         i, j = np.array(entries).T
         factor = np.where(i == j, 1j, 2j)[:, None]
+        if self.dispersion is not None:
+            factor = factor * self.dispersion.factors(omega, self.order)[:, i, j].T
         left, right = x[:, i] * factor, x[:, j]
         by_entry = [left[a] * right[b] + left[b] * right[a] for a, b in TRACE_PORTS]
         return scattering(x), np.array(by_entry)
@@ -70,16 +100,26 @@ class FilterModel:
 
     def voltages(self, omega: RealArray) -> ComplexArray:
         """The port columns of A⁻¹, shape (2, N+2, K)."""
+        if self.dispersion is not None:
+            return self._solve(omega, self.matrix * self.dispersion.factors(omega, self.order))
         h, drive, direct = self._eliminate_ports()
-        x = np.empty((2, self.order + 2, len(omega)), dtype=complex)
         poles, vectors = np.linalg.eig(h)
         modal = np.linalg.solve(vectors, drive)
-        if np.abs(modal).max() < _WORST_CONDITION:
-            np.matmul(vectors * modal.T[:, None, :], 1 / (omega - poles[:, None]), out=x[:, 1:-1])
-        else:
-            x[:, 1:-1] = np.linalg.solve(omega[:, None, None] * np.eye(self.order) - h, drive).T
+        if not np.abs(modal).max() < _WORST_CONDITION:
+            return self._solve(omega, self.matrix)
+        x = np.empty((2, self.order + 2, len(omega)), dtype=complex)
+        np.matmul(vectors * modal.T[:, None, :], 1 / (omega - poles[:, None]), out=x[:, 1:-1])
         x[:, :: self.order + 1] = direct[:, :, None] + drive.T @ x[:, 1:-1]
         return x
+
+    def _solve(self, omega: RealArray, matrices: RealArray) -> ComplexArray:
+        """The voltages by one linear solve per frequency."""
+        size = self.order + 2
+        a = np.negative(matrices, out=np.empty((len(omega), size, size), dtype=complex))
+        diagonal = a.reshape(len(omega), -1)[:, :: size + 1]
+        diagonal[:, 1:-1] += omega[:, None] - 1j * self.loss
+        diagonal[:, :: size - 1] -= 1j
+        return np.ascontiguousarray(np.linalg.solve(a, np.eye(size)[:, :: size - 1]).T)
 
     def _eliminate_ports(self) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
         """H (N, N), the drive B·P⁻¹ (N, 2), and P⁻¹ (2, 2), where P is A's port block."""

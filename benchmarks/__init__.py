@@ -1,0 +1,1 @@
+"""Figures for the docs. Run each as `python -m benchmarks.<name>`."""

@@ -1,0 +1,27 @@
+"""The unit of speed: one batched `numpy.linalg.solve` that gives a filter's S at every point."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from tuner.model.arrays import RealArray
+
+
+def least_time_s(work: Callable[[], object], repeats: int) -> float:
+    """The quickest of several runs, which is the one that other processes disturbed least."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def yardstick_s(matrix: RealArray, loss: RealArray, omega: RealArray) -> float:
+    """The time of the solve alone, with its matrices built beforehand."""
+    resonators = np.pad(np.ones(len(loss)), 1)
+    damping = np.pad(loss, 1, constant_values=1)
+    systems = omega[:, None, None] * np.diag(resonators) - matrix - 1j * np.diag(damping)
+    drives = np.eye(len(matrix), dtype=complex)[:, [0, -1]]
+    return least_time_s(lambda: np.linalg.solve(systems, drives), repeats=20)
