@@ -1,0 +1,41 @@
+"""A bar that grows from its centre, with the tolerance band in brackets."""
+
+import math
+
+from rich.text import Text
+
+from tuner.dashboard import theme
+
+# The bar's end stands for this many tolerances. Past the bracket the scale is logarithmic, so
+# the bar still moves when a screw is far out and resolves the last fraction of a turn.
+_FULL_SCALE = 40.0
+_BAND_SHARE = 0.2
+
+
+def centred_bar(offset: float, width: int) -> Text:
+    """Draw an offset, counted in tolerances, in `width` cells or one fewer.
+
+    `──[─●─]──` is within the band, `─█[█│─]──` is low, and `◀` or `▶` is off the scale.
+    """
+    half = max((width - 1) // 2, 2)
+    band = int(half * _BAND_SHARE)
+    cells = [("─", theme.FAINT)] * (2 * half + 1)
+    cells[half] = ("┼", theme.MUTED)
+    cells[half - band - 1], cells[half + band + 1] = ("[", theme.MUTED), ("]", theme.MUTED)
+    side, size = (1 if offset > 0 else -1), abs(offset)
+    if size <= 1:
+        cells[half + side * round(size * band)] = ("●", theme.GOOD)
+        return Text.assemble(*cells)
+
+    beyond = min(math.log(size) / math.log(_FULL_SCALE), 1)
+    length = band + 1 + round(beyond * (half - band - 1))
+    for step in range(1, length + 1):
+        cells[half + side * step] = ("■", offset_colour(offset))
+    if size > _FULL_SCALE:
+        cells[half + side * half] = ("▶" if side > 0 else "◀", theme.BAD)
+    return Text.assemble(*cells)
+
+
+def offset_colour(offset: float) -> str:
+    """Green within the band, yellow up to three times as far, red beyond."""
+    return theme.GOOD if abs(offset) <= 1 else theme.CAUTION if abs(offset) <= 3 else theme.BAD
