@@ -1,1 +1,1 @@
-"""Sweep files and profiles, in and out."""
+"""Sweep files and profile YAML, in and out."""
