@@ -1,0 +1,110 @@
+"""The matrices that give one response in one topology, or the reason why there is none."""
+
+from collections.abc import Iterator
+from itertools import cycle, islice
+
+import numpy as np
+
+from tuner.errors import ProfileError
+from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.matrix import NEGLIGIBLE
+from tuner.synthesis.rotations import rotate, to_folded, with_positive_main_line
+from tuner.synthesis.sections import deals, to_sections
+from tuner.synthesis.settle import free_rotations, leak, settle
+from tuner.synthesis.topology import Topology
+from tuner.synthesis.zeros import mirrored, zero_groups, zero_name
+
+# Matrices whose entries all agree this closely are one and the same.
+_SAME_MATRIX = 1e-4
+# Every deal of five zeros among five triplets.
+_MOST_DEALS = 120
+# A start costs about N⁴ up to order 20. This many, over N², keep a fruitless search to seconds.
+_START_BUDGET = 8000
+
+
+def matrices_in(matrix: RealArray, zeros: ComplexArray, topology: Topology) -> Iterator[RealArray]:
+    """Each distinct equivalent of `matrix` that is found, always in the same order.
+
+    `zeros` are the transmission zeros of `matrix`. The first result gives them to the sections in
+    the order listed. Entries outside the topology are exactly zero. Where the matrices form a
+    continuous family, one stands for it. Raises ProfileError if there is none.
+    """
+    _refuse_by_rule(zeros, topology)
+    found: list[RealArray] = []
+    for start, is_random in _starts(matrix, zeros, topology):
+        if is_random and found and free_rotations(found[0], topology.mask):
+            return
+        settled = settle(start, topology.mask)
+        if leak(settled, topology.mask) < NEGLIGIBLE:
+            candidate = cleaned(settled, topology)
+            if all(np.abs(abs(candidate) - abs(other)).max() > _SAME_MATRIX for other in found):
+                found.append(candidate)
+                yield candidate
+    if not found:
+        raise ProfileError(_why_none(zeros, topology))
+
+
+def cleaned(matrix: RealArray, topology: Topology) -> RealArray:
+    """Rounding errors set to exactly zero, and the main line positive."""
+    kept = topology.mask & (np.abs(matrix) > NEGLIGIBLE)
+    return with_positive_main_line(np.where(kept, matrix, 0.0))
+
+
+def _starts(
+    matrix: RealArray, zeros: ComplexArray, topology: Topology
+) -> Iterator[tuple[RealArray, bool]]:
+    """The direct constructions, then the same with each section's resonators mixed at random."""
+    groups = zero_groups(zeros, with_mirrors=topology.needs_mirrored_zeros)
+    rooms = [topology.most_zeros(*section) for section in topology.sections]
+    cascades = []
+    for deal in islice(deals(groups, rooms), _MOST_DEALS):
+        cascades.append(to_sections(matrix, topology, deal))
+        yield cascades[-1], False
+    if cascades and all(last - first <= 2 for first, last in topology.sections):
+        return
+    random = np.random.default_rng(0)
+    count = min(_START_BUDGET // topology.order**2, 20 * topology.order)
+    for start in islice(cycle(cascades or [to_folded(matrix)]), count):
+        for first, last in topology.sections:
+            basis = np.linalg.qr(random.normal(size=(last - first - 1,) * 2))[0]
+            start = rotate(start, range(first + 1, last), basis)
+        yield start, True
+
+
+def _refuse_by_rule(zeros: ComplexArray, topology: Topology) -> None:
+    load = topology.order + 1
+    if apart := [node for node in range(load + 1) if node not in topology.paths]:
+        raise ProfileError(
+            f"With {topology}, nothing joins {topology.path_name(apart[:1])} to the source. "
+            "Add a coupling to it."
+        )
+    if (most := topology.most_zeros(0, load)) < len(zeros):
+        raise ProfileError(
+            f"At order {topology.order}, {topology} can give "
+            f"{f'at most {most}' if most else 'none'} of the {len(zeros)} transmission zeros asked "
+            "for: each zero needs a resonator that the shortest path, here "
+            f"{topology.path_name(topology.paths[load])}, leaves out. "
+            "Add a cross coupling, use the folded form, or drop a zero."
+        )
+    rooms = [topology.most_zeros(*section) for section in topology.sections]
+    if next(deals(zero_groups(zeros, with_mirrors=False), rooms), None) is None:
+        raise ProfileError(
+            f"A complex pair of zeros must share one section, and {topology} has too few "
+            "that hold two zeros. Use a quadruplet in place of two triplets."
+        )
+
+
+def _why_none(zeros: ComplexArray, topology: Topology) -> str:
+    listed = ", ".join(map(zero_name, zeros))
+    if topology.needs_mirrored_zeros and mirrored(zeros) is None:
+        first = topology.cross_couplings[0].i
+        return (
+            f"The zeros at Ω = {listed} are not symmetric about the centre, and {topology} "
+            "cannot give them. Mirror them, or add a diagonal coupling such as "
+            f"{topology.path_name((first, first + 2))}."
+        )
+    wanted = f"the zeros at Ω = {listed}" if listed else "this response"
+    return (
+        f"No matrix was found that gives {wanted} with {topology}. The paths are short enough, "
+        "but the couplings leave too little freedom. Add a coupling or use the folded form."
+    )
