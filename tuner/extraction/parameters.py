@@ -1,0 +1,113 @@
+"""The unknowns of a fit as one vector, and what is believed about them beforehand."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from tuner.model.arrays import RealArray
+from tuner.model.design import Design
+from tuner.model.response import Dispersion, FilterModel
+
+# The priors are one standard deviation each, and wide: they settle only what the data leaves open.
+_RESONATOR_SPREAD = 1.5  # screws move a resonator by a bandwidth or so
+_COUPLING_SHARE = 0.1  # a machined coupling is within about a tenth of its design
+_COUPLING_SPREAD = 0.02  # and a stray is about this large
+_LOSS_SHARE = 0.15  # the resonators of one filter are alike in Q
+_CABLE_LOSS_NP = 0.05  # 0.4 dB: what calibration leaves, and an adapter
+_FREE = 1e3
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The vector holds the entries, the N losses, the port terms and then any dispersion.
+
+    The port terms are pairs (source, load) of one-way loss in nepers, phase, delay and, with
+    dispersion, curvature: the coefficients of 1, j, j·x and j·x² in the `Observation`'s offset x.
+    """
+
+    design: Design
+    rows: np.ndarray[tuple[int], np.dtype[np.intp]]
+    columns: np.ndarray[tuple[int], np.dtype[np.intp]]
+    entries: slice
+    losses: slice
+    ports: slice
+    dispersion: slice
+    mean: RealArray
+    spread: RealArray
+
+    @property
+    def dispersive(self) -> bool:
+        return self.dispersion.stop > self.dispersion.start
+
+    @cached_property
+    def metric(self) -> RealArray:
+        """What makes a step long, for damping: a loss is far more delicate than an entry."""
+        scale = np.ones(len(self.mean))
+        scale[self.entries] = np.where(self.rows == self.columns, 1.0, 0.3)
+        scale[self.losses] = 0.05
+        scale[self.dispersion] = 0.1
+        self.port_terms(scale)[0] = 0.1
+        return np.diag(scale**-2)
+
+    def matrix(self, values: RealArray) -> RealArray:
+        """The symmetric matrix of a vector that begins with the entries."""
+        matrix = np.zeros(self.design.golden.matrix.shape)
+        matrix[self.rows, self.columns] = matrix[self.columns, self.rows] = values[self.entries]
+        return matrix
+
+    def model(self, values: RealArray) -> FilterModel:
+        dispersion = Dispersion(*values[self.dispersion].tolist()) if self.dispersive else None
+        return FilterModel(self.matrix(values), values[self.losses], dispersion)
+
+    def port_terms(self, values: RealArray) -> RealArray:
+        return values[self.ports].reshape(-1, 2)
+
+    def pack(self, model: FilterModel, port_terms: RealArray) -> RealArray:
+        values = self.mean.copy()
+        values[self.entries] = model.matrix[self.rows, self.columns]
+        values[self.losses] = model.loss
+        terms = self.port_terms(values)
+        terms[: len(port_terms)] = port_terms[: len(terms)]
+        if self.dispersive and model.dispersion is not None:
+            values[self.dispersion] = model.dispersion
+        return values
+
+    def precision(self, values: RealArray) -> RealArray:
+        """The prior's inverse covariance. It ties the losses to each other, not to a value."""
+        order = self.design.order
+        precision = np.diag(self.spread**-2)
+        loss_spread = _LOSS_SHARE * values[self.losses].sum() / order + 1e-5
+        precision[self.losses, self.losses] += (np.eye(order) - 1 / order) / loss_spread**2
+        return precision
+
+    def implausibility(self, values: RealArray) -> float:
+        """The squared distance of the entries from the golden's, in standard deviations."""
+        distance = (values[self.entries] - self.mean[self.entries]) / self.spread[self.entries]
+        return float(distance @ distance)
+
+
+@lru_cache(maxsize=32)
+def layout_of(design: Design, dispersive: bool = False) -> Layout:
+    rows, columns = np.array(design.entries).T
+    golden = design.golden.matrix[rows, columns]
+    entry_spread = np.where(
+        rows == columns, _RESONATOR_SPREAD, _COUPLING_SHARE * np.abs(golden) + _COUPLING_SPREAD
+    )
+    port_spread = [_CABLE_LOSS_NP, _FREE, _FREE]
+    dispersion_spread = []
+    if dispersive:
+        # Lumped couplings have a slope of FBW/2, and an iris near cutoff several times that.
+        slope = 0.005 + 2 * design.band.fractional
+        port_spread.append(slope)
+        dispersion_spread = [slope, slope / 4, slope, slope]
+    spreads = [entry_spread, np.ones(design.order), np.repeat(port_spread, 2), dispersion_spread]
+    stops = np.cumsum([len(spread) for spread in spreads]).tolist()
+    entries, losses, ports, dispersion = map(slice, [0, *stops], stops)
+    mean = np.zeros(stops[-1])
+    mean[entries] = golden
+    if dispersive and design.golden.dispersion is not None:
+        mean[dispersion] = design.golden.dispersion
+    return Layout(
+        design, rows, columns, entries, losses, ports, dispersion, mean, np.concatenate(spreads)
+    )
