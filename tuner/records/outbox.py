@@ -64,7 +64,7 @@ class Outbox:
 
 
 def encode_visit(visit: Visit) -> str:
-    columns = visit.record.to_columns()
+    columns = vars(visit.record)
     return json.dumps(
         {
             "format": FORMAT,
@@ -83,7 +83,7 @@ def read_visit(path: Path) -> Visit | None:
             raise UnreadableRecordError("it is from a newer version of filter-tuner")
         times = {name: datetime.fromisoformat(held["record"][name]) for name in _TIMES}
         return Visit(
-            Record.from_columns(held["record"] | times),
+            Record(**held["record"] | times),
             _decode_sweep(held["first_sweep"]),
             _decode_sweep(held["last_sweep"]),
         )

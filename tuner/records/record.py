@@ -6,16 +6,17 @@ import platform
 import unicodedata
 import uuid
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal
 
 from tuner.errors import TunerError
 from tuner.model.sweep import Sweep
 
 if TYPE_CHECKING:
     from tuner.tuning.diagnosis import Diagnosis
+    from tuner.tuning.moves import Move
 
 Origin = Literal["live", "check"]
 Stage = Literal["first", "last"]
@@ -28,17 +29,11 @@ MOST_NAME_CHARACTERS = 200
 
 
 @dataclass(frozen=True)
-class ScrewMove:
-    """One move of one screw. Either amount is None where it is not known."""
-
-    screw: str
-    turns: float | None = None
-    change_hz: float | None = None
-
-
-@dataclass(frozen=True)
 class Record:
-    """One visit of a unit to a station, without its sweeps. The diagnoses are in JSON form."""
+    """One visit of a unit to a station, without its sweeps: a row of the table `records`.
+
+    The moves and the diagnoses stay in their JSON form, which outlives the classes that made it.
+    """
 
     id: str
     serial: str
@@ -51,7 +46,7 @@ class Record:
     version: str
     started_at: datetime
     finished_at: datetime
-    moves: tuple[ScrewMove, ...]
+    moves: list[dict[str, Any]]
     impedance_ohm: float
     profile_text: str
     first_diagnosis: dict[str, Any]
@@ -60,13 +55,6 @@ class Record:
     @property
     def duration_s(self) -> float:
         return max(0.0, (self.finished_at - self.started_at).total_seconds())
-
-    def to_columns(self) -> dict[str, Any]:
-        return vars(self) | {"moves": [asdict(move) for move in self.moves]}
-
-    @classmethod
-    def from_columns(cls, columns: dict[str, Any]) -> Self:
-        return cls(**columns | {"moves": tuple(ScrewMove(**move) for move in columns["moves"])})
 
 
 @dataclass(frozen=True)
@@ -85,7 +73,7 @@ def describe_visit(
     *,
     started_at: datetime,
     finished_at: datetime | None = None,
-    moves: Iterable[ScrewMove] = (),
+    moves: Iterable["Move"] = (),
     analyser: str = "",
     operator: str | None = None,
     station: str | None = None,
@@ -104,7 +92,7 @@ def describe_visit(
         version=version("filter-tuner"),
         started_at=started_at.astimezone(UTC),
         finished_at=(finished_at or datetime.now(UTC)).astimezone(UTC),
-        moves=tuple(moves),
+        moves=[move.to_dict() for move in moves],
         impedance_ohm=last.profile.impedance_ohm,
         profile_text=last.profile.text,
         first_diagnosis=first.to_dict(),

@@ -26,7 +26,6 @@ class Selection:
     verdict: str | None = None
     since: datetime | None = None
     before: datetime | None = None
-    id: str | None = None
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class Store:
             for stage, sweep in zip(STAGES, (visit.first_sweep, visit.last_sweep), strict=True)
         ]
         with self.database.writing() as connection:
-            if connection.execute(if_new, visit.record.to_columns()).all():
+            if connection.execute(if_new, vars(visit.record)).all():
                 connection.execute(sweeps.insert(), packed)
 
     def find(self, selection: Selection, limit: int | None = None) -> Iterator[Record]:
@@ -58,7 +57,7 @@ class Store:
         while size := PAGE_RECORDS if limit is None else min(PAGE_RECORDS, limit - found):
             with self.database.reading() as connection:
                 page = connection.execute(query.limit(size)).mappings().all()
-            yield from (Record.from_columns(dict(row)) for row in page)
+            yield from (Record(**row) for row in page)
             if len(page) < size:
                 return
             found += size
@@ -77,8 +76,6 @@ class Store:
 
 
 def _conditions(selection: Selection) -> Iterator[ColumnElement[bool]]:
-    if selection.id is not None:
-        yield records.c.id == selection.id
     if selection.serial is not None:
         yield records.c.serial == selection.serial
     for name in ("profile", "verdict"):
