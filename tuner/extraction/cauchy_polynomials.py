@@ -9,70 +9,119 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from tuner.extraction.feed_lines import delays_around, mean_delay
+from tuner.extraction.observation import Observation
 from tuner.model.arrays import ComplexArray, RealArray
-from tuner.synthesis.polynomials import Polynomials
+from tuner.model.design import Design
+from tuner.model.zeros import most_zeros
+from tuner.synthesis.polynomials import Polynomials, monic
+
+# Each round weighs the equations by the polynomials of the round before. Three settle them.
+_ROUNDS = 3
+# The delay scan needs only the outline of the traces.
+_SCAN_POINTS = 150
+# A coefficient this much smaller than the largest is rounding, and its root is at infinity.
+_VANISHING = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
 class Characteristic:
-    """|K| = gain·|F/P|, with F and P monic in Ω. K's phase belongs to the ports."""
+    """K = F/P, as two Chebyshev series in Ω. K's phase belongs to the ports."""
 
-    reflection_zeros: ComplexArray
-    transmission_zeros: ComplexArray
-    gain: float
+    f: ComplexArray
+    p: ComplexArray
 
-    @classmethod
-    def from_series(cls, f: ComplexArray, p: ComplexArray) -> "Characteristic":
-        """From the Chebyshev series of F and P."""
-        f_lead, p_lead = (chebyshev.cheb2poly(series)[-1] for series in (f, p))
-        return cls(chebyshev.chebroots(f), chebyshev.chebroots(p), abs(f_lead / p_lead))
+    def without_loss(self, loss: float, imbalance_np: float = 0.0) -> "Characteristic":
+        """K(Ω + j·loss), which undoes a loss 1/(Qu·FBW) that is common to all resonators.
 
-    def without_loss(self, loss: float) -> "Characteristic":
-        """A loss 1/(Qu·FBW) common to all resonators lifts every root by j·loss. Undo that."""
-        return Characteristic(
-            self.reflection_zeros - 1j * loss, self.transmission_zeros - 1j * loss, self.gain
-        )
+        `imbalance_np` is how much more the source's cable loses than the load's.
+        """
+        lifted = chebyshev.Chebyshev([1j * loss, 1])
+        f, p = (chebyshev.Chebyshev(series)(lifted).coef for series in (self.f, self.p))
+        return Characteristic(f * np.exp(imbalance_np), p)
 
     def polynomials(self) -> Polynomials:
-        """Add the poles by Feldtkeller's equation, E·E* = F·F* + P·P*."""
-        f_power, p_power = (
-            chebyshev.chebfromroots(np.concatenate([roots, roots.conj()])).real
-            for roots in (self.reflection_zeros, self.transmission_zeros)
+        """The lossless filter with this K, by Feldtkeller's equation E·E* = F·F* + P·P*."""
+        # A lossless, reciprocal filter's P is real but for one common phase.
+        p = (self.p * np.exp(-0.5j * np.angle(self.p @ self.p))).real
+        p = chebyshev.chebtrim(p, _VANISHING * np.abs(p).max())
+        power = chebyshev.chebadd(chebyshev.chebmul(self.f, self.f.conj()), chebyshev.chebmul(p, p))
+        roots = chebyshev.chebroots(power.real).astype(complex)
+        poles = roots[np.argsort(roots.imag)[len(roots) // 2 :]]
+        f_lead, p_lead = (abs(chebyshev.cheb2poly(series)[-1]) for series in (self.f, p))
+        e_lead = np.hypot(f_lead, p_lead) if len(p) == len(self.f) else f_lead
+        zeros = (chebyshev.chebroots(series).astype(complex) for series in (self.f, p))
+        return Polynomials(poles, *zeros, epsilon=float(e_lead / p_lead))
+
+    def weight(self, omega: RealArray) -> RealArray:
+        """1/|E|, scaled to a peak of one."""
+        size = np.hypot(*(abs(chebyshev.chebval(omega, series)) for series in (self.f, self.p)))
+        weight: RealArray = size.min() / size
+        return weight
+
+
+def fit_characteristic(seen: Observation, design: Design) -> Characteristic:
+    """Fit K, and with it the difference of the two cables' delays, which turns K's phase."""
+    from scipy.optimize import minimize_scalar
+
+    degrees = design.order, most_zeros(design.entries, design.order)
+    outline = seen.thinned(_SCAN_POINTS)
+    s11, s21 = seen.traces[:2]
+    # F's own phase turns by up to π for each of its roots.
+    guess = mean_delay(seen.offset, s11 * s21.conj())
+    delays = delays_around(guess, seen.offset, margin_rad=np.pi * (design.order + 2))
+    # Until K is known, the golden's poles stand in for E's, lifted to allow for any detuning.
+    weight = 1 / np.abs(monic(design.golden.poles() + 0.3j, seen.omega))
+    for _ in range(_ROUNDS):
+        rough = _Equations(outline, np.interp(outline.omega, seen.omega, weight), *degrees)
+        best = delays[rough.misfits(delays).argmin()]
+        equations, step = _Equations(seen, weight, *degrees), delays[1] - delays[0]
+        found = minimize_scalar(
+            equations.misfit, bounds=(best - step, best + step), options={"xatol": 1e-7}
         )
-        roots = chebyshev.chebroots(chebyshev.chebadd(f_power, p_power / self.gain**2))
-        order = len(self.reflection_zeros)
-        poles = roots[np.argsort(roots.imag)[order:]].astype(complex)
-        canonical = len(self.transmission_zeros) == order
-        epsilon = float(np.hypot(1, self.gain)) if canonical else self.gain
-        return Polynomials(poles, self.reflection_zeros, self.transmission_zeros, epsilon)
+        characteristic = equations.solution(found.x)
+        weight = characteristic.weight(seen.omega)
+    return characteristic
 
 
-def fit_series(
-    omega: RealArray,
-    s11: ComplexArray,
-    s21: ComplexArray,
-    weight: RealArray,
-    order: int,
-    zeros: int,
-) -> tuple[ComplexArray, ComplexArray, float]:
-    """The Chebyshev series of F and P by total least squares, and the rms misfit.
+class _Equations:
+    """weight·(F·S21 − P·S11·exp(j·delay·offset)) = 0 at each point, for total least squares.
 
-    With `weight` near 1/|E| every equation carries the same noise, and the stopband, where K is
-    huge and S21 mostly noise, cannot outvote the passband. Each basis is made orthonormal under
+    With a weight near 1/|E| every equation carries the same noise, and the stopband, where K is
+    huge and S21 mostly noise, cannot outvote the passband. The basis is made orthonormal under
     that weight, so the smallest singular vector favours neither polynomial.
     """
-    basis, triangle = np.linalg.qr(chebyshev.chebvander(omega, order) * weight[:, None])
-    system = np.hstack([s21[:, None] * basis, -s11[:, None] * basis[:, : zeros + 1]])
-    _, singular, right = np.linalg.svd(system, full_matrices=False)
-    f, p = np.split(right[-1].conj(), [order + 1])
-    return (
-        np.linalg.solve(triangle, f),
-        np.linalg.solve(triangle[: zeros + 1, : zeros + 1], p),
-        float(singular[-1]),
-    )
 
+    def __init__(self, seen: Observation, weight: RealArray, order: int, zeros: int) -> None:
+        basis, self._triangle = np.linalg.qr(
+            chebyshev.chebvander(seen.omega, order) * weight[:, None]
+        )
+        self._offset = seen.offset
+        self._by_f = seen.traces[1][:, None] * basis
+        self._by_p = -seen.traces[0][:, None] * basis[:, : zeros + 1]
 
-def weight_of(omega: RealArray, f: ComplexArray, p: ComplexArray) -> RealArray:
-    """1/|E| for these series."""
-    weight: RealArray = 1 / np.hypot(*(abs(chebyshev.chebval(omega, series)) for series in (f, p)))
-    return weight / weight.max()
+    def misfits(self, delays: RealArray) -> RealArray:
+        """The squared `misfit` at many delays, to the few digits that a scan needs."""
+        f, p = self._by_f, self._by_p
+        size = f.shape[1]
+        pairs = (p.conj()[:, :, None] * f[:, None, :]).reshape(len(f), -1)
+        cross = np.exp(-1j * np.outer(delays, self._offset)) @ pairs
+        both = np.hstack([f, p])
+        grams = np.tile(both.conj().T @ both, (len(delays), 1, 1))
+        grams[:, size:, :size] = cross.reshape(len(delays), -1, size)
+        smallest: RealArray = np.linalg.eigvalsh(grams, "L")[:, 0]
+        return smallest
+
+    def misfit(self, delay: float) -> float:
+        return float(np.linalg.svdvals(self._system(delay))[-1] ** 2)
+
+    def solution(self, delay: float) -> Characteristic:
+        null = np.linalg.svd(self._system(delay), full_matrices=False)[2][-1].conj()
+        f, p = (
+            np.linalg.solve(self._triangle[: len(part), : len(part)], part)
+            for part in np.split(null, [len(self._triangle)])
+        )
+        return Characteristic(f, p)
+
+    def _system(self, delay: float) -> ComplexArray:
+        return np.hstack([self._by_f, self._by_p * np.exp(1j * delay * self._offset)[:, None]])

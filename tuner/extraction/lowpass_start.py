@@ -11,17 +11,12 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from tuner.extraction.cauchy_polynomials import Characteristic
+from tuner.extraction.feed_lines import delays_around, match_lines, mean_delay
 from tuner.extraction.lowpass_fit import Ladder
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.synthesis.ladder import g_values
 from tuner.synthesis.rotations import to_arrow
 from tuner.synthesis.transversal import transversal_matrix
-
-# Steps of the delay scans, in radians at the highest frequency. K's minimum is the narrower.
-_STEP_RAD = 0.05
-
-# A scan reaches this far, in radians, past what the slope of the phase suggests.
-_MARGIN_RAD = 12.0
 
 # Noise can put the true delay into the second or third deepest minimum.
 _CANDIDATES = 3
@@ -46,7 +41,7 @@ def _characteristics(
     columns = chebyshev.chebvander(omega, order) * turns * s21[:, None]
     stacked, triangle = np.linalg.qr(np.vstack([columns.real, columns.imag]))
     basis = stacked[: len(omega)] + 1j * stacked[len(omega) :]
-    delays = _delays_around(_slope(omega, s21) - _slope(omega, s11), omega)
+    delays = delays_around(mean_delay(omega, s11) - mean_delay(omega, s21), omega)
     projections = (np.exp(1j * np.outer(delays, omega)) * s11) @ basis.conj()
     # The best phase turns the sum of the squares onto the positive real axis.
     squares = np.sum(projections**2, axis=1)
@@ -58,32 +53,10 @@ def _characteristics(
         real = (projections[peak] * np.exp(-0.5j * np.angle(squares[peak]))).real
         series = np.linalg.lstsq(triangle, real, rcond=0)[0] * turns
         if series[-1]:
-            yield Characteristic.from_series(series, np.ones(1, dtype=complex))
+            yield Characteristic(series, np.ones(1, dtype=complex))
 
 
 def _behind_lines(g: RealArray, omega: RealArray, traces: ComplexArray) -> Ladder:
     """This ladder behind the two lines that make it most like the sweep."""
     bare = Ladder.of(g, np.zeros(2), np.zeros(2)).traces(omega)
-    there_and_back, through = (_line(omega, traces[k] * bare[k].conj()) for k in (0, 1))
-    source = there_and_back / 2
-    phase, delay = np.array([source, through - source]).T
-    return Ladder.of(g, phase, delay)
-
-
-def _line(omega: RealArray, product: ComplexArray) -> RealArray:
-    """The phase and delay for which exp(−j·(phase + delay·Ω)) follows `product` best."""
-    delays = _delays_around(-_slope(omega, product), omega)
-    match = np.exp(1j * np.outer(delays, omega)) @ product
-    best = np.abs(match).argmax()
-    return np.array([-np.angle(match[best]), delays[best]])
-
-
-def _slope(omega: RealArray, trace: ComplexArray) -> float:
-    """The mean slope of the phase, counting each step by the trace's strength."""
-    steps = trace[1:] * trace[:-1].conj()
-    weights = np.abs(steps) + 1e-300
-    return float(weights @ np.angle(steps) / (weights @ np.diff(omega)))
-
-
-def _delays_around(centre: float, omega: RealArray) -> RealArray:
-    return centre + np.arange(-_MARGIN_RAD, _MARGIN_RAD, _STEP_RAD) / omega[-1]
+    return Ladder.of(g, *match_lines(omega, traces, bare))

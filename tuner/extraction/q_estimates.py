@@ -1,21 +1,42 @@
 """Two classical estimates of the unloaded Q that need no coupling matrix of the unit."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tuner.errors import SweepError
 from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.design import Design
+from tuner.model.sweep import Sweep
 
 _DB_PER_POWER_NEPER = 10 / np.log(10)
 
 
-def cohn_q(g: RealArray, fractional_bandwidth: float, insertion_loss_db: float) -> float:
+def cohn_q(g_sum: float, fractional_bandwidth: float, insertion_loss_db: float) -> float:
     """Qu = 4.343·Σg / (FBW·IL), from the prototype's g1…gN and the loss at the centre.
 
-    It assumes one Qu for all resonators, a matched filter and no cross couplings.
+    It assumes one Qu for all resonators and a tuned filter.
     """
     if insertion_loss_db <= 0:
         return np.inf
-    return float(_DB_PER_POWER_NEPER * g.sum() / (fractional_bandwidth * insertion_loss_db))
+    return float(_DB_PER_POWER_NEPER * g_sum / (fractional_bandwidth * insertion_loss_db))
+
+
+def cohn_q_of_sweep(sweep: Sweep, design: Design) -> float:
+    """Cohn's estimate from the loss at the band's centre, less the power that is reflected.
+
+    A cross-coupled filter has no g values. But Σg is twice the group delay at Ω = 0, and every
+    filter has that. The cables' loss counts as the filter's, which lowers the estimate.
+    """
+    poles = replace(design.golden, loss=np.zeros(design.order)).poles()
+    g_sum = 2 * float(np.sum(poles.imag / np.abs(poles) ** 2))
+    passed, reflected = (
+        np.interp(design.band.center_hz, sweep.frequency_hz, np.abs(trace) ** 2)
+        for trace in (sweep.s21, sweep.s11)
+    )
+    if not passed > 0 or reflected >= 1:
+        return np.inf
+    return cohn_q(g_sum, design.band.fractional, 10 * np.log10((1 - reflected) / passed))
 
 
 def hong_q(frequency_hz: RealArray, s21: ComplexArray) -> float:
