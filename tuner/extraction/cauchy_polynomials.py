@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from tuner.extraction.feed_lines import delays_around, mean_delay
+from tuner.extraction.feed_lines import delays_around
 from tuner.extraction.observation import Observation
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.design import Design
@@ -20,6 +20,8 @@ from tuner.synthesis.polynomials import Polynomials, monic
 _ROUNDS = 3
 # The delay scan needs only the outline of the traces.
 _SCAN_POINTS = 150
+# The phase of a trace this many times the noise is good to a degree or so.
+_CLEAR = 30
 # A coefficient this much smaller than the largest is rounding, and its root is at infinity.
 _VANISHING = 1e-10
 
@@ -66,10 +68,8 @@ def fit_characteristic(seen: Observation, design: Design) -> Characteristic:
 
     degrees = design.order, most_zeros(design.entries, design.order)
     outline = seen.thinned(_SCAN_POINTS)
-    s11, s21 = seen.traces[:2]
     # F's own phase turns by up to π for each of its roots.
-    guess = mean_delay(seen.offset, s11 * s21.conj())
-    delays = delays_around(guess, seen.offset, margin_rad=np.pi * (design.order + 2))
+    delays = delays_around(_typical_delay(seen), seen.offset, margin_rad=np.pi * (design.order + 2))
     # Until K is known, the golden's poles stand in for E's, lifted to allow for any detuning.
     weight = 1 / np.abs(monic(design.golden.poles() + 0.3j, seen.omega))
     for _ in range(_ROUNDS):
@@ -82,6 +82,15 @@ def fit_characteristic(seen: Observation, design: Design) -> Characteristic:
         characteristic = equations.solution(found.x)
         weight = characteristic.weight(seen.omega)
     return characteristic
+
+
+def _typical_delay(seen: Observation) -> float:
+    """The median fall of K's phase, which skips the jumps at its roots, where S21 is not noise."""
+    s11, s21 = seen.traces[:2]
+    turned = s11 * s21.conj()
+    falls = -np.angle(turned[1:] * turned[:-1].conj()) / np.diff(seen.offset)
+    strength = np.abs(s21[1:])
+    return float(np.median(falls[strength >= min(_CLEAR * seen.noise, strength.max())]))
 
 
 class _Equations:
