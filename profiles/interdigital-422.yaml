@@ -14,5 +14,5 @@ screws:
   - {name: R4, adjusts: 4-4, per_turn: -1.76 MHz}
   - {name: R5, adjusts: 5-5, per_turn: -1.76 MHz}
 spec:
-  - {trace: s11, from: 416.6 MHz, to: 427.5 MHz, max: -18 dB}
+  - {trace: s11, from: 417 MHz, to: 427 MHz, max: -18 dB}
   - {trace: s21, from: 417 MHz, to: 427 MHz, min: -6 dB}

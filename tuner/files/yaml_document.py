@@ -1,6 +1,6 @@
 """YAML read as plain text values, each of which remembers its line.
 
-Nothing is constructed from a tag, and no scalar is interpreted: `1-2`, `007` and `no` stay as typed.
+Nothing is built from a tag, and no scalar is interpreted: `1-2`, `007` and `no` stay as typed.
 """
 
 import re
