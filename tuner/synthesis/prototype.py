@@ -17,7 +17,7 @@ from tuner.synthesis.topology import Topology
 from tuner.synthesis.transversal import transversal_matrix
 from tuner.synthesis.zeros import ROUNDED_ZERO, checked_zeros, mirrored
 
-HIGHEST_ORDER = {"chebyshev": 40, "butterworth": 40, "bessel": 20}
+HIGHEST_ORDER = {"chebyshev": 24, "butterworth": 24, "bessel": 20}
 """The responses, and the order up to which each is synthesised."""
 
 HALF_POWER_DB = 10 * log10(2)
@@ -63,14 +63,9 @@ def characteristic_polynomials(
     response: str = "chebyshev",
 ) -> Polynomials:
     """E, F and P of a specification. Raises ProfileError if it is impossible."""
-    if response not in HIGHEST_ORDER:
+    if not 1 <= order <= (highest := highest_order(response)):
         raise ProfileError(
-            f"There is no response {response!r}. Choose from {', '.join(HIGHEST_ORDER)}."
-        )
-    if not 1 <= order <= HIGHEST_ORDER[response]:
-        raise ProfileError(
-            f"A {response.title()} filter cannot have order {order}. "
-            f"Choose 1 to {HIGHEST_ORDER[response]}."
+            f"A {response.title()} filter cannot have order {order}. Choose 1 to {highest}."
         )
     edge_db = _checked_return_loss(return_loss_db, response)
     finite = checked_zeros(zeros, order)
@@ -84,11 +79,23 @@ def characteristic_polynomials(
     return (bessel if response == "bessel" else butterworth)(order, edge_db)
 
 
+def highest_order(response: str) -> int:
+    if response not in HIGHEST_ORDER:
+        raise ProfileError(
+            f"There is no response {response!r}. Choose from {', '.join(HIGHEST_ORDER)}."
+        )
+    return HIGHEST_ORDER[response]
+
+
 def folded_matrix(polynomials: Polynomials) -> RealArray:
     """The folded form, checked against the polynomials."""
     order = polynomials.order
     topology = Topology.folded(order, len(polynomials.transmission_zeros))
-    matrix = cleaned(to_folded(transversal_matrix(polynomials)), topology)
+    matrix = to_folded(transversal_matrix(polynomials))
+    if mirrored(polynomials.transmission_zeros, 0.0) is not None:
+        # A response that is symmetric about Ω = 0 couples only odd nodes with even ones.
+        matrix[::2, ::2] = matrix[1::2, 1::2] = 0.0
+    matrix = cleaned(matrix, topology)
     omega = np.append(polynomials.poles.real, (-1.0, 1.0))
     reached = FilterModel(matrix, np.zeros(order)).response(omega)[:2]
     if not np.abs(abs(reached) - abs(polynomials.response(omega))).max() < _WORST_ERROR:

@@ -29,7 +29,7 @@ def matrices_in(matrix: RealArray, zeros: ComplexArray, topology: Topology) -> I
     the order listed. Entries outside the topology are exactly zero. Where the matrices form a
     continuous family, one stands for it. Raises ProfileError if there is none.
     """
-    _refuse_by_rule(zeros, topology)
+    refuse_by_rule(zeros, topology)
     found: list[RealArray] = []
     for start, is_random in _starts(matrix, zeros, topology):
         if is_random and found and free_rotations(found[0], topology.mask):
@@ -37,11 +37,16 @@ def matrices_in(matrix: RealArray, zeros: ComplexArray, topology: Topology) -> I
         settled = settle(start, topology.mask)
         if leak(settled, topology.mask) < NEGLIGIBLE:
             candidate = cleaned(settled, topology)
-            if all(np.abs(abs(candidate) - abs(other)).max() > _SAME_MATRIX for other in found):
+            if not any(is_same(candidate, other) for other in found):
                 found.append(candidate)
                 yield candidate
     if not found:
         raise ProfileError(_why_none(zeros, topology))
+
+
+def is_same(matrix: RealArray, other: RealArray) -> bool:
+    """True if two matrices of one response differ only in the signs of their nodes."""
+    return bool(np.abs(abs(matrix) - abs(other)).max() < _SAME_MATRIX)
 
 
 def cleaned(matrix: RealArray, topology: Topology) -> RealArray:
@@ -71,7 +76,8 @@ def _starts(
         yield start, True
 
 
-def _refuse_by_rule(zeros: ComplexArray, topology: Topology) -> None:
+def refuse_by_rule(zeros: ComplexArray, topology: Topology) -> None:
+    """Raise ProfileError if the paths alone show that the topology cannot give the zeros."""
     load = topology.order + 1
     if apart := [node for node in range(load + 1) if node not in topology.paths]:
         raise ProfileError(

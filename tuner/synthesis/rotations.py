@@ -31,6 +31,23 @@ def to_arrow(matrix: RealArray) -> RealArray:
     return to_chain(matrix, range(len(matrix) - 1))
 
 
+def to_cul_de_sac(matrix: RealArray, sign: int, *, at_ports: bool) -> RealArray:
+    """Two dead ends that hold the even and the odd modes of a symmetric filter.
+
+    The drive S + sign·L excites the first, which takes the larger half of the resonators. Both
+    hang on the ports, or else on resonators 1 and N.
+    """
+    order = len(matrix) - 2
+    inner = list(range(1, order + 1))
+    if not at_ports:
+        matrix, inner = to_folded(matrix), inner[1:-1]
+    entry, exit_ = inner[0] - 1, inner[-1] + 1
+    for nodes, parity in ((inner, sign), (range(exit_ - 1, (order + 1) // 2, -1), -sign)):
+        matrix = gather(matrix, matrix[entry, nodes] + parity * matrix[exit_, nodes], nodes)
+        matrix = to_chain(matrix, nodes)
+    return matrix
+
+
 def to_chain(matrix: RealArray, nodes: Sequence[int]) -> RealArray:
     """Line `nodes` up behind the first of them, so that each couples only to the next."""
     for k in range(1, len(nodes) - 1):

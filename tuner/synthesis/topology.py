@@ -20,9 +20,12 @@ class Topology:
     couplings: frozenset[Entry]
 
     @classmethod
-    def with_main_line(cls, order: int, cross_couplings: Iterable[tuple[int, int]] = ()) -> Self:
-        ends = (*pairwise(range(order + 2)), *cross_couplings)
+    def of(cls, order: int, ends: Iterable[tuple[int, int]]) -> Self:
         return cls(order, frozenset(Entry(min(i, j), max(i, j)) for i, j in ends if i != j))
+
+    @classmethod
+    def with_main_line(cls, order: int, cross_couplings: Iterable[tuple[int, int]] = ()) -> Self:
+        return cls.of(order, (*pairwise(range(order + 2)), *cross_couplings))
 
     @classmethod
     def folded(cls, order: int, zero_count: int) -> Self:
