@@ -1,6 +1,8 @@
 """The one place where a user's file becomes text, whatever program saved it."""
 
 import codecs
+import locale
+from contextlib import suppress
 from pathlib import Path
 
 from tuner.errors import TunerError
@@ -40,7 +42,7 @@ def read_bytes(path: str | Path, most_bytes: int, fault: type[TunerError]) -> by
 
 
 def encoding_of(content: bytes) -> str:
-    """The codec that reads `content`. Latin-1 stands for any code page: it keeps every byte."""
+    """The codec that reads `content`. Only names and comments depend on the code page."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -48,11 +50,11 @@ def encoding_of(content: bytes) -> str:
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2 and b"\0\0\0" not in head:
             return encoding
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        return "latin-1"
-    return "utf-8"
+    for encoding in ("utf-8", locale.getencoding(), "cp1252"):
+        with suppress(UnicodeDecodeError):
+            content.decode(encoding)
+            return encoding
+    return "latin-1"
 
 
 def decode(content: bytes) -> str:

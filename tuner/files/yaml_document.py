@@ -24,20 +24,44 @@ _NULLS = ("", "~", "null", "Null", "NULL")
 
 
 class Document:
-    """`data` holds dicts, lists, text and None. `root` is the tree with its place in the text."""
+    """`data` holds dicts, lists, text and None. `lines` counts from zero."""
 
     def __init__(self, text: str, source: str) -> None:
         self.source = source
-        self._lines: dict[Place, int] = {}
+        self.lines: dict[Place, int] = {}
         self._values = 0
-        self.root = self._compose(text)
-        self.data = None if self.root is None else self._plain(self.root, ())
+        self._text = _ordinary_spaces(text)
+        self._typed_lines = text.split("\n")
+        root = self._compose(self._text)
+        self.data: Any = None if root is None else self._plain(root, ())
+
+    def span(self, key: str) -> range:
+        """The lines of a top-level key, from its own to the last of its value."""
+        start = self.lines[key,]
+        later = (line for place, line in self.lines.items() if len(place) == 1 and line > start)
+        stop = min(later, default=len(self._typed_lines))
+        while re.fullmatch(r"\s*(\.\.\.\s*)?(#.*)?", self._typed_lines[stop - 1]):
+            stop -= 1
+        return range(start, stop)
+
+    def comments(self) -> dict[int, str]:
+        """The comment on each line that has one. A `#` between quotes is none."""
+        masked = list(self._text)
+        for token in yaml.scan(self._text, yaml.SafeLoader):
+            if isinstance(token, yaml.ScalarToken):
+                for index in range(token.start_mark.index, token.end_mark.index):
+                    masked[index] = masked[index].replace("#", " ")
+        return {
+            number: self._typed_lines[number][line.index("#") :].rstrip()
+            for number, line in enumerate("".join(masked).split("\n"))
+            if "#" in line
+        }
 
     def fault(self, place: Place, message: str) -> ProfileError:
         """An error at the line of `place`, or of the nearest value around it."""
-        while place and place not in self._lines:
+        while place and place not in self.lines:
             place = place[:-1]
-        return self._fault_at(self._lines.get(place), message)
+        return self._fault_at(self.lines.get(place), message)
 
     @contextmanager
     def at(self, *place: str | int) -> Iterator[None]:
@@ -52,7 +76,6 @@ class Document:
         return ProfileError(f"{where}: {message}")
 
     def _compose(self, text: str) -> yaml.Node | None:
-        text = _ordinary_spaces(text)
         try:
             root: yaml.Node | None = yaml.compose(text, _BoundedLoader)
         except yaml.reader.ReaderError as error:
@@ -76,7 +99,7 @@ class Document:
         if isinstance(node, yaml.MappingNode):
             return self._mapping(node, place)
         if isinstance(node, yaml.SequenceNode):
-            self._lines |= {(*place, k): item.start_mark.line for k, item in enumerate(node.value)}
+            self.lines |= {(*place, k): item.start_mark.line for k, item in enumerate(node.value)}
             return [self._plain(item, (*place, k)) for k, item in enumerate(node.value)]
         return None if _is_plain(node) and node.value in _NULLS else node.value
 
@@ -88,10 +111,10 @@ class Document:
                 raise self._fault_at(line, "a key must be a plain word. Remove the brackets.")
             here = (*place, key.value)
             if key.value in values:
-                first = self._lines[here] + 1
+                first = self.lines[here] + 1
                 message = f"the key {key.value!r} is repeated from line {first}. Keep one."
                 raise self._fault_at(line, message)
-            self._lines[here] = line
+            self.lines[here] = line
             values[key.value] = self._plain(value, here)
         if isinstance(values.get("<<"), dict):
             return {**values.pop("<<"), **values}
