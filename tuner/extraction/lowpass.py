@@ -1,44 +1,38 @@
 """From a lowpass's sweep to its LC ladder, with the feed lines removed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
 
 from tuner.errors import ProfileError, SweepError
-from tuner.extraction.lowpass_fit import (
-    Ladder,
-    LadderFit,
-    fit_ladder,
-    log_couplings_by_log_g,
-    main_line,
-)
-from tuner.extraction.lowpass_start import starting_ladders
-from tuner.extraction.result import Extraction
+from tuner.extraction.feed_lines import match_lines
+from tuner.extraction.lowpass_fit import LadderFit, fit_ladder
+from tuner.extraction.lowpass_ladder import Ladder
+from tuner.extraction.lowpass_lines import equivalent_g
+from tuner.extraction.lowpass_start import SKIRT, skirt_of, starting_ladders
+from tuner.extraction.result import Extraction, PortTerms
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.design import Design
-from tuner.model.matrix import build_matrix
+from tuner.model.matrix import Entry, build_matrix
+from tuner.model.response import FilterModel
 from tuner.model.sweep import Sweep
 from tuner.synthesis.ladder import FirstElement, g_values
 from tuner.units import format_frequency
 
-# The skirt is where |S21| has first fallen to this share of its peak: by 10 dB.
-_SKIRT = 0.3
 # How far the fit reaches, in multiples of the skirt's frequency. The stopband tells a feed line
-# from an end element, but printed elements stop being lumped there, and then it must be left out.
-_REACHES = (2.0, 1.4, 1.05)
-# A smooth error below the first (rms) is a lumped ladder's, and below the second a perfect fit's.
-_LUMPED, _EXACT = 0.01, 0.001
-# Past this error the ladder is no account of the sweep. Stepped lines of 45° stay under it.
+# from an end element, but a layout's resonances lie there too, and then it must be left out.
+_REACHES = (2.0, 1.2)
+# A smooth error (rms) below the first needs no narrower reach, and below the second no other start.
+_GOOD, _EXACT = 0.01, 0.002
+# Past this error the ladder is no account of the sweep.
 _WORST_ERROR = 0.1
 # No layout misses an element by this factor. The fit has dropped it or made it a wall.
 _WILDEST_RATIO = 4.0
 # Nor is an element known, if one standard deviation is this share of it.
 _WORST_SIGMA = 0.25
-# At 0 Hz a ladder is a wire. Phases and a load (in logarithms) this near to that are taken as it.
-_ANCHOR_REACH = 0.15
-# A ladder has few unknowns. More points than this only cost time.
-_MOST_POINTS = 500
+# A ladder has few unknowns. More points than the first only cost time. A search needs fewer still.
+_MOST_POINTS, _SEARCH_POINTS = 400, 50
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -49,44 +43,49 @@ class LadderExtraction(Extraction):
     first_element: FirstElement | None
     """As the phase of S11 shows it. None where the ports shift the phase even at 0 Hz."""
 
+    def traces(self, frequency_hz: RealArray, matrix: RealArray | None = None) -> ComplexArray:
+        """The fitted ladder's, whose losses and lines a matrix cannot express."""
+        if matrix is None:
+            return self.fit.ladder.traces(self.band.omega(frequency_hz))
+        return super().traces(frequency_hz, matrix)
+
 
 def extract_lowpass(
     sweep: Sweep, design: Design, previous: Extraction | None = None
 ) -> LadderExtraction:
     """Fit the ladder as far into the stopband as it holds, starting from `previous` if given."""
-    golden = _golden_g(design)
-    omega = design.band.omega(sweep.frequency_hz)
-    windows = _windows(sweep, omega, design)
-    last = previous.fit if isinstance(previous, LadderExtraction) else None
-    hints = [last.ladder] if last else []
-    for window in windows:
+    golden, omega = _golden_g(design), design.band.omega(sweep.frequency_hz)
+    _require_passband(sweep, omega, design)
+    skirt = skirt_of(omega, sweep.s21)
+    hints = [previous.fit.ladder] if isinstance(previous, LadderExtraction) else []
+    for count in _point_counts(omega, skirt, design.order):
+        window = slice(0, count, -(-count // _MOST_POINTS))
         traces = sweep.traces[:, window]
-        fit = _best_fit(omega[window], traces, golden, hints)
-        if fit.systematic_error < _LUMPED:
+        fit = _best_fit(omega[window], traces, golden, skirt, hints)
+        if fit.systematic_error < _GOOD:
             break
         hints = [fit.ladder]
-    anchored = _anchored(fit, traces, golden)
-    fit = anchored or fit
-    doubt = _doubt(fit, traces, golden)
-    warnings = [doubt] if doubt else []
-    if not doubt and window is not windows[0]:
-        warnings.append(_not_lumped(fit, omega[windows[0]], sweep.traces[:, windows[0]], design))
-    return _extraction(fit, design, anchored is not None, not doubt, tuple(warnings))
+    fit, anchored = _simplest(fit, traces, golden)
+    g = equivalent_g(fit.ladder, golden)
+    doubt = _doubt(fit, g / golden, traces)
+    warning = doubt or _not_lumped(fit, g, traces, design)
+    return _extraction(fit, g, design, anchored, not doubt, (warning,) if warning else ())
 
 
 def _golden_g(design: Design) -> RealArray:
-    couplings = [entry for entry in design.entries if not entry.is_resonator]
-    if couplings != main_line(design.order):
+    if any(entry.j > entry.i + 1 for entry in design.entries):
         raise ProfileError(
             "A lowpass is diagnosed as a plain LC ladder, which has main-line couplings only. "
-            "Remove the cross couplings and strays from the profile."
+            "Remove the zeros, cross couplings and strays from the profile."
         )
     return g_values(design.golden.matrix)[1:]
 
 
-def _windows(sweep: Sweep, omega: RealArray, design: Design) -> list[np.ndarray]:
-    """The indices of the points to fit, for each reach from the widest to the narrowest."""
-    needed = 2 * design.order + 8
+def _least_points(order: int) -> int:
+    return 2 * order + 12
+
+
+def _require_passband(sweep: Sweep, omega: RealArray, design: Design) -> None:
     cutoff, double = (format_frequency(design.band.frequency_hz(end)) for end in (1.0, 2.0))
     subject, advice = sweep.source or "The sweep", f"Sweep from near 0 Hz to about {double}"
     if omega[0] > 0.6 or omega[-1] < 0.95:
@@ -95,59 +94,79 @@ def _windows(sweep: Sweep, omega: RealArray, design: Design) -> list[np.ndarray]
             f"{subject} runs from {first} to {last}, which does not cover the passband up to the "
             f"cutoff, {cutoff}. Check the profile. {advice}."
         )
-    if (near := np.count_nonzero(omega <= 2)) < needed:
+    if (near := np.count_nonzero(omega <= 2)) < (needed := _least_points(design.order)):
         raise SweepError(
             f"{subject} has {near} points below {double}, and order {design.order} needs at "
             f"least {needed}. {advice} with 201 points or more."
         )
-    level = np.abs(sweep.s21)
-    fallen = (level < _SKIRT * level[omega <= 1].max()) & (omega > 1 / _WILDEST_RATIO)
-    skirt = omega[fallen.argmax() if fallen.any() else -1]
-    counts = {max(int(omega.searchsorted(reach * skirt, "right")), needed) for reach in _REACHES}
-    return [np.arange(0, n, -(-n // _MOST_POINTS)) for n in sorted(counts, reverse=True)]
+
+
+def _point_counts(omega: RealArray, skirt: float, order: int) -> list[int]:
+    """How many of the points each reach takes in, from the widest to the narrowest."""
+    counts = omega.searchsorted(np.multiply(_REACHES, skirt), "right")
+    return sorted({*np.maximum(counts, _least_points(order)).tolist()}, reverse=True)
 
 
 def _best_fit(
-    omega: RealArray, traces: ComplexArray, golden: RealArray, hints: list[Ladder]
+    omega: RealArray, traces: ComplexArray, golden: RealArray, skirt: float, hints: list[Ladder]
 ) -> LadderFit:
+    few = slice(None, None, max(len(omega) // max(_SEARCH_POINTS, 6 * len(golden)), 1))
     fits = []
-    for start in chain(hints, starting_ladders(omega, traces, golden)):
-        fits.append(fit_ladder(start, omega, traces))
+    for start in chain(hints, starting_ladders(omega, traces, golden, skirt)):
+        fits.append(fit_ladder(start, omega[few], traces[:, few]))
         if fits[-1].systematic_error < _EXACT:
             break
-    return min(fits, key=lambda fit: fit.rms_error)
+    return fit_ladder(min(fits, key=lambda fit: fit.rms_error).ladder, omega, traces)
 
 
-def _anchored(fit: LadderFit, traces: ComplexArray, golden: RealArray) -> LadderFit | None:
-    """The fit with its phases and load as 0 Hz dictates, if the sweep agrees with that."""
-    vector, anchors = fit.ladder.vector.copy(), fit.ladder.anchors
-    load = min(0.0, np.log(golden[-1]), key=lambda log_g: abs(log_g - vector[anchors[0]]))
-    ideal = [load, *np.round(fit.ladder.phase / (np.pi / 2)) * np.pi / 2]
-    if np.abs(vector[anchors] - ideal).max() > _ANCHOR_REACH:
-        return None
-    vector[anchors] = ideal
-    anchored = fit_ladder(Ladder(vector), fit.omega, traces, anchored=True)
-    return anchored if anchored.systematic_error <= 3 * fit.systematic_error + 1e-4 else None
+def _simplest(fit: LadderFit, traces: ComplexArray, golden: RealArray) -> tuple[LadderFit, bool]:
+    """The fit with all held that the sweep lets be held, and whether the phases are among that.
+
+    At 0 Hz a ladder is a wire, which fixes the feeds' phases and the load. Holding those, and
+    lumped elements where they are lumped, sharpens every other value.
+    """
+
+    def holding(fit: LadderFit, start: Ladder, held: list[int]) -> LadderFit | None:
+        trial = fit_ladder(start, fit.omega, traces, held)
+        as_good = trial.rms_error < 1.02 * fit.rms_error + 0.5 * fit.systematic_error + 1e-6
+        return trial if as_good else None
+
+    ladder, positions = fit.ladder, Ladder(np.arange(len(fit.ladder.vector)))
+    load = min(1.0, golden[-1], key=lambda g: abs(np.log(g / ladder.g[-1])))
+    at_rest = ladder.with_values(
+        log_g=np.log([*ladder.g[:-1], load]),
+        phase=np.round(ladder["phase"] * 2 / np.pi) * np.pi / 2,
+    )
+    held = [ladder.order, *positions["phase"].tolist()]
+    anchored = holding(fit, at_rest, held)
+    fit, held = (anchored, held) if anchored else (fit, [])
+    lumped = holding(
+        fit, fit.ladder.with_values(parasitic=0), held + positions["parasitic"].tolist()
+    )
+    return lumped or fit, anchored is not None
 
 
-def _doubt(fit: LadderFit, traces: ComplexArray, golden: RealArray) -> str | None:
+def _doubt(fit: LadderFit, ratios: RealArray, traces: ComplexArray) -> str | None:
     """Why the ladder cannot be trusted, if so."""
     order, level = fit.ladder.order, np.abs(traces[1])
-    if level.max() < _SKIRT:
+    if level.max() < SKIRT:
         return "No transmission below the cutoff. Check both cables, and the filter for a gap."
     if level.min() > 0.9 * level.max() and np.abs(traces[0]).max() < 0.1:
-        return "Everything passes, as through a plain line. Check that the filter is connected."
+        return (
+            "Everything passes, as through a plain line. "
+            "Check that the filter is connected, and sweep into its stopband."
+        )
     if fit.max_error > _WORST_ERROR:
         return (
             f"A ladder of {order} elements does not explain the sweep (error {fit.max_error:.2f}). "
             "Check the profile's order, the calibration and the reference impedance."
         )
-    if np.abs(np.log(fit.ladder.g / golden)).max() > np.log(_WILDEST_RATIO):
+    if np.abs(np.log(ratios)).max() > np.log(_WILDEST_RATIO):
         return (
             f"An element is more than {_WILDEST_RATIO:g} times off its design. "
             "Check the profile's order, cutoff and impedance."
         )
-    if fit.relative_sigma.max() > _WORST_SIGMA:
+    if fit.sigma["log_g"].max() > _WORST_SIGMA:
         return (
             "The sweep does not tell the elements from the feed lines. "
             "Check the profile's order, and sweep further into the stopband."
@@ -155,39 +174,51 @@ def _doubt(fit: LadderFit, traces: ComplexArray, golden: RealArray) -> str | Non
     return None
 
 
-def _not_lumped(fit: LadderFit, omega: RealArray, traces: ComplexArray, design: Design) -> str:
-    error = np.abs(fit.ladder.traces(omega)[: len(traces)] - traces).max()
-    fitted, widest = (
-        format_frequency(float(design.band.frequency_hz(axis[-1])), 3)
-        for axis in (fit.omega, omega)
-    )
+def _not_lumped(fit: LadderFit, g: RealArray, traces: ComplexArray, design: Design) -> str | None:
+    if not fit.ladder["parasitic"].any():
+        return None
+    omega, traces = fit.omega[fit.omega <= 1], traces[:, fit.omega <= 1]
+    lumped = fit.ladder.with_values(log_g=np.log(g), parasitic=0, phase=0, delay=0)
+    phase, delay = match_lines(omega, traces, lumped.traces(omega))
+    error = lumped.with_values(phase=phase, delay=delay).traces(omega)[: len(traces)] - traces
+    highest = format_frequency(float(design.band.frequency_hz(fit.omega[-1])), 3)
     return (
-        f"The elements are not quite lumped, so their values are equivalents fitted up to {fitted} "
-        f"(error {fit.max_error:.3f}). Up to {widest} the error is {error:.2f}."
+        f"The elements are fitted as short lines, to {fit.max_error:.3f} up to {highest}. Each "
+        "ratio is a line's length over its ideal length. As lumped parts, these values would "
+        f"miss the passband by {np.abs(error).max():.3f}."
     )
 
 
 def _extraction(
-    fit: LadderFit, design: Design, anchored: bool, reliable: bool, warnings: tuple[str, ...]
+    fit: LadderFit,
+    g: RealArray,
+    design: Design,
+    anchored: bool,
+    reliable: bool,
+    warnings: tuple[str, ...],
 ) -> LadderExtraction:
     ladder, order = fit.ladder, design.order
-    by_log_g = np.diag(ladder.model.matrix, 1)[:, None] * log_couplings_by_log_g(order)
-    sigma = np.sqrt(np.diag(by_log_g @ fit.covariance[: order + 1, : order + 1] @ by_log_g.T))
-    loss, loss_sigma = ladder.model.loss, np.sqrt(np.diag(fit.covariance)[ladder.losses])
-
-    # Each coupling that the golden writes as negative turns S21 by half a circle.
-    signs = np.sign(np.diag(design.golden.matrix, 1))
-    ports = ladder.ports(design.band.bandwidth_hz)
-    ports = replace(ports, phase_rad=ports.phase_rad + np.array([0, np.pi * (signs.prod() < 0)]))
-    shunt_first = np.cos(2 * ladder.phase[0]) > 0
+    # M_k,k+1 = 1/√(g_k·g_k+1) with g0 = 1, which is linear in the logarithms.
+    by_log_g = -(np.eye(order + 1) + np.eye(order + 1, k=-1)) / 2
+    couplings = np.exp(by_log_g @ np.log(g))
+    shares = np.sqrt(np.diag(by_log_g @ fit.covariance[: order + 1, : order + 1] @ by_log_g.T))
+    matrix, sigma = (
+        build_matrix(order, {Entry(k, k + 1): value for k, value in enumerate(line)})
+        for line in (np.copysign(couplings, np.diag(design.golden.matrix, 1)), shares * couplings)
+    )
+    # The matrix's inverters turn S21, which a ladder leaves as it is at 0 Hz.
+    turn = np.angle(FilterModel(matrix, np.zeros(order)).response(np.zeros(1))[1, 0])
+    delay_s = ladder["delay"] / (2 * np.pi * design.band.bandwidth_hz)
+    phase = ladder["phase"] + np.array([0, turn])
+    shunt_first = np.cos(2 * ladder["phase"][0]) > 0
     return LadderExtraction(
         band=design.band,
-        model=ladder.model.with_matrix(np.copysign(ladder.model.matrix, design.golden.matrix)),
-        ports=ports,
-        sigma=build_matrix(order, dict(zip(main_line(order), sigma, strict=True))),
+        model=FilterModel(matrix, np.maximum(ladder["loss"], 0)),
+        ports=PortTerms(0.0, phase, delay_s, ladder["feed_loss"], np.zeros(2)),
+        sigma=sigma,
         unloaded_q=tuple(
-            float(1 / each) if each > 2 * spread + 1e-6 else None
-            for each, spread in zip(loss, loss_sigma, strict=True)
+            float(1 / loss) if loss > 2 * spread + 1e-6 else None
+            for loss, spread in zip(ladder["loss"], fit.sigma["loss"], strict=True)
         ),
         max_error=fit.max_error,
         rms_error=fit.rms_error,

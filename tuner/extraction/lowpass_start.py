@@ -6,30 +6,64 @@ conjugate mirror image at negative frequencies.
 """
 
 from collections.abc import Iterator
+from itertools import chain, islice
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from tuner.extraction.cauchy_polynomials import Characteristic
 from tuner.extraction.feed_lines import delays_around, match_lines, mean_delay
-from tuner.extraction.lowpass_fit import Ladder
+from tuner.extraction.lowpass_ladder import Ladder
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.synthesis.ladder import g_values
 from tuner.synthesis.rotations import to_arrow
 from tuner.synthesis.transversal import transversal_matrix
 
+SKIRT = 0.3
+"""The share of its peak that |S21| has at the skirt."""
+# A dip below this Ω is a DC block's or a bad point, not the skirt.
+_LOWEST_SKIRT = 0.25
+_GRID = np.linspace(0.5, 6, 276)
+# Lines of about 11 and 220 Ω, and of 22 and 110 Ω.
+_PARASITICS = (0.05, 0.2)
 # Noise can put the true delay into the second or third deepest minimum.
 _CANDIDATES = 3
 
 
-def starting_ladders(omega: RealArray, traces: ComplexArray, golden: RealArray) -> Iterator[Ladder]:
-    """The likeliest first. `golden` holds the prototype's g1…gN+1."""
-    for characteristic in _characteristics(omega, traces[0], traces[1], len(golden) - 1):
-        with np.errstate(all="ignore"):
-            g = g_values(to_arrow(transversal_matrix(characteristic.polynomials())))[1:]
-        if np.all((g > 0) & np.isfinite(g)):
-            yield _behind_lines(g, omega, traces)
-    yield _behind_lines(golden, omega, traces)
+def starting_ladders(
+    omega: RealArray, traces: ComplexArray, golden: RealArray, skirt: float
+) -> Iterator[Ladder]:
+    """The likeliest first. `golden` holds g1…gN+1, and the sweep's S21 falls off at Ω = `skirt`."""
+    synthesised = _synthesised(omega, traces, len(golden) - 1)
+    # Scaling every element moves the prototype's skirt onto the sweep's.
+    stretch = skirt_of(_GRID, Ladder.of(golden).traces(_GRID)[1]) / skirt
+    guesses = (
+        Ladder.of(np.append(golden[:-1] * stretch / (1 + share), golden[-1])).with_values(
+            parasitic=share
+        )
+        for share in _PARASITICS
+    )
+    for ladder in chain(islice(synthesised, 1), guesses, synthesised):
+        phase, delay = match_lines(omega, traces, ladder.traces(omega))
+        yield ladder.with_values(phase=phase, delay=delay)
+
+
+def skirt_of(omega: RealArray, s21: ComplexArray) -> float:
+    """The Ω at which |S21| has first fallen 10 dB below its peak, or else the last one."""
+    level = np.abs(s21)
+    fallen = (level < SKIRT * level[omega <= 1].max()) & (omega > _LOWEST_SKIRT)
+    return float(omega[fallen.argmax() if fallen.any() else -1])
+
+
+def _synthesised(omega: RealArray, traces: ComplexArray, order: int) -> Iterator[Ladder]:
+    """The lumped, lossless ladders of the polynomials that fit K best."""
+    for characteristic in _characteristics(omega, traces[0], traces[1], order):
+        try:
+            with np.errstate(all="raise", under="ignore"):
+                g = g_values(to_arrow(transversal_matrix(characteristic.polynomials())))[1:]
+        except (ArithmeticError, ValueError):
+            continue
+        yield Ladder.of(g)
 
 
 def _characteristics(
@@ -54,9 +88,3 @@ def _characteristics(
         series = np.linalg.lstsq(triangle, real, rcond=0)[0] * turns
         if series[-1]:
             yield Characteristic(series, np.ones(1, dtype=complex))
-
-
-def _behind_lines(g: RealArray, omega: RealArray, traces: ComplexArray) -> Ladder:
-    """This ladder behind the two lines that make it most like the sweep."""
-    bare = Ladder.of(g, np.zeros(2), np.zeros(2)).traces(omega)
-    return Ladder.of(g, *match_lines(omega, traces, bare))
