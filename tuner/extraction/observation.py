@@ -19,7 +19,7 @@ MOST_POINTS = 2001
 # share's at full reflection, so the stopband of S21 counts about three times as much as S11.
 _FLOOR_SHARE = 0.1
 # The least noise credited to a simulation, whose files keep about this many digits.
-_LEAST_NOISE = 1e-6
+LEAST_NOISE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ class Observation:
         rough = np.abs(np.diff(self.traces, 6) * self.weights[:, 3:-3]).ravel()
         middle = rough.size // 2
         median = float(np.partition(rough, middle)[middle])
-        return max(median / (924 * np.log(2)) ** 0.5, _LEAST_NOISE)
+        return max(median / (924 * np.log(2)) ** 0.5, LEAST_NOISE)
 
 
 def observe(sweep: Sweep, design: Design, reach: float = NEAR_BAND) -> Observation:

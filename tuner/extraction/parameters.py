@@ -9,12 +9,14 @@ from tuner.model.arrays import RealArray
 from tuner.model.design import Design
 from tuner.model.response import Dispersion, FilterModel
 
-# The priors are one standard deviation each, and wide: they settle only what the data leaves open.
-_RESONATOR_SPREAD = 1.5  # screws move a resonator by a bandwidth or so
-_COUPLING_SHARE = 0.1  # a machined coupling is within about a tenth of its design
-_COUPLING_SPREAD = 0.02  # and a stray is about this large
+# The priors settle only what the data leaves open. Each is the scale of a Student's t, whose heavy
+# tails let one bad iris or one lossy cable be as far off as the data says.
+_TAILS = 4  # its degrees of freedom
+_RESONATOR_SPREAD = 1.2  # screws move a resonator by half a bandwidth or so
+_COUPLING_SHARE = 0.06  # a machined coupling is within about a tenth of its design
+_COUPLING_SPREAD = 0.015  # and a stray is about this large
 _LOSS_SHARE = 0.15  # the resonators of one filter are alike in Q
-_CABLE_LOSS_NP = 0.05  # 0.4 dB: what calibration leaves, and an adapter
+_CABLE_LOSS_NP = 0.04  # 0.35 dB: what calibration leaves, and an adapter
 _FREE = 1e3
 
 
@@ -74,17 +76,30 @@ class Layout:
         return values
 
     def precision(self, values: RealArray) -> RealArray:
-        """The prior's inverse covariance. It ties the losses to each other, not to a value."""
-        order = self.design.order
-        precision = np.diag(self.spread**-2)
-        loss_spread = _LOSS_SHARE * values[self.losses].sum() / order + 1e-5
-        precision[self.losses, self.losses] += (np.eye(order) - 1 / order) / loss_spread**2
+        """The inverse covariance of the Gaussian that touches the prior at `values`.
+
+        It ties the losses to each other, not to a value.
+        """
+        precision = np.diag((_TAILS + 1) / (_TAILS * self.spread**2 + (values - self.mean) ** 2))
+        losses = values[self.losses]
+        mean_loss = losses.sum() / len(losses)
+        variance = _TAILS * (_LOSS_SHARE * mean_loss + 1e-5) ** 2 + (losses - mean_loss) ** 2
+        weight = (_TAILS + 1) / variance
+        precision[self.losses, self.losses] += np.diag(weight) - weight * weight[:, None] / weight.sum()
         return precision
 
+    def coupling_offsets(self, values: RealArray) -> RealArray:
+        """How far each entry is from the golden's, in units of its prior. Resonators count 0."""
+        offsets: RealArray = np.abs((values - self.mean) / self.spread)[self.entries]
+        return offsets * (self.rows != self.columns)
+
     def implausibility(self, values: RealArray) -> float:
-        """The squared distance of the entries from the golden's, in standard deviations."""
-        distance = (values[self.entries] - self.mean[self.entries]) / self.spread[self.entries]
-        return float(distance @ distance)
+        """−2·ln of the prior, from 0 at the golden filter. It is a χ² while `values` are near."""
+        away = (values - self.mean) / self.spread
+        losses = values[self.losses]
+        mean_loss = losses.sum() / len(losses)
+        away[self.losses] = (losses - mean_loss) / (_LOSS_SHARE * mean_loss + 1e-5)
+        return (_TAILS + 1) * float(np.log1p(away**2 / _TAILS).sum())
 
 
 @lru_cache(maxsize=32)

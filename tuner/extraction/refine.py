@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tuner.extraction.observation import Observation
+from tuner.extraction.observation import LEAST_NOISE, Observation
 from tuner.extraction.parameters import Layout
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.response import TRACE_PORTS, FilterModel, scattering
@@ -13,7 +13,7 @@ from tuner.model.response import TRACE_PORTS, FilterModel, scattering
 _PASSES = np.array([[2.0, 0.0], [1.0, 1.0], [0.0, 2.0]])
 # A smooth residual is model error, which more points do not average out. It counts as this many
 # independent samples, about as many as it has lobes on the measured filters.
-_SYSTEMATIC_SAMPLES = 20
+_SYSTEMATIC_SAMPLES = 12
 # The fit stops when a step would move it by about this many standard deviations, squared.
 _CONVERGED = 0.05
 
@@ -62,7 +62,7 @@ class Fit:
         return self.layout.precision(self.values)
 
     def penalty(self, values: RealArray) -> float:
-        """The prior's χ² of `values`, with the losses tied as they are at this fit."""
+        """The prior's χ² of `values`, as it curves at this fit."""
         away = values - self.layout.mean
         return float(away @ self.precision @ away)
 
@@ -75,6 +75,27 @@ class Fit:
     @cached_property
     def covariance(self) -> RealArray:
         return np.linalg.inv(self.normal_equations[0] / self.variance + self.precision)
+
+    @cached_property
+    def sigma(self) -> RealArray:
+        """One standard deviation of each unknown."""
+        return np.sqrt(np.abs(self.covariance.diagonal()))
+
+    @cached_property
+    def implausibility(self) -> float:
+        return self.layout.implausibility(self.values)
+
+    @property
+    def at_noise(self) -> bool:
+        """True when nothing but the analyser's noise is left to explain."""
+        return self.rms < 1.3 * self.seen.noise and (
+            not self.systematic_cost or self.rms < LEAST_NOISE
+        )
+
+    def worse_than(self, other: "Fit") -> float:
+        """The difference in χ² of data and priors together. Negative if this fit is better."""
+        variance = min(self.variance, other.variance)
+        return (self.cost - other.cost) / variance + self.implausibility - other.implausibility
 
     def jacobian(self) -> ComplexArray:
         """The residual's derivative by each unknown, shape (unknowns, T, K)."""

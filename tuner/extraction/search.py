@@ -1,36 +1,113 @@
 """The cold start: try ever more distant starts until one explains the sweep."""
 
+from collections.abc import Iterable
+from itertools import islice
+
 import numpy as np
 
-from tuner.extraction.cables import delays_at_the_ends, matching_port_terms
+from tuner.extraction import starts
+from tuner.extraction.cables import delays_at_the_ends
+from tuner.extraction.dispersion import with_dispersion_if_needed
+from tuner.extraction.hidden import hidden_poles
 from tuner.extraction.observation import Observation
 from tuner.extraction.parameters import Layout
-from tuner.extraction.rational import fit_rational
-from tuner.extraction.reduction import reduce_to_topology
+from tuner.extraction.rational import RationalFit, fit_rational
 from tuner.extraction.refine import Fit, refine
-from tuner.extraction.transversal import to_transversal
-from tuner.model.response import FilterModel
+from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.zeros import most_zeros
+
+# Measured filters fit to this or better, so a worse fit is probably a wrong one.
+GOOD_FIT = 0.06
+# A wrong optimum makes up for a lost pole by bending a coupling, by this many times its prior.
+_BENT = 3.0
+# An entry known better than this has no other optimum within reach of the noise.
+_LOOSE_SIGMA = 0.003
+_MOST_ROUNDS = 4
 
 
 def search(seen: Observation, layout: Layout) -> list[Fit]:
-    design = layout.design
-    golden = design.golden
-    rational = fit_rational(
-        seen,
-        1.2 * golden.poles() + 0.1j,
-        most_zeros(design.entries, design.order),
-        delays_at_the_ends(seen, golden),
+    """Every optimum that was found, the best first."""
+    return _Search(seen, layout).run()
+
+
+def is_bent(fit: Fit) -> bool:
+    """True when a coupling is far from the design's, and the sweep is not firm about it."""
+    layout = fit.layout
+    return bool(
+        layout.coupling_offsets(fit.values).max() > _BENT
+        and fit.sigma[layout.entries].max() > _LOOSE_SIGMA
     )
-    transversal = to_transversal(rational)
-    fits = []
-    for _, matrix in reduce_to_topology(transversal.matrix, design, 12)[:2]:
-        model = FilterModel(matrix, np.full(design.order, transversal.loss))
-        both = [transversal.port_terms + [[0, 0], [0, turn], [0, 0]] for turn in (0, np.pi)]
-        starts = [Fit(seen, layout, layout.pack(model, terms)) for terms in both]
-        fits.append(refine(min(starts, key=lambda fit: fit.cost)))
-    if fits[0].rms > 1.5 * seen.noise:
-        start = layout.pack(golden, matching_port_terms(seen, golden))
-        fits.append(refine(Fit(seen, layout, start)))
-    variance = min(fit.variance for fit in fits)
-    return sorted(fits, key=lambda fit: fit.cost / variance + fit.penalty(fit.values))
+
+
+class _Search:
+    def __init__(self, seen: Observation, layout: Layout) -> None:
+        self._seen, self._layout, self._golden = seen, layout, layout.design.golden
+        self._fits: list[Fit] = []
+        self._rational = self._fit_poles(
+            1.2 * self._golden.poles() + 0.1j, delays_at_the_ends(seen, self._golden)
+        )
+
+    @property
+    def _best(self) -> Fit:
+        return self._fits[0]
+
+    def run(self) -> list[Fit]:
+        self._try(starts.from_poles(self._seen, self._layout, self._rational), most=2)
+        if not self._best.at_noise:
+            self._try([starts.from_golden(self._seen, self._layout)])
+            self._consider_dispersion()
+        for attempt in range(_MOST_ROUNDS):
+            before = self._best
+            if self._in_doubt():
+                self._look_further(attempt)
+            if attempt and before.worse_than(self._best) < 2:
+                break
+        for start in starts.equivalents(self._best):
+            self._add(refine(start))
+        return self._fits
+
+    def _look_further(self, attempt: int) -> None:
+        self._try(starts.from_hidden_poles(self._best, self._rational), most=3)
+        if not self._in_doubt():
+            return
+        # Start the poles afresh: spread over a detuned filter's range, then from the best fit.
+        best = self._best
+        spread = np.linspace(-2, 2, best.model.order) + self._rational.poles.real.mean() + 0.05j
+        source, load = best.layout.port_terms(best.values)[2]
+        delays = np.array([2 * source, source + load, 2 * load])[: len(self._seen.traces)]
+        self._rational = self._fit_poles(best.model.poles() if attempt else spread, delays)
+        self._try(starts.from_poles(self._seen, self._layout, self._rational), most=2)
+        if self._in_doubt():
+            self._try(starts.from_hidden_poles(self._best, self._rational), most=3)
+        if self._in_doubt():
+            self._try(starts.reshuffled(self._best), most=12)
+        self._consider_dispersion()
+
+    def _in_doubt(self) -> bool:
+        best = self._best
+        if is_bent(best):
+            return True
+        if best.at_noise:
+            return False
+        return best.errors.max() > GOOD_FIT or bool(hidden_poles(self._rational, best.rms / 10))
+
+    def _try(self, candidates: Iterable[Fit], most: int = 1) -> None:
+        for start in islice(candidates, most):
+            fit = refine(start, steps=15)
+            if not self._fits or fit.cost < 3 * self._best.cost:
+                fit = refine(fit)
+            self._add(fit)
+            if self._best.at_noise and not is_bent(self._best):
+                return
+
+    def _add(self, fit: Fit) -> None:
+        best = not self._fits or fit.worse_than(self._best) < 0
+        self._fits.insert(0 if best else len(self._fits), fit)
+
+    def _consider_dispersion(self) -> None:
+        self._add(with_dispersion_if_needed(self._best))
+        self._layout = self._best.layout
+
+    def _fit_poles(self, poles: ComplexArray, delays: RealArray) -> RationalFit:
+        design = self._layout.design
+        return fit_rational(self._seen, poles, most_zeros(design.entries, design.order), delays)
