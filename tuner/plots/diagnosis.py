@@ -1,0 +1,182 @@
+"""One picture of a diagnosis: the traces, the residual, the deltas, and the poles and zeros."""
+
+import textwrap
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.band import LowpassBand
+from tuner.model.traces import decibels
+from tuner.model.zeros import transmission_zeros
+from tuner.plots.figure import BLUE, GOLDEN, GREEN, GREY, RED, drawing, frequency_unit
+from tuner.tuning.diagnosis import Diagnosis
+
+_COLOURS = {"s11": BLUE, "s21": RED, "s22": GREEN}
+# The picture shows Ω up to this, unless a limit lies further out. A lowpass has a shorter reach.
+_REACH, _LOWPASS_REACH = 5.0, 2.5
+# More points than a page has dots only make a vector file large.
+_MOST_POINTS = 2000
+# A zero further out than this would squeeze the poles into a corner.
+_FURTHEST_ZERO = 5.0
+_LINE_LENGTH = 150
+
+
+def plot_diagnosis(diagnosis: Diagnosis, path: Path, *, overwrite: bool) -> None:
+    with drawing(path, (12, 7.5), overwrite=overwrite) as figure:
+        draw_diagnosis(figure, diagnosis)
+
+
+def draw_diagnosis(figure: Figure, diagnosis: Diagnosis) -> None:
+    figure.suptitle(_title(diagnosis), x=0.01, ha="left", fontsize=11)
+    grid = figure.add_gridspec(2, 2, width_ratios=(4, 3), height_ratios=(2, 1))
+    traces = figure.add_subplot(grid[0, 0])
+    residual = figure.add_subplot(grid[1, 0], sharex=traces)
+    deltas, roots = figure.add_subplot(grid[0, 1]), figure.add_subplot(grid[1, 1])
+    _draw_sweep(traces, residual, diagnosis)
+    if diagnosis.status == "unreliable":
+        _draw_nothing(deltas, "Deltas")
+        _draw_nothing(roots, "Poles and zeros")
+        return
+    (_draw_elements if diagnosis.elements else _draw_deltas)(deltas, diagnosis)
+    _draw_roots(roots, diagnosis)
+
+
+def _title(diagnosis: Diagnosis) -> str:
+    status = diagnosis.status.replace("_", " ").upper()
+    heading = f"{Path(diagnosis.sweep.source).name} against {diagnosis.profile.name}: {status}"
+    moves = diagnosis.advice or diagnosis.resizes
+    lines = [heading, *(move.sentence for move in moves[:1]), *diagnosis.warnings[:1]]
+    clean = ("".join(char if char.isprintable() else "?" for char in line) for line in lines)
+    return "\n".join(textwrap.fill(line, _LINE_LENGTH, max_lines=2) for line in clean)
+
+
+def _draw_sweep(traces: Axes, residual: Axes, diagnosis: Diagnosis) -> None:
+    shown = _points_shown(diagnosis)
+    frequency_hz, data = diagnosis.sweep.frequency_hz[shown], diagnosis.sweep.traces[:, shown]
+    design, extraction = diagnosis.profile.design, diagnosis.extraction
+    model = extraction.traces(frequency_hz)
+    golden = design.golden.response(design.band.omega(frequency_hz))
+    scale, unit = frequency_unit(frequency_hz[-1])
+    axis = frequency_hz / scale
+
+    for row, (name, colour) in enumerate(list(_COLOURS.items())[: len(data)]):
+        if name != "s22":
+            traces.plot(axis, decibels(golden[row]), "--", color=GOLDEN, linewidth=1)
+        traces.plot(axis, decibels(data[row]), color=colour, linewidth=3.5, alpha=0.3)
+        traces.plot(axis, decibels(model[row]), color=colour, linewidth=1, label=name.upper())
+        residual.plot(axis, decibels(model[row] - data[row]), color=colour, linewidth=0.8)
+    for limit in diagnosis.profile.limits:
+        if limit.trace in _COLOURS and limit.bound != "ripple":
+            ends = np.array([limit.from_hz, limit.to_hz]) / scale
+            traces.plot(ends, [limit.value] * 2, "k|-", linewidth=1.5)
+
+    styles = [
+        Line2D([], [], color=GREY, linewidth=3.5, alpha=0.4, label="data"),
+        Line2D([], [], color=GREY, linewidth=1, label="model"),
+        Line2D([], [], color=GOLDEN, linestyle="--", linewidth=1, label="golden"),
+        Line2D([], [], color="k", marker="|", label="limit"),
+    ]
+    handles = [*traces.get_legend_handles_labels()[0], *styles]
+    traces.legend(handles=handles, ncols=7, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)
+    traces.set(title="Response", ylabel="dB", xlim=axis[[0, -1]], ylim=(_floor_db(data), 3))
+    traces.tick_params(labelbottom=False)
+    residual.set(
+        title=f"Residual |model − data|, {extraction.max_error:.2g} at worst where fitted",
+        xlabel=f"Frequency in {unit}",
+        ylabel="dB",
+    )
+
+
+def _points_shown(diagnosis: Diagnosis) -> RealArray:
+    band, frequency_hz = diagnosis.profile.design.band, diagnosis.sweep.frequency_hz
+    reach = _LOWPASS_REACH if isinstance(band, LowpassBand) else _REACH
+    ends_hz = [band.frequency_hz(-reach), band.frequency_hz(reach)]
+    ends_hz += [end for limit in diagnosis.profile.limits for end in (limit.from_hz, limit.to_hz)]
+    inside = np.flatnonzero((frequency_hz > max(min(ends_hz), 0)) & (frequency_hz <= max(ends_hz)))
+    return inside[:: -(-len(inside) // _MOST_POINTS)]
+
+
+def _floor_db(data: ComplexArray) -> float:
+    """Low enough for the stopband, though not for the very tip of a null."""
+    return float(np.clip(np.percentile(decibels(data[1]), 2) - 10, -120, -50))
+
+
+def _draw_deltas(axes: Axes, diagnosis: Diagnosis) -> None:
+    readings = sorted(diagnosis.readings, key=lambda reading: not reading.entry.is_resonator)
+    names = [f"{row.screw}  {row.name}" if row.screw else row.name for row in readings]
+    deltas, sigmas, tolerances = np.array([(r.delta, r.sigma, r.tolerance) for r in readings]).T
+    axes.barh(
+        range(len(names)),
+        2 * tolerances,
+        0.9,
+        -tolerances,
+        color=GREEN,
+        alpha=0.15,
+        label="tolerance",
+    )
+    _draw_bars(axes, names, deltas, sigmas, np.abs(deltas) > tolerances, np.median(tolerances))
+    half_hz = diagnosis.profile.design.band.bandwidth_hz / 2
+    scale, unit = frequency_unit(half_hz)
+    label = f"Measured − golden (1 is {half_hz / scale:.3g} {unit} on a resonator)"
+    axes.set(title="Deltas", xlabel=label)
+
+
+def _draw_elements(axes: Axes, diagnosis: Diagnosis) -> None:
+    elements = diagnosis.elements
+    advised = {resize.screw for resize in diagnosis.resizes}
+    _draw_bars(
+        axes,
+        [f"{element.name}  {element.format(element.value)}" for element in elements],
+        100 * np.array([element.ratio - 1 for element in elements]),
+        100 * np.array([element.sigma / element.golden for element in elements]),
+        np.array([element.name in advised for element in elements]),
+        least_reach=1.0,
+    )
+    axes.set(title="Elements", xlabel="Measured − golden, in % of the golden")
+
+
+def _draw_bars(
+    axes: Axes,
+    names: list[str],
+    deltas: RealArray,
+    sigmas: RealArray,
+    off: RealArray,
+    least_reach: float,
+) -> None:
+    rows = np.arange(len(names))
+    axes.barh(rows, deltas, 0.55, color=np.where(off, RED, GREY).tolist())
+    axes.errorbar(deltas, rows, xerr=2 * sigmas, fmt="none", color="k", capsize=2, label="±2σ")
+    axes.axvline(0, color="k", linewidth=0.6)
+    # One entry that the sweep hardly shows must not shrink all the other bars to nothing.
+    reach = 1.1 * max(np.abs(deltas).max() + 2 * np.median(sigmas), 1.5 * least_reach)
+    axes.set(xlim=(-reach, reach), ylim=(len(names) - 0.4, -0.6))
+    axes.set_yticks(rows, names, fontsize=min(9, 260 / len(names)))
+    axes.grid(False, axis="y")
+    axes.legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)
+
+
+def _draw_roots(axes: Axes, diagnosis: Diagnosis) -> None:
+    """Both filters are drawn without their loss, which would only lift every root alike."""
+    models = diagnosis.profile.design.golden, diagnosis.extraction.model
+    for model, name, colour in zip(models, ("golden", "measured"), (GOLDEN, BLUE), strict=True):
+        lossless = type(model)(model.matrix, np.zeros(model.order))
+        poles, zeros = lossless.poles(), transmission_zeros(lossless)
+        zeros = zeros[np.abs(zeros) < _FURTHEST_ZERO]
+        size = 9 if name == "golden" else 6
+        axes.plot(poles.real, poles.imag, "x", color=colour, markersize=size, label=name)
+        axes.plot(zeros.real, zeros.imag, "o", color=colour, markersize=size, fillstyle="none")
+    axes.axhline(0, color="k", linewidth=0.6)
+    axes.margins(0.05, 0.15)
+    axes.set(title="Poles × and zeros ○, without loss", xlabel="Re Ω", ylabel="Im Ω")
+    axes.legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0, columnspacing=0.5)
+
+
+def _draw_nothing(axes: Axes, title: str) -> None:
+    axes.set_title(title)
+    axes.set_axis_off()
+    note = "None, because the model does not explain the sweep."
+    axes.text(0.5, 0.5, note, ha="center", color=GREY, transform=axes.transAxes)
