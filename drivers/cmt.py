@@ -1,0 +1,16 @@
+"""Copper Mountain S2VNA and S4VNA. On a socket they send text only."""
+
+from drivers.numbered import ReadByParameter
+
+
+class Cmt(ReadByParameter):
+    family = "Copper Mountain"
+    models = r"^(CMT|Planar|Copper Mountain[^,]*),"
+    active_channel_query = "SERV:CHAN:ACT?"
+
+    def keep_selection(self) -> None:
+        self.keep_active_trace()
+
+    def choose_format(self) -> None:
+        # The Linux server has no such setting, and always sends text.
+        self.change("FORM:DATA", "ASC", optional=True)

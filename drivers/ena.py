@@ -1,0 +1,18 @@
+"""Keysight ENA E5071C, E5061B and E5063A."""
+
+from drivers.numbered import BusTriggered
+
+
+class Ena(BusTriggered):
+    family = "Keysight ENA"
+    models = r"(keysight|agilent).*,E50[67]\d"
+    active_channel_query = "SERV:CHAN:ACT?"
+    binary_format = "REAL"
+    reports_sweep_time = True
+
+    def keep_selection(self) -> None:
+        self.keep_active_trace()
+
+    def data_query(self, parameter: str) -> str:
+        calculate = f"CALC{self.channel}"
+        return f"{calculate}:PAR{self.sources[parameter]}:SEL;:{calculate}:DATA:SDAT?"

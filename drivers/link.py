@@ -1,0 +1,131 @@
+"""A byte stream to an analyser, on which every reply has a deadline and a size limit."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import pyvisa
+
+from drivers.errors import DriverError, SilenceError
+from drivers.transport import Transport
+
+# Three times the longest real reply: 200,001 complex points as text.
+MOST_REPLY_BYTES = 32 << 20
+# A reply that keeps coming at this rate is given the time. A serial line at 115200 Bd is faster.
+_SLOWEST_BYTES_PER_S = 10e3
+
+Listener = Callable[[str, bytes], None]
+"""Told of each message: `>` and what was sent, or `<` and what was read."""
+
+
+class Link:
+    """After any fault a link must be closed, since a late reply would answer the next query."""
+
+    def __init__(
+        self,
+        transport: Transport,
+        timeout_s: float,
+        called_off: threading.Event | None = None,
+        listener: Listener | None = None,
+    ) -> None:
+        self.timeout_s = timeout_s
+        self.is_serial = transport.is_serial
+        self.called_off = called_off
+        self._transport = transport
+        self._listener = listener or (lambda direction, data: None)
+        self._buffer = bytearray()
+        self._request = ""
+        self._patience_s = self._deadline = 0.0
+
+    def start(self) -> None:
+        with _translated():
+            self._transport.prepare()
+
+    def send(self, data: bytes, patience_s: float | None = None) -> None:
+        """Send a message. Its reply is due within `patience_s`, by default the time-out."""
+        self._listener(">", data)
+        self._request = data.decode("latin-1").strip() or "a line end"
+        self._patience_s = self.timeout_s if patience_s is None else patience_s
+        with _translated():
+            self._transport.send(data)
+        self._deadline = time.monotonic() + self._patience_s
+
+    def peek(self, count: int) -> bytes:
+        if count > MOST_REPLY_BYTES:
+            raise self._too_long()
+        while len(self._buffer) < count:
+            self._fill(count - len(self._buffer))
+        return bytes(self._buffer[:count])
+
+    def read(self, count: int) -> bytes:
+        data = self.peek(count)
+        del self._buffer[:count]
+        self._listener("<", data)
+        return data
+
+    def read_until(self, end: bytes) -> bytes:
+        """The bytes before `end`, which is read too."""
+        searched = 0
+        while (found := self._buffer.find(end, searched)) < 0:
+            if len(self._buffer) > MOST_REPLY_BYTES:
+                raise self._too_long()
+            searched = max(len(self._buffer) - len(end) + 1, 0)
+            self._fill(None if end.endswith(b"\n") else 1)
+        return self.read(found + len(end))[:found]
+
+    def nonsense(self, reply: bytes | str) -> DriverError:
+        """The fault to raise for a reply that does not fit the last request."""
+        text = reply if isinstance(reply, str) else reply[:41].decode("latin-1")
+        return DriverError(
+            f"The reply to {self._request} makes no sense: {text[:40]!a}{'…' * (len(text) > 40)}. "
+            "Check the driver, and that no other program is using the analyser."
+        )
+
+    def close(self) -> None:
+        self._transport.close()
+
+    def _fill(self, expected: int | None) -> None:
+        while True:
+            if self.called_off and self.called_off.is_set():
+                raise DriverError("The connection is being closed.")
+            remaining_s = self._deadline - time.monotonic()
+            with _translated():
+                data = self._transport.receive(expected, max(remaining_s, 0))
+            self._buffer += data
+            # What has come is taken even past the deadline: this process may be the slow one.
+            if data and remaining_s > -self.timeout_s:
+                earned = self._deadline + len(data) / _SLOWEST_BYTES_PER_S
+                self._deadline = max(self._deadline, min(earned, time.monotonic() + self.timeout_s))
+                return
+            if remaining_s <= 0:
+                raise self._silence()
+
+    def _silence(self) -> DriverError:
+        step = "Check the cable and the analyser's screen, or raise the time-out."
+        if self._buffer:
+            count = len(self._buffer)
+            return DriverError(f"The reply to {self._request} stopped after {count} bytes. {step}")
+        return SilenceError(f"No reply to {self._request} within {self._patience_s:.3g} s. {step}")
+
+    def _too_long(self) -> DriverError:
+        return DriverError(
+            f"The reply to {self._request} is over the limit of {MOST_REPLY_BYTES >> 20} MB. "
+            "Check that the resource is a network analyser, and sweep fewer points."
+        )
+
+
+@contextmanager
+def _translated() -> Iterator[None]:
+    try:
+        yield
+    except ConnectionRefusedError as error:
+        raise DriverError(
+            "The connection was refused. Check the address and the port, and that the analyser's "
+            "socket server is on."
+        ) from error
+    except (OSError, EOFError, RuntimeError, pyvisa.Error) as error:
+        reason = str(getattr(error, "strerror", None) or error).rstrip(".")
+        raise DriverError(
+            f"The link is down ({reason}). Check the cable, and that the analyser is on."
+        ) from error

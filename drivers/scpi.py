@@ -1,0 +1,211 @@
+"""The steps that the SCPI families share. `{ch}` in a command stands for the channel."""
+
+import re
+from abc import abstractmethod
+from typing import ClassVar
+
+from drivers import replies
+from drivers.base import MOST_POINTS, Driver, Setup
+from drivers.errors import DriverError, SilenceError
+from drivers.link import Link
+from drivers.replies import Complexes, Reals
+
+# How long to wait for the reply to a query that some models lack.
+_OPTIONAL_WAIT_S = 1.0
+
+
+class TextDriver(Driver):
+    """A driver whose commands and replies are lines."""
+
+    def write(self, command: str, patience_s: float | None = None) -> None:
+        self.link.send(command.encode("latin-1") + b"\n", patience_s)
+
+    def ask(self, query: str, patience_s: float | None = None) -> str:
+        self.write(query, patience_s)
+        return replies.read_line(self.link)
+
+    def ask_number(self, query: str, low: float = 0, high: float = 1e15) -> float:
+        return replies.parse_number(self.link, self.ask(query), low, high)
+
+    def run_sweep(self, trigger: str, patience_s: float) -> None:
+        self.write(trigger)
+        replies.parse_number(self.link, self.ask("*OPC?", patience_s), 1, 1)
+
+    def on_exit(self, command: str) -> None:
+        self.undo.append(lambda: self.write(command))
+
+
+class ScpiDriver(TextDriver):
+    active_channel_query: ClassVar[str | None] = None
+    axis_query: ClassVar[str]
+    trigger: ClassVar[str]
+    binary_format: ClassVar[str | None]
+    """The argument of `FORM:DATA` for 64-bit numbers, or None to read text."""
+    reports_sweep_time: ClassVar[bool] = False
+
+    def __init__(self, link: Link, identity: str, channel: int | None, forward_only: bool) -> None:
+        super().__init__(link, identity, channel, forward_only)
+        self.binary = False
+        self.sources: dict[str, str] = {}
+        """The trace that gives each parameter."""
+        self._lacking: set[str] = set()
+        self._relied_on: set[tuple[str, str]] = set()
+
+    @abstractmethod
+    def take_trigger(self) -> None:
+        """Stop the free-running sweep."""
+
+    @abstractmethod
+    def list_traces(self) -> dict[str, str]:
+        """Each trace's name or number, and its parameter."""
+
+    @abstractmethod
+    def add_trace(self, parameter: str) -> str:
+        """Add a trace beside the operator's, and return its name or number."""
+
+    @abstractmethod
+    def data_query(self, parameter: str) -> str: ...
+
+    def keep_selection(self) -> None:
+        """Note which trace is active, where adding or reading traces changes that."""
+
+    def serves(self, shown: str, parameter: str) -> bool:
+        """Whether a trace that shows one parameter makes the analyser measure another."""
+        return shown == parameter
+
+    def prepare(self) -> None:
+        self.clear_errors()
+        self._choose_channel()
+        self.keep_selection()
+        self._find_traces()
+        self.choose_format()
+        self.take_trigger()
+        self.check_errors()
+
+    def choose_format(self) -> None:
+        if self.binary_format:
+            self.change("FORM:DATA", self.binary_format)
+            self.change("FORM:BORD", "SWAP")
+            self.binary = True
+
+    def read_setup(self) -> Setup:
+        corrected = self.ask_optional(f"SENS{self.channel}:CORR:STAT?")
+        return Setup(
+            self.ask_number(f"SENS{self.channel}:FREQ:STAR?"),
+            self.ask_number(f"SENS{self.channel}:FREQ:STOP?"),
+            int(self.ask_number(f"SENS{self.channel}:SWE:POIN?", 1, MOST_POINTS)),
+            None if corrected is None else self.is_on(corrected),
+            tuple(self.list_traces().items()),
+        )
+
+    def measure(self, setup: Setup) -> tuple[Reals, dict[str, Complexes]]:
+        if not self._relied_on <= set(setup.traces):
+            raise DriverError("A trace in use was changed on the analyser. It will be set up anew.")
+        patience_s = self._sweep_patience_s(setup.points)
+        for _ in range(self._restart_average()):
+            self.run_sweep(self.trigger.format(ch=self.channel), patience_s)
+        frequency_hz = self._ask_array(self.axis_query.format(ch=self.channel))
+        return frequency_hz, {
+            parameter: replies.as_complex(self.link, self._ask_array(self.data_query(parameter)))
+            for parameter in self.sources
+        }
+
+    def check_errors(self) -> None:
+        if not replies.is_no_error(entry := self.ask("SYST:ERR?")):
+            raise DriverError(
+                f"The analyser reports the error {entry[:120]!a}. Check its screen and the driver."
+            )
+
+    def clear_errors(self) -> None:
+        self.write("*CLS")
+        self.ask("SYST:ERR?")
+
+    def change(self, header: str, value: str, *, optional: bool = False) -> bool:
+        """Set something until the exit. False if it is `optional` and this model lacks it."""
+        old = self.ask_optional(f"{header}?") if optional else self.ask(f"{header}?")
+        if old is None:
+            return False
+        if not re.fullmatch(r"[\w+, ]{1,20}", old, re.ASCII):
+            raise self.link.nonsense(old)
+        self.on_exit(f"{header} {old.replace('+', '')}")
+        self.write(f"{header} {value}")
+        return True
+
+    def ask_optional(self, query: str) -> str | None:
+        """The reply, or None from a model that lacks the query and only queues an error."""
+        if query in self._lacking:
+            return None
+        try:
+            return self.ask(query, min(_OPTIONAL_WAIT_S, self.link.timeout_s))
+        except SilenceError:
+            reply = self.ask("SYST:ERR?")
+        if replies.is_error(reply) or "error" in reply.lower():
+            self._lacking.add(query)
+            return None
+        # The reply was only slow, and the error queue's answer follows it.
+        if not replies.is_no_error(entry := replies.read_line(self.link)):
+            raise self.link.nonsense(entry)
+        return reply
+
+    def is_on(self, reply: str) -> bool:
+        if reply.upper() not in ("1", "+1", "ON", "0", "+0", "OFF"):
+            raise self.link.nonsense(reply)
+        return reply.upper() in ("1", "+1", "ON")
+
+    def _choose_channel(self) -> None:
+        """The operator's active channel is chosen once, and kept through reconnections."""
+        if self.chosen_channel is None:
+            reply = self.active_channel_query and self.ask_optional(self.active_channel_query)
+            active = int(replies.parse_number(self.link, reply or "1", 0, 1000))
+            self.channel = self.chosen_channel = active or 1
+        try:
+            self.ask(f"SENS{self.channel}:SWE:POIN?")
+        except SilenceError:
+            if replies.is_error(entry := self.ask("SYST:ERR?")):
+                raise DriverError(
+                    f"Channel {self.channel} does not answer ({entry[:120]!a}). "
+                    "Check the channel and the driver."
+                ) from None
+            raise
+
+    def _find_traces(self) -> None:
+        self.sources = {}
+        for parameter in self.wanted:
+            traces = self.list_traces()
+            name = next((n for n, shown in traces.items() if self.serves(shown, parameter)), None)
+            if name is None:
+                name = self.add_trace(parameter)
+                # An analyser with one source port refuses S22, and the others will do.
+                if self.list_traces().get(name) != parameter:
+                    if parameter != "S22":
+                        raise DriverError(
+                            f"The analyser refuses a trace of {parameter}. "
+                            f"Show S11 and S21 in channel {self.channel}."
+                        )
+                    self.undo[-1]()
+                    self.clear_errors()
+                    continue
+            self.sources[parameter] = name
+        traces = self.list_traces()
+        self._relied_on = {(name, traces.get(name, "")) for name in self.sources.values()}
+
+    def _sweep_patience_s(self, points: int) -> float:
+        sense = f"SENS{self.channel}"
+        reported = self.ask_optional(f"{sense}:SWE:TIME?") if self.reports_sweep_time else None
+        if_bandwidth_hz = self.ask_number(f"{sense}:BAND?", 0.01)
+        reported_s = replies.parse_number(self.link, reported or "0", 0, 1e6)
+        return self.patience_s(points, if_bandwidth_hz, reported_s)
+
+    def _restart_average(self) -> int:
+        """The triggers that one result needs. A running average would hold the past in it."""
+        average = f"SENS{self.channel}:AVER"
+        if not self.is_on(self.ask_optional(f"{average}?") or "0"):
+            return 1
+        self.write(f"{average}:CLE")
+        return int(self.ask_number(f"{average}:COUN?", 1, 65536))
+
+    def _ask_array(self, query: str) -> Reals:
+        self.write(query)
+        return (
+            replies.read_doubles(self.link) if self.binary else replies.read_text_array(self.link)
+        )

@@ -1,0 +1,157 @@
+"""What all simulated analysers have in common: channels, traces, sweeps that take time, noise."""
+
+import threading
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from simulators.unit import Complexes, Reals, Unit
+
+PARAMETERS = ("S11", "S21", "S12", "S22")
+# Noise at 10 kHz and 0 dBm: a floor, and a share of the signal. Both grow with √(IF bandwidth).
+_NOISE_FLOOR = 10 ** (-80 / 20)
+_TRACE_NOISE = 10 ** (-70 / 20)
+_NOISE_BANDWIDTH_HZ = 10e3
+# Without correction the test set shows: its leakage, its loss and the length of its paths.
+_RAW_DIRECTIVITY, _RAW_TRACKING, _RAW_DELAY_S = 0.04, 0.8, 3e-9
+
+
+@dataclass
+class Trace:
+    name: str
+    parameter: str
+    holds_maximum: bool = False
+    paused: bool = False
+
+
+@dataclass
+class Channel:
+    """A channel's settings."""
+
+    start_hz: float
+    stop_hz: float
+    points: int = 401
+    if_bandwidth_hz: float = 10e3
+    power_dbm: float = 0.0
+    corrected: bool = True
+    averaging: bool = False
+    average_count: int = 4
+    continuous: bool = True
+    traces: list[Trace] = field(default_factory=list)
+    selected: Trace | None = None
+
+    @property
+    def frequency_hz(self) -> Reals:
+        return np.linspace(self.start_hz, self.stop_hz, self.points)
+
+    @property
+    def sweep_time_s(self) -> float:
+        """The time for one source port."""
+        return self.points / self.if_bandwidth_hz
+
+
+@dataclass
+class Panel:
+    """Every setting that an operator would miss if a program left it changed."""
+
+    channels: dict[int, Channel]
+    active_channel: int = 1
+    trigger_source: str = "INT"
+    trigger_scope: str = "ALL"
+    trigger_averages: bool = False
+    data_format: str = "ASC"
+    byte_order: str = "NORM"
+
+
+@dataclass
+class _Memory:
+    """A channel's data, shape (K, 2, 2), and what the sweep in progress is overwriting."""
+
+    data: Complexes
+    before: Complexes
+    began: float = 0.0
+    ends: float = 0.0
+    averaged: int = 0
+
+
+class Analyser:
+    """Measures a unit. Hold `lock` to use it; waiting for a sweep lets go of the lock.
+
+    With `paced` off, waiting for a sweep skips its time. A program that does not wait still
+    reads a torn sweep.
+    """
+
+    def __init__(
+        self, unit: Unit, channel: Channel, seed: int, *, paced: bool = True, one_path: bool = False
+    ) -> None:
+        self.unit = unit
+        self.panel = Panel({1: channel})
+        self.lock = threading.Condition()
+        self.paced = paced
+        self.parameters = PARAMETERS[:2] if one_path else PARAMETERS
+        self.sweeps = 0
+        self._rng = np.random.default_rng([seed, 1])
+        self._memories: dict[int, _Memory] = {}
+
+    def start_sweep(self, channel: Channel) -> None:
+        """Measure from each port that a trace drives. The other port's data grows old."""
+        memory, fresh = self._memory(channel), self._measure(channel)
+        driven = sorted({int(trace.parameter[2]) - 1 for trace in channel.traces})
+        memory.averaged = min(
+            memory.averaged + 1, channel.average_count if channel.averaging else 1
+        )
+        memory.before, memory.data = memory.data, memory.data.copy()
+        memory.data[:, :, driven] += (fresh - memory.data)[:, :, driven] / memory.averaged
+        memory.began = max(time.monotonic(), memory.ends)
+        memory.ends = memory.began + len(driven) * channel.sweep_time_s
+        self.sweeps += 1
+
+    def restart_average(self, channel: Channel) -> None:
+        self._memory(channel).averaged = 0
+
+    @property
+    def remaining_s(self) -> float:
+        ends = max((memory.ends for memory in self._memories.values()), default=0.0)
+        return max(ends - time.monotonic(), 0.0)
+
+    def wait(self) -> None:
+        while self.paced and (remaining_s := self.remaining_s):
+            self.lock.wait(remaining_s)
+        self.abort()
+
+    def abort(self) -> None:
+        for memory in self._memories.values():
+            memory.ends = 0.0
+        self.lock.notify_all()
+
+    def read(self, channel: Channel, parameter: str) -> Complexes:
+        """A parameter as it stands in memory, which during a sweep is part new and part old."""
+        if channel.continuous and self.panel.trigger_source in ("INT", "IMM"):
+            self.start_sweep(channel)
+            self.abort()
+        memory, now = self._memory(channel), time.monotonic()
+        data = memory.data
+        if now < memory.ends:
+            done = int(channel.points * max(now - memory.began, 0) / (memory.ends - memory.began))
+            data = np.concatenate([data[:done], memory.before[done:]])
+        return data[:, int(parameter[1]) - 1, int(parameter[2]) - 1]
+
+    def _memory(self, channel: Channel) -> _Memory:
+        """A new span leaves the old data in place, and a new number of points wipes it."""
+        memory = self._memories.get(id(channel))
+        if memory is None or len(memory.data) != channel.points:
+            blank = np.zeros((channel.points, 2, 2), dtype=complex)
+            memory = self._memories[id(channel)] = _Memory(blank, blank)
+        return memory
+
+    def _measure(self, channel: Channel) -> Complexes:
+        frequency_hz = channel.frequency_hz
+        s = self.unit.scattering(frequency_hz)
+        if not channel.corrected:
+            path = _RAW_TRACKING * np.exp(-2j * np.pi * _RAW_DELAY_S * frequency_hz)
+            s = s * path[:, None, None] + _RAW_DIRECTIVITY * np.eye(2)
+        level = np.hypot(_NOISE_FLOOR * 10 ** (-channel.power_dbm / 20), _TRACE_NOISE * np.abs(s))
+        level *= np.sqrt(channel.if_bandwidth_hz / _NOISE_BANDWIDTH_HZ / 2)
+        real, imaginary = self._rng.standard_normal((2, *s.shape))
+        return np.asarray(s + level * (real + 1j * imaginary))

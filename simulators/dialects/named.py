@@ -1,0 +1,74 @@
+"""The families whose traces have names: Keysight PNA and Rohde & Schwarz."""
+
+from simulators.analyser import Channel, Trace
+from simulators.commands import CommandError, Handler, choice, integer, string
+from simulators.dialects.scpi import Scpi
+
+
+class NamedTraces(Scpi):
+    quote: str
+
+    def commands(self) -> dict[str, Handler]:
+        return super().commands() | {
+            **self.byte_order_commands(),
+            "FORMat[:DATA]": self._set_format,
+            "FORMat[:DATA]?": self._format,
+            "SENSe@:SWEep:TIME?": lambda channel: self.show(channel.sweep_time_s),
+            "CALCulate@:PARameter:SELect": self.select,
+            "CALCulate@:PARameter:SELect?": lambda channel: self.quoted(
+                channel.selected.name if channel.selected else ""
+            ),
+            "CALCulate@:PARameter:DELete[:NAME]": self._delete,
+            "CALCulate@:DATA?": self._selected_data,
+        }
+
+    def quoted(self, text: str) -> str:
+        return self.quote + text.replace(self.quote, 2 * self.quote) + self.quote
+
+    def catalog(self, channel: Channel) -> str:
+        return ",".join(f"{trace.name},{trace.parameter}" for trace in channel.traces)
+
+    def find(self, name: str, channel: Channel | None = None) -> tuple[Channel, Trace]:
+        """The trace of a quoted name, in one channel or in any."""
+        for each in [channel] if channel else self.panel.channels.values():
+            for trace in each.traces:
+                if trace.name == string(name):
+                    return each, trace
+        raise CommandError(-224)
+
+    def define(self, channel: Channel, name: str, parameter: str) -> None:
+        taken = [trace.name for each in self.panel.channels.values() for trace in each.traces]
+        if string(name) in ("", *taken):
+            raise CommandError(-224)
+        channel.traces.append(Trace(string(name), self.parameter(string(parameter, bare=True))))
+
+    def select(self, channel: Channel, name: str) -> None:
+        channel.selected = self.find(name, channel)[1]
+
+    def selected(self, channel: Channel) -> Trace:
+        if channel.selected is None:
+            raise CommandError(-221)
+        return channel.selected
+
+    def _delete(self, channel: Channel, name: str) -> None:
+        trace = self.find(name, channel)[1]
+        channel.traces.remove(trace)
+        if channel.selected is trace:
+            channel.selected = None
+
+    def _selected_data(self, channel: Channel, kind: str) -> bytes:
+        choice(kind, "SDATa")
+        return self.data(channel, self.selected(channel).parameter)
+
+    def _set_format(self, kind: str, length: str | None = None) -> None:
+        bits = None if length is None else integer(length, 0, 64)
+        if choice(kind, "ASCii", "REAL") == "ASC" and not bits:
+            self.panel.data_format = "ASC"
+        elif kind.upper() == "REAL" and bits in (None, 32, 64):
+            self.panel.data_format = f"REAL{bits or 32}"
+        else:
+            raise CommandError(-224)
+
+    def _format(self) -> str:
+        kind = self.panel.data_format
+        return f"{kind[:4]},{self.show(int(kind[4:] or 0))}"

@@ -1,0 +1,86 @@
+"""Keysight PNA, PNA-X, E5080 and Streamline."""
+
+import numpy as np
+
+from simulators.analyser import PARAMETERS, Analyser, Channel
+from simulators.commands import CommandError, Handler, choice, integer, number, string
+from simulators.dialects.named import NamedTraces
+
+
+class Pna(NamedTraces):
+    identity = "Keysight Technologies,N5227B,SIMULATED,A.10.49.04"
+    most_points = 100001
+    trace_names = ("CH1_S11_1", "CH1_S21_2")
+    quote = '"'
+
+    def __init__(self, analyser: Analyser) -> None:
+        super().__init__(analyser)
+        self.panel.trigger_source = "IMM"
+        self._snp_format = "AUTO"
+        self._groups = 1
+
+    def commands(self) -> dict[str, Handler]:
+        return super().commands() | {
+            "SYSTem:ACTive:CHANnel?": lambda: self.show(self.panel.active_channel),
+            "SYSTem:CAPability:HARDware:PORTs:COUNt?": lambda: self.show(2),
+            **self.options(
+                "TRIGger[:SEQuence]:SOURce", "trigger_source", "IMMediate", "EXTernal", "MANual"
+            ),
+            "SENSe@:SWEep:MODE": self._set_mode,
+            "SENSe@:SWEep:MODE?": self._mode,
+            "SENSe@:SWEep:GROups:COUNt": self._set_groups,
+            "SENSe@:SWEep:GROups:COUNt?": lambda _: self.show(self._groups),
+            # Accepted and checked, but the simulated sweep keeps its own pace and kind of average.
+            "SENSe@:SWEep:TIME": lambda _, seconds: _accept(number(seconds, 0, 86400)),
+            "SENSe@:AVERage:MODE": lambda _, mode: _accept(choice(mode, "SWEep")),
+            "SENSe@:AVERage:MODE?": lambda _: "SWE",
+            "SENSe@:X[:VALues]?": self.axis,
+            "CALCulate@:X[:VALues]?": self.axis,
+            "CALCulate@:PARameter:CATalog:EXTended?": lambda channel: self.quoted(
+                self.catalog(channel) or "NO CATALOG"
+            ),
+            "CALCulate@:PARameter[:DEFine]:EXTended": self.define,
+            "CALCulate@:CORRection[:STATe]?": lambda channel: self.show(channel.corrected),
+            "CALCulate@:DATA:SNP:PORTs?": self._snp,
+            "MMEMory:STORe:TRACe:FORMat:SNP": self._set_snp_format,
+            "MMEMory:STORe:TRACe:FORMat:SNP?": lambda: self._snp_format,
+            "DISPlay:WINDow#:CATalog?": lambda _: self.quoted(
+                ",".join(str(n + 1) for n in range(len(self.channel(1).traces))) or "EMPTY"
+            ),
+            "DISPlay:WINDow#:TRACe#:FEED": lambda _window, _trace, name: _accept(self.find(name)),
+        }
+
+    def _set_mode(self, channel: Channel, text: str) -> None:
+        mode = choice(text, "HOLD", "CONTinuous", "GROups", "SINGle")
+        channel.continuous = mode == "CONT"
+        if self.panel.trigger_source == "IMM":
+            for _ in range({"SING": 1, "GRO": self._groups}.get(mode, 0)):
+                self.analyser.start_sweep(channel)
+
+    def _mode(self, channel: Channel) -> str:
+        return "CONT" if channel.continuous else "SING" if self.analyser.remaining_s else "HOLD"
+
+    def _set_groups(self, _: Channel, count: str) -> None:
+        self._groups = integer(count, 1, 999)
+
+    def _set_snp_format(self, text: str) -> None:
+        self._snp_format = choice(text, "MA", "DB", "RI", "AUTO")
+
+    def _snp(self, channel: Channel, ports: str) -> bytes:
+        """The frequencies, then two rows for each parameter in Touchstone's order."""
+        if string(ports).replace(" ", "") != "1,2":
+            raise CommandError(-224)
+        rows = [channel.frequency_hz]
+        for parameter in PARAMETERS:
+            s = self.analyser.read(channel, parameter)
+            if self._snp_format == "RI":
+                rows += [s.real, s.imag]
+            else:
+                size = np.maximum(np.abs(s), 1e-10)
+                rows += [size if self._snp_format == "MA" else 20 * np.log10(size)]
+                rows += [np.angle(s, deg=True)]
+        return self.array(np.concatenate(rows))
+
+
+def _accept(_: object) -> None:
+    """Drop a value whose only use was to be checked."""

@@ -1,0 +1,51 @@
+"""Anritsu ShockLine."""
+
+from simulators.analyser import Analyser, Channel
+from simulators.commands import CommandError, Handler, choice, number
+from simulators.dialects.numbered import NumberedTraces
+from simulators.unit import Reals
+
+
+class ShockLine(NumberedTraces):
+    identity = "ANRITSU,MS46522B,SIMULATED,V2025.4.3,V2.3.20"
+    most_points = 20001
+    no_error = "No Error"
+    integer_form = "{:d}"
+    block_digits = 9
+
+    def __init__(self, analyser: Analyser) -> None:
+        super().__init__(analyser)
+        self.panel.byte_order = "SWAP"
+
+    def commands(self) -> dict[str, Handler]:
+        commands = super().commands() | {
+            **self.format_commands(),
+            **self.setting("SOURce@:POWer:PORT1", "power_dbm", lambda dbm: number(dbm, -30, 15)),
+            "SENSe@:HOLD:FUNCtion": self._set_hold,
+            "SENSe@:HOLD:FUNCtion?": lambda channel: "CONT" if channel.continuous else "HOLD",
+            "TRIGger[:SEQuence][:REMote]:SINGle": self._trigger,
+            "CALCulate@:PARameter#:DATA:SDATa?": self._trace_data,
+        }
+        foreign = ("SENSe@:BWIDth[:RESolution]", "SOURce@:POWer")
+        return {key: value for key, value in commands.items() if key.rstrip("?") not in foreign}
+
+    def text_array(self, values: Reals) -> bytes:
+        """Text comes in a block too, two numbers to a line."""
+        lines = b"%+.11E,%+.11E\n" * (len(values) // 2) + b"%+.11E\n" * (len(values) % 2)
+        return self.block((lines % tuple(values.tolist()))[:-1])
+
+    def _set_hold(self, channel: Channel, text: str) -> None:
+        function = choice(text, "CONTinuous", "HOLD", "SINGle")
+        channel.continuous = function == "CONT"
+        if function == "SING":
+            self.analyser.start_sweep(channel)
+
+    def _trigger(self) -> None:
+        for channel in self.panel.channels.values():
+            self.analyser.start_sweep(channel)
+        self.analyser.wait()
+
+    def _trace_data(self, channel: Channel, number: int) -> bytes:
+        if channel.continuous:
+            raise CommandError(-221)
+        return self.data(channel, self.trace(channel, number).parameter)

@@ -1,0 +1,69 @@
+"""Rohde & Schwarz ZNB, ZNA, ZVA and ZNL."""
+
+import numpy as np
+
+from simulators.analyser import Analyser, Channel, Trace
+from simulators.commands import CommandError, Handler, boolean, choice, string
+from simulators.dialects.named import NamedTraces
+from simulators.dialects.scpi import interleaved
+
+_GROUP = ("S11", "S12", "S21", "S22")
+_GROUP_PREFIX = "Ch_SG_"
+
+
+class Znb(NamedTraces):
+    identity = "Rohde-Schwarz,ZNB8-2Port,SIMULATED,2.90.1.125"
+    most_points = 100001
+    no_error = '0,"No error"'
+    integer_form = "{:d}"
+    quote = "'"
+
+    def __init__(self, analyser: Analyser) -> None:
+        super().__init__(analyser)
+        self.panel.byte_order = "SWAP"
+
+    def commands(self) -> dict[str, Handler]:
+        return super().commands() | {
+            "INSTrument:NSELect?": lambda: self.show(self.panel.active_channel),
+            "INSTrument:PORT:COUNt?": lambda: self.show(2),
+            **self.setting("INITiate@:CONTinuous", "continuous", boolean),
+            "INITiate@[:IMMediate]": self._initiate,
+            "CALCulate@:PARameter:CATalog?": lambda channel: self.quoted(self.catalog(channel)),
+            "CALCulate@:PARameter:SDEFine": self._define_active,
+            "CALCulate@:PARameter:DEFine:SGRoup": self._define_group,
+            "CALCulate@:PARameter:DELete:SGRoup": self._delete_group,
+            "CALCulate@:DATA:STIMulus?": self.axis,
+            "CALCulate#:DATA:TRACe?": self._trace_data,
+            "CALCulate@:DATA:SGRoup?": self._group_data,
+        }
+
+    def _initiate(self, channel: Channel) -> None:
+        if channel.continuous:
+            raise CommandError(-213)
+        self.analyser.start_sweep(channel)
+
+    def _define_active(self, channel: Channel, name: str, parameter: str) -> None:
+        string(parameter)
+        self.define(channel, name, parameter)
+        self.select(channel, name)
+
+    def _trace_data(self, _: int, name: str, kind: str) -> bytes:
+        choice(kind, "SDATa")
+        channel, trace = self.find(name)
+        return self.data(channel, trace.parameter)
+
+    def _define_group(self, channel: Channel, first: str, second: str) -> None:
+        if (first, second) != ("1", "2"):
+            raise CommandError(-222)
+        self._delete_group(channel)
+        channel.traces += [Trace(_GROUP_PREFIX + each, self.parameter(each)) for each in _GROUP]
+
+    def _delete_group(self, channel: Channel) -> None:
+        channel.traces = [t for t in channel.traces if not t.name.startswith(_GROUP_PREFIX)]
+
+    def _group_data(self, channel: Channel, kind: str) -> bytes:
+        choice(kind, "SDATa")
+        if not any(trace.name.startswith(_GROUP_PREFIX) for trace in channel.traces):
+            raise CommandError(-221)
+        traces = [self.analyser.read(channel, parameter) for parameter in _GROUP]
+        return self.array(interleaved(np.concatenate(traces)))

@@ -1,0 +1,132 @@
+"""Serves a dialect on a TCP socket, with one thread for each client."""
+
+import re
+import select
+import socket
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import suppress
+from importlib.util import find_spec
+from typing import Self
+
+from simulators.dialects import Dialect
+from simulators.faults import Faults
+from simulators.script import ScriptCommands
+from simulators.unit import SimulatorError
+
+LOOPBACK = "127.0.0.1"
+# No command comes near this length. A client that sends more without a line end is dropped.
+_LONGEST_LINE = 1 << 16
+
+
+class Server:
+    """Listens from its creation, and answers inside a `with` block."""
+
+    def __init__(
+        self, dialect: Dialect, seed: int = 0, *, port: int = 0, fault_rate: float = 0.0
+    ) -> None:
+        self.dialect, self.analyser = dialect, dialect.analyser
+        self.faults = Faults(dialect, seed, fault_rate)
+        self._script = ScriptCommands(dialect, self.faults, seed)
+        try:
+            self._listener = socket.create_server((LOOPBACK, port))
+        except OSError as error:
+            raise SimulatorError(
+                f"Port {port} is in use or not allowed. Choose another, or 0 for any free one."
+            ) from error
+        self.port: int = self._listener.getsockname()[1]
+        self._wake, self._woken = socket.socketpair()
+        self._acceptor = threading.Thread(target=self._accept, daemon=True)
+        self._clients: dict[socket.socket, threading.Thread] = {}
+        self._controller: socket.socket | None = None
+        self._undelivered = b""
+
+    @property
+    def socket_resource(self) -> str:
+        return f"TCPIP0::{LOOPBACK}::{self.port}::SOCKET"
+
+    @property
+    def resource(self) -> str:
+        """The VISA resource. A serial device gets a serial one wherever pyserial can open it."""
+        if self.dialect.serial and sys.platform != "win32" and find_spec("serial"):
+            return f"ASRLsocket://{LOOPBACK}:{self.port}::INSTR"
+        return self.socket_resource
+
+    def __enter__(self) -> Self:
+        self._acceptor.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._wake.close()
+        self._acceptor.join()
+        self._listener.close()
+        self._woken.close()
+        with self.analyser.lock:
+            self.analyser.paced = False
+            self.analyser.abort()
+        for client, thread in list(self._clients.items()):
+            _hang_up(client)
+            thread.join()
+
+    def _accept(self) -> None:
+        while self._woken not in select.select([self._listener, self._woken], [], [])[0]:
+            with suppress(OSError):
+                client = self._listener.accept()[0]
+                self._clients[client] = threading.Thread(
+                    target=self._serve, args=(client,), daemon=True
+                )
+                self._clients[client].start()
+
+    def _serve(self, client: socket.socket) -> None:
+        with suppress(OSError), client:
+            client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            for line in _lines(client, self.dialect.line_ends):
+                fault, reply = self._respond(client, line)
+                if fault == "drop":
+                    break
+                if fault == "stall":
+                    while client.recv(4096):
+                        pass
+                    break
+                if fault == "late" and not self._hold_back(client):
+                    break
+                client.sendall(reply)
+        del self._clients[client]
+
+    def _respond(self, client: socket.socket, line: bytes) -> tuple[str | None, bytes]:
+        with self.analyser.lock:
+            if ScriptCommands.is_addressed(line):
+                return None, self._script.respond(line)
+            if line == b"\n":
+                return None, b""
+            left_over = b""
+            if self.dialect.one_client and client is not self._controller:
+                if self._controller:
+                    _hang_up(self._controller)
+                self._controller, left_over, self._undelivered = client, self._undelivered, b""
+            reply = self.dialect.respond(line.decode("latin-1"))
+            fault, reply = self.faults.strike(reply) if reply else (None, reply)
+            if fault == "late" and self.dialect.serial:
+                self._undelivered = reply
+            return fault, left_over + reply
+
+    def _hold_back(self, client: socket.socket) -> bool:
+        """Wait until a late reply is due or the client moves on. False if it has left."""
+        stirred = select.select([client], [], [], self.faults.late_s)[0]
+        if stirred and not client.recv(1, socket.MSG_PEEK):
+            return False
+        self._undelivered = b""
+        return True
+
+
+def _lines(client: socket.socket, ends: bytes) -> Iterator[bytes]:
+    pending = b""
+    while len(pending) < _LONGEST_LINE and (received := client.recv(4096)):
+        *lines, pending = re.split(b"(?<=[%s])" % ends, pending + received)
+        yield from lines
+
+
+def _hang_up(client: socket.socket) -> None:
+    with suppress(OSError):
+        client.shutdown(socket.SHUT_RDWR)

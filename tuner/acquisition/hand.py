@@ -1,0 +1,64 @@
+"""Plays the operator of a simulated filter, through the simulator's `SIM:` commands."""
+
+import json
+import threading
+
+from drivers.errors import DriverError
+from drivers.link import Link
+from drivers.replies import quote
+from drivers.transport import PURE_PYTHON, open_transport
+from tuner.errors import InstrumentError, TunerError
+
+_TIMEOUT_S = 30.0
+
+
+class Hand:
+    """Has a link of its own, and may be used from any thread while another one sweeps.
+
+    When a call returns, every sweep that starts afterwards shows its effect.
+    """
+
+    def __init__(self, resource: str) -> None:
+        self._resource = resource
+        self._link: Link | None = None
+        self._lock = threading.RLock()
+
+    def turn(self, screw: str, turns: float) -> float:
+        """Turn a screw clockwise, and return how far it now is from where it began."""
+        return float(self._ask(f"SIM:TURN? {quote(screw)},{float(turns)!r}"))
+
+    def next_unit(self) -> None:
+        """Put another unit on the bench, detuned at random."""
+        self._ask("SIM:NEXT?")
+
+    def fault(self, kind: str, after: int = 0) -> None:
+        """Let one fault strike when `after` more replies have gone out."""
+        self._ask(f"SIM:FAULT? {quote(kind)},{after}")
+
+    def true_deltas(self) -> dict[str, float]:
+        """The simulator's matrix less the golden one. For judging a diagnosis, never for one."""
+        return dict(json.loads(self._ask("SIM:DELTAS?")))
+
+    def close(self) -> None:
+        with self._lock:
+            if self._link:
+                self._link.close()
+            self._link = None
+
+    def _ask(self, query: str) -> str:
+        if not query.isprintable():
+            raise TunerError(f"{query!r} holds a control character. Check the name.")
+        with self._lock:
+            try:
+                if self._link is None:
+                    transport = open_transport(self._resource, PURE_PYTHON, _TIMEOUT_S)
+                    self._link = Link(transport, _TIMEOUT_S)
+                    self._link.start()
+                self._link.send(f"{query}\n".encode())
+                reply = self._link.read_until(b"\n").decode(errors="replace")
+            except DriverError as error:
+                self.close()
+                raise InstrumentError(f"{self._resource}: {error}") from error
+        if reply.startswith("ERROR "):
+            raise TunerError(reply.removeprefix("ERROR "))
+        return reply

@@ -1,0 +1,168 @@
+"""`tuner simulate`, and the same simulated bench for commands that serve one themselves."""
+
+import sys
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tuner.cli.analyser_options import FAMILIES
+from tuner.cli.options import ProfileOption
+from tuner.errors import TunerError
+
+if TYPE_CHECKING:
+    from simulators.analyser import Channel
+    from simulators.server import Server
+    from simulators.unit import Plan
+    from tuner.acquisition.hand import Hand
+    from tuner.tuning.profile import Profile
+
+RANDOM = "random"
+# A resonator this far out is 50 bandwidths away.
+_LARGEST_DELTA = 100.0
+# The span in Ω and its points. It grows to cover the profile's limits, and the points with it.
+_BANDPASS_SPAN, _LOWPASS_SPAN = (-4.0, 4.0), (0.02, 2.5)
+_POINTS, _MOST_POINTS = 401, 1601
+
+
+@dataclass(frozen=True)
+class Simulation:
+    resource: str
+    hand: "Hand"
+    server: "Server"
+    """The simulator's insides, for tests and benchmarks."""
+
+
+@contextmanager
+def simulated_analyser(
+    profile: "Profile",
+    *,
+    detune: Sequence[str] = (),
+    seed: int = 0,
+    dialect: str = "pna",
+    port: int = 0,
+    points: int | None = None,
+    fault_rate: float = 0.0,
+    paced: bool = True,
+) -> Iterator[Simulation]:
+    """Serve a unit of this profile on a loopback socket, from threads of this process.
+
+    `detune` is as on the command line. With `paced` off, a sweep takes no time.
+    """
+    from simulators.analyser import Analyser
+    from simulators.dialects import DIALECTS
+    from simulators.server import Server
+    from simulators.unit import SimulatorError, Unit
+    from tuner.acquisition.hand import Hand
+
+    if (kind := DIALECTS.get(dialect.lower())) is None:
+        raise TunerError(f"There is no dialect {dialect!r}. Choose {FAMILIES}.")
+    if not 0 <= fault_rate <= 1:
+        raise TunerError("The fault rate is a chance per sweep. Give a number from 0 to 1.")
+    unit = Unit(_plan(profile), _parse_detune(detune, profile.design.order), seed)
+    analyser = Analyser(unit, _channel(profile, points, kind.most_points), seed, paced=paced)
+    try:
+        server = Server(kind(analyser), seed, port=port, fault_rate=fault_rate)
+    except SimulatorError as error:
+        raise TunerError(str(error)) from error
+    with server, closing(Hand(server.socket_resource)) as hand:
+        yield Simulation(server.resource, hand, server)
+
+
+def command(
+    profile: ProfileOption,
+    dialect: Annotated[str, typer.Option(metavar="NAME", help=f"{FAMILIES}.")] = "pna",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 0,
+    detune: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ENTRY=DELTA",
+            help=f"Add to an entry, as in 3-3=0.4; repeat for more. '{RANDOM}' puts every screw "
+            "off. Without it the unit is tuned.",
+        ),
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="Picks the unit, noise and faults.")] = 0,
+    points: Annotated[int | None, typer.Option(help="Points per sweep. By default 401.")] = None,
+    fault_rate: Annotated[
+        float, typer.Option(help="The chance, per sweep, of a fault on the link or the analyser.")
+    ] = 0.0,
+) -> None:
+    """Serve a simulated analyser with a filter on it. The first line is its VISA resource."""
+    from tuner.files.profiles import load_profile
+
+    with (
+        simulated_analyser(
+            load_profile(profile),
+            detune=detune or (),
+            seed=seed,
+            dialect=dialect,
+            port=port,
+            points=points,
+            fault_rate=fault_rate,
+        ) as simulation,
+        suppress(KeyboardInterrupt),
+    ):
+        print(simulation.resource, flush=True)
+        print("Serving until Ctrl-C. Turn a screw with: SIM:TURN? <screw>,<turns>", file=sys.stderr)
+        while True:
+            time.sleep(3600)
+
+
+def _parse_detune(texts: Sequence[str], order: int) -> Mapping[tuple[int, int], float] | None:
+    """The deltas by entry, or None for a random detuning."""
+    from tuner.model.matrix import Entry
+    from tuner.units import parse_number
+
+    if [text.strip().lower() for text in texts] == [RANDOM]:
+        return None
+    deltas: dict[tuple[int, int], float] = {}
+    for text in texts:
+        name, _, value = text.partition("=")
+        if not value.strip() or "=" in value:
+            raise TunerError(
+                f"--detune {text!r} is not one entry and its delta. Write it like 3-3=0.4 and "
+                f"repeat the option for more, or give '{RANDOM}' alone."
+            )
+        entry, delta = Entry.parse(name, order), parse_number(value)
+        if entry in deltas:
+            raise TunerError(f"--detune names {entry.name(order)} twice. Keep one.")
+        if abs(delta) > _LARGEST_DELTA:
+            raise TunerError(f"--detune {text!r} is too large. A delta is normalised, as in 0.4.")
+        deltas[entry] = delta
+    return deltas
+
+
+def _plan(profile: "Profile") -> "Plan":
+    from simulators.unit import Plan, ScrewPlan
+
+    band, golden = profile.design.band, profile.design.golden
+    screws = tuple(
+        ScrewPlan(s.name, s.adjusts, s.per_turn_hz, dict(s.side_effects_hz.items()))
+        for s in profile.screws
+    )
+    return Plan(
+        band.center_hz,
+        band.bandwidth_hz,
+        golden.matrix,
+        golden.loss,
+        screws,
+        golden.dispersion or Plan.dispersion,
+        series_first=profile.first_element == "series",
+    )
+
+
+def _channel(profile: "Profile", points: int | None, most_points: int) -> "Channel":
+    """The sweep that an operator would have set up for this filter."""
+    from simulators.analyser import Channel
+
+    band = profile.design.band
+    low, high = map(band.frequency_hz, _BANDPASS_SPAN if band.center_hz else _LOWPASS_SPAN)
+    start = min([low, *(limit.from_hz for limit in profile.limits if limit.from_hz > 0)])
+    stop = max([high, *(limit.to_hz for limit in profile.limits)])
+    if points is None:
+        widening = round((stop - start) / (high - low))
+        points = min((_POINTS - 1) * widening + 1, _MOST_POINTS, most_points)
+    return Channel(start // 1, -(-stop // 1), points)
