@@ -69,8 +69,7 @@ def _where_blaschke_equals(images: ComplexArray, value: complex) -> ComplexArray
         system[[k, -1]] = np.array([[image, through], [through, -image.conj()]]) @ system[[k, -1]]
     feedback = np.outer(system[:-1, -1], system[-1, :-1]) / (1 / value - system[-1, -1])
     z = np.linalg.eigvals(system[:-1, :-1] + feedback)
-    omega: ComplexArray = (z + 1 / z) / 2
-    return omega
+    return np.asarray((z + 1 / z) / 2, dtype=complex)
 
 
 def _integer_roots(coefficients: list[int]) -> ComplexArray:

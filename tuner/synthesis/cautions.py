@@ -46,8 +46,7 @@ def _about_circuit(synthesis: Synthesis) -> Iterator[str]:
     if synthesis.checked is None:
         return
     circuit, return_loss_db = synthesis.checked.circuit, synthesis.checked.return_loss_db
-    is_wanted = synthesis.is_lowpass or synthesis.request.circuit is not None
-    if is_wanted and not np.isclose(circuit.load_ohm, circuit.source_ohm, rtol=1e-3):
+    if synthesis.wanted_circuit and not circuit.has_equal_ends:
         yield (
             f"This circuit needs a load of {circuit.load_ohm:.4g} Ω, not {circuit.source_ohm:g} Ω. "
             "An odd order has equal ends."

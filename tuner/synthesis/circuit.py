@@ -27,6 +27,14 @@ class Part(NamedTuple):
     def is_capacitor(self) -> bool:
         return self.name.startswith("C")
 
+    @property
+    def is_shunt(self) -> bool:
+        return GROUND in self.nodes
+
+    @property
+    def unit(self) -> str:
+        return "F" if self.is_capacitor else "H"
+
 
 @dataclass(frozen=True)
 class Circuit:
@@ -42,6 +50,11 @@ class Circuit:
     def elements(self) -> dict[str, float]:
         """Each C in farads and each L in henries."""
         return {part.name: float(part.value) for part in self.parts}
+
+    @property
+    def has_equal_ends(self) -> bool:
+        """True within 0.1 %, which reflects less than −66 dB."""
+        return abs(self.load_ohm / self.source_ohm - 1) < 1e-3
 
     def without_loss(self) -> Self:
         return replace(self, parts=tuple(part._replace(damping=0.0) for part in self.parts))

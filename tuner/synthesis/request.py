@@ -39,8 +39,10 @@ class Request:
     circuit: str | None = None
     impedance_ohm: float = 50.0
     first_element: FirstElement = "shunt"
+    shown_hz: tuple[float, ...] = ()
+    """Further frequencies that a sweep of the result should reach."""
 
     @property
     def loss(self) -> RealArray:
         """1/(Qu·FBW) for each value of `unloaded_q`, or a single zero."""
-        return 1 / (np.array(self.unloaded_q or [np.inf]) * self.band.fractional)
+        return np.array([1 / (q * self.band.fractional) for q in self.unloaded_q] or [0.0])

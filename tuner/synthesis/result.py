@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import ceil
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,13 +12,15 @@ from tuner.model.band import Band, LowpassBand
 from tuner.model.matrix import Entry, entries_of, entry_hz, loaded_q, named_values
 from tuner.model.response import FilterModel
 from tuner.model.traces import decibels
+from tuner.synthesis.circuit import Circuit
 from tuner.synthesis.polynomials import Polynomials
 from tuner.synthesis.realise import CheckedCircuit, passband_hz
-from tuner.synthesis.request import Request
+from tuner.synthesis.request import Request, Specification
 from tuner.synthesis.zeros import SAME_ZERO
+from tuner.units import format_frequency
 
-_SWEEP_POINTS = 801
-# A sweep spans Ω = ±3, or more to show a zero, but not so much that the band gets few points.
+_POINTS_PER_OMEGA = 150
+# A sweep spans Ω = ±3, or more to show a zero, but not so much that the band is a sliver.
 _SWEEP_REACH = (3.0, 12.0)
 
 
@@ -55,6 +58,22 @@ class Synthesis:
         return self.model.order
 
     @property
+    def title(self) -> str:
+        prototype = self.request.prototype
+        low, high = map(format_frequency, self.band.edges_hz)
+        kind = f"lowpass up to {high}" if self.is_lowpass else f"bandpass from {low} to {high}"
+        if not isinstance(prototype, Specification):
+            return f"Given {kind}, order {self.order}"
+        least = " (the least)" if prototype.order is None else ""
+        return f"{prototype.response.title()} {kind}, order {self.order}{least}"
+
+    @property
+    def wanted_circuit(self) -> Circuit | None:
+        """The circuit where it is the filter to be built: a lowpass's, or one that was named."""
+        is_wanted = self.is_lowpass or self.request.circuit is not None
+        return self.checked.circuit if self.checked and is_wanted else None
+
+    @property
     def couplings(self) -> list[Coupling]:
         return [self._coupling(entry) for entry in entries_of(self.model.matrix)]
 
@@ -85,13 +104,18 @@ class Synthesis:
 
     @cached_property
     def frequency_hz(self) -> RealArray:
-        """An even sweep that shows the band, the zeros and the rejections."""
-        marks_hz = np.array(self.zeros_hz + [r.frequency_hz for r in self.request.rejections])
-        reach = float(
-            np.clip(1.3 * np.abs(self.band.omega(marks_hz)).max(initial=0), *_SWEEP_REACH)
-        )
-        start = reach / _SWEEP_POINTS if self.is_lowpass else -reach
-        return np.linspace(*self.band.frequency_hz(np.array([start, reach])), _SWEEP_POINTS)
+        """An even sweep that shows the band, the zeros, the rejections and the limits."""
+        request, (least, most) = self.request, _SWEEP_REACH
+        marks_hz = [
+            *self.zeros_hz,
+            *request.shown_hz,
+            *(r.frequency_hz for r in request.rejections),
+        ]
+        farthest = max((abs(self.band.omega(hertz)) for hertz in marks_hz if hertz), default=0)
+        reach = min(max(1.2 * farthest, least), most)
+        points = _POINTS_PER_OMEGA * 2 * ceil(reach) + 1
+        start = reach / points if self.is_lowpass else -reach
+        return np.linspace(self.band.frequency_hz(start), self.band.frequency_hz(reach), points)
 
     def to_dict(self) -> dict[str, Any]:
         """What `tuner synth --json` prints."""

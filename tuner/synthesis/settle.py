@@ -47,7 +47,7 @@ def settle(matrix: RealArray, mask: NDArray[np.bool_]) -> RealArray:
 def free_rotations(matrix: RealArray, mask: NDArray[np.bool_]) -> int:
     """How many independent rotations keep the matrix in the mask: its family's dimension."""
     jacobian = _jacobian(matrix, mask)
-    return jacobian.shape[1] - int(np.sum(np.linalg.svdvals(jacobian) > _FREE_ROTATION))
+    return int(jacobian.shape[1] - np.sum(np.linalg.svdvals(jacobian) > _FREE_ROTATION))
 
 
 def _jacobian(matrix: RealArray, mask: NDArray[np.bool_]) -> RealArray:

@@ -1,0 +1,93 @@
+"""The picture of a synthesised filter: its response, group delay, roots and matrix."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from tuner.model.arrays import RealArray
+from tuner.model.matrix import node_name
+from tuner.model.traces import decibels
+from tuner.plots.figure import BLUE, GREEN, GREY, RED, frequency_unit, render, styled
+from tuner.synthesis.result import Synthesis
+
+_FLOOR_DB = -80.0
+# Past this order a matrix's cells are too small to hold their numbers.
+_MOST_LABELLED = 10
+# A zero beyond this would squeeze the poles into a dot.
+_FARTHEST_ROOT = 4.0
+
+
+def synthesis_image(synthesis: Synthesis, name: str, suffix: str) -> bytes:
+    with styled((11, 7.5)) as figure:
+        figure.suptitle(f"{name}: {synthesis.title}", x=0.01, ha="left", fontweight="bold")
+        axes = figure.subplot_mosaic("AAB;CCD", height_ratios=(3, 2))
+        frequency_hz = np.linspace(synthesis.frequency_hz[0], synthesis.frequency_hz[-1], 3001)
+        _draw_response(axes["A"], synthesis, frequency_hz)
+        _draw_matrix(axes["B"], synthesis)
+        _draw_delay(axes["C"], synthesis, frequency_hz)
+        _draw_roots(axes["D"], synthesis)
+        axes["C"].sharex(axes["A"])
+        return render(figure, suffix)
+
+
+def _draw_response(axes: Axes, synthesis: Synthesis, frequency_hz: RealArray) -> None:
+    ends = frequency_hz[[0, -1]]
+    scale, _ = frequency_unit(ends[1])
+    traces = synthesis.model.response(synthesis.band.omega(frequency_hz))
+    for row, label, colour in ((0, "S11", RED), (1, "S21", BLUE)):
+        axes.plot(frequency_hz / scale, decibels(traces[row]), color=colour, label=label)
+    if circuit := synthesis.wanted_circuit:
+        levels = decibels(circuit.response(frequency_hz)[:2])
+        lines = axes.plot(frequency_hz / scale, levels.T, "--", color="black", linewidth=0.8)
+        lines[0].set_label(f"{circuit.kind} circuit")
+    for k, rejection in enumerate(synthesis.request.rejections):
+        outer = ends[int(synthesis.band.omega(rejection.frequency_hz) > 0)]
+        if ends[0] <= rejection.frequency_hz <= ends[1]:
+            span = np.array([rejection.frequency_hz, outer]) / scale
+            label = None if k else "rejection"
+            axes.plot(span, [-rejection.level_db] * 2, color=GREEN, linewidth=2.5, label=label)
+    floor_db = min([_FLOOR_DB, *(-r.level_db - 20 for r in synthesis.request.rejections)])
+    axes.set(title="Response", ylabel="dB", xlim=ends / scale, ylim=(floor_db, 3))
+    axes.legend(loc="lower center", ncols=4)
+
+
+def _draw_delay(axes: Axes, synthesis: Synthesis, frequency_hz: RealArray) -> None:
+    """From the poles alone: a real zero only makes the phase jump, and a complex pair cancels."""
+    scale, unit = frequency_unit(frequency_hz[-1])
+    omega = synthesis.band.omega(frequency_hz)
+    poles = synthesis.polynomials.poles + 1j * synthesis.model.loss.mean()
+    per_omega = (1 / (omega[:, None] - poles)).imag.sum(axis=1)
+    delay_ns = per_omega * np.gradient(omega, frequency_hz) / (2 * np.pi) * 1e9
+    axes.plot(frequency_hz / scale, delay_ns, color=BLUE)
+    axes.set(title="Group delay", xlabel=unit, ylabel="ns", ylim=(0, None))
+
+
+def _draw_roots(axes: Axes, synthesis: Synthesis) -> None:
+    styles = {"e": ("poles", "x", "black"), "f": ("S11 = 0", ".", RED), "p": ("S21 = 0", "o", BLUE)}
+    for key, (_, roots) in synthesis.polynomials.in_s().items():
+        label, marker, colour = styles[key]
+        shown = roots[np.abs(roots) < _FARTHEST_ROOT] if key == "p" else roots
+        if len(shown):
+            fill = "none" if key == "p" else colour
+            axes.plot(shown.real, shown.imag, marker, color=colour, mfc=fill, label=label)
+    axes.axvline(0, color=GREY, linewidth=0.6)
+    axes.set(title="Roots in s = σ + jΩ", xlabel="σ", ylabel="Ω")
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.legend()
+
+
+def _draw_matrix(axes: Axes, synthesis: Synthesis) -> None:
+    matrix, order = synthesis.model.matrix, synthesis.order
+    largest = np.abs(matrix).max()
+    # The root keeps a weak cross coupling visible beside the main line.
+    shades = np.sign(matrix) * np.sqrt(np.abs(matrix) / largest)
+    axes.imshow(shades, cmap="RdBu", vmin=-2, vmax=2)
+    names = [node_name(node, order) for node in range(order + 2)]
+    size = 8 if order <= _MOST_LABELLED else 6
+    axes.set_xticks(range(order + 2), names, fontsize=size)
+    axes.set_yticks(range(order + 2), names, fontsize=size)
+    axes.grid(visible=False)
+    axes.set(title="Matrix", anchor="N")
+    if order <= _MOST_LABELLED:
+        for i, j in np.argwhere(matrix):
+            size = min(8, 66 // (order + 2))
+            axes.text(j, i, f"{matrix[i, j]:.2f}", ha="center", va="center", fontsize=size)
