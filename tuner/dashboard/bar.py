@@ -12,10 +12,12 @@ _FULL_SCALE = 40.0
 _BAND_SHARE = 0.2
 
 
-def centred_bar(offset: float, width: int) -> Text:
+def centred_bar(
+    offset: float, width: int, full_scale: float = _FULL_SCALE, colour: str | None = None
+) -> Text:
     """Draw an offset, counted in tolerances, in `width` cells or one fewer.
 
-    `──[─●─]──` is within the band, `─█[█│─]──` is low, and `◀` or `▶` is off the scale.
+    `──[─●─]──` is within the band, `─■■■┼─]──` is low, and `◀` or `▶` is off the scale.
     """
     half = max((width - 1) // 2, 2)
     band = int(half * _BAND_SHARE)
@@ -27,11 +29,16 @@ def centred_bar(offset: float, width: int) -> Text:
         cells[half + side * round(size * band)] = ("●", theme.GOOD)
         return Text.assemble(*cells)
 
-    beyond = min(math.log(size) / math.log(_FULL_SCALE), 1)
-    length = band + 1 + round(beyond * (half - band - 1))
+    beyond = min(math.log(size) / math.log(full_scale), 1)
+    # Where there is room the bracket stays in sight, and the bar shows at least a cell past it.
+    least = band + 1 + bool(band)
+    length = least + round(beyond * (half - least))
     for step in range(1, length + 1):
-        cells[half + side * step] = ("■", offset_colour(offset))
-    if size > _FULL_SCALE:
+        cells[half + side * step] = ("■", colour or offset_colour(offset))
+    if band:
+        edge = half + side * (band + 1)
+        cells[edge] = ("]" if side > 0 else "[", theme.TEXT)
+    if size > full_scale:
         cells[half + side * half] = ("▶" if side > 0 else "◀", theme.BAD)
     return Text.assemble(*cells)
 

@@ -137,7 +137,8 @@ def _dots(
 
 
 def _position(values: RealArray, extent: Range) -> RealArray:
-    return (np.asarray(values, dtype=float) - extent[0]) / (extent[1] - extent[0])
+    share: RealArray = (np.asarray(values, dtype=float) - extent[0]) / (extent[1] - extent[0])
+    return share
 
 
 def _extent(arrays: Sequence[RealArray]) -> Range:

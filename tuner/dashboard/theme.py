@@ -12,7 +12,7 @@ BACKGROUND = "#10141b"
 
 S11 = "#5fd7ff"
 S21 = "#87ffaf"
-GOLDEN = "#d7af5f"
+GOLDEN = "#a88d55"
 PREDICTED = "#d787ff"
 
 # Blue against orange stays distinct in the common kinds of colour blindness.

@@ -1,0 +1,82 @@
+"""The panels, and how a scene reaches them."""
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.geometry import Size
+from textual.widgets import Static
+
+from tuner.dashboard import bars_panel, plots, status_lines, tables
+from tuner.dashboard.instruction import brief, instruction_for
+from tuner.dashboard.layout import plan_layout
+from tuner.dashboard.move_panel import draw_move
+from tuner.dashboard.scene import Panel, Scene
+from tuner.tuning.profile import Profile
+
+_MOST_LATER_MOVES = 3
+
+
+class Board(Vertical):
+    """Everything above the line of keys."""
+
+    _frame = ("", "", "")
+    _has_matrix = False
+
+    def compose(self) -> ComposeResult:
+        yield Panel("title", status_lines.draw_title)
+        yield Panel("move", draw_move, " ")
+        with Horizontal(id="body"):
+            with Vertical(id="left"):
+                yield Panel("bars", bars_panel.draw_bars, " ")
+                with VerticalScroll(id="entries", classes="framed", can_focus=False) as entries:
+                    entries.border_title = "Matrix"
+                    yield Panel("matrix", tables.draw_matrix)
+                yield Panel("topology", tables.draw_culprit, "Topology")
+                yield Panel("margin", plots.draw_margin, "Margin in dB")
+            with Vertical(id="right"):
+                yield Panel("response", plots.draw_response, "Response")
+                yield Panel("delay", plots.draw_delay, "Group delay")
+                yield Panel("limits", tables.draw_limits, "Limits")
+                yield Panel("warnings", tables.draw_warnings, "Warnings")
+        yield Static(id="notice", markup=False)
+        yield Panel("status", status_lines.draw_status)
+
+    def show_instruction(self, scene: Scene) -> None:
+        instruction, move = instruction_for(scene), self._panel("move")
+        later = "  ·  ".join(map(brief, instruction.later[:_MOST_LATER_MOVES]))
+        diagnosis = scene.diagnosis
+        title = "Coarse tuning" if diagnosis and diagnosis.coarse else "Next move"
+        frame = (title if instruction.suffix else "", later, instruction.colour)
+        if frame != self._frame:
+            self._frame = frame
+            move.border_title = frame[0]
+            move.border_subtitle = Text(f"then  {later}") if later else ""
+            move.styles.border = ("round", instruction.colour)
+        move.show(scene)
+        self._panel("title").show(scene)
+        self._panel("status").show(scene)
+        notice, line = self.get_widget_by_id("notice", Static), status_lines.notice_for(scene)
+        if line != notice.content:
+            notice.update(line)
+            notice.display = bool(line)
+
+    def show_details(self, scene: Scene) -> None:
+        body = self.get_widget_by_id("body")
+        body.set_class(scene.stale_s is not None, "stale")
+        bars = self._panel("bars")
+        if bars.border_title != (title := bars_panel.bars_title(scene)):
+            bars.border_title = title
+        resized, self._has_matrix = self._has_matrix != bool(scene.trusted), bool(scene.trusted)
+        for panel in body.query(Panel):
+            panel.show(scene, layout=panel.id == "matrix" and resized)
+
+    def fit(self, view: str, profile: Profile, terminal: Size) -> None:
+        layout = plan_layout(view, profile, terminal)
+        self.set_class(layout.large, "large").set_class(layout.stacked, "stacked")
+        self.get_widget_by_id("left").styles.width = layout.left_width
+        for widget in self.query(".framed"):
+            widget.display = widget.id in layout.heights
+            widget.styles.height = layout.heights.get(widget.id or "") or "1fr"
+
+    def _panel(self, name: str) -> Panel:
+        return self.get_widget_by_id(name, Panel)

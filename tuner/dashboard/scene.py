@@ -1,0 +1,80 @@
+"""All that the panels draw at one moment, and the widget that draws one of them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from rich.text import Text
+from textual.geometry import Size
+from textual.widget import Widget
+
+from tuner.dashboard.feed import FeedState
+from tuner.tuning.diagnosis import Diagnosis
+from tuner.tuning.profile import Profile
+
+
+@dataclass(frozen=True)
+class Reply:
+    """The answer to a key, shown until `until_s` on the monotonic clock."""
+
+    sentence: str
+    is_refusal: bool
+    until_s: float
+
+
+@dataclass(frozen=True)
+class Scene:
+    state: FeedState
+    source: str
+    follows_file: bool = False
+    stale_s: int | None = None
+    """The age of a picture that may no longer be true."""
+    stopping: bool = False
+    """The screw in hand has just reached its target."""
+    in_mhz: bool = False
+    serial: str = ""
+    picked: str | None = None
+    """The screw that the demo's keys turn."""
+    saving: bool = False
+    held: int = 0
+    """Records that wait on this station for their database."""
+    receipt: str = ""
+    """What became of the unit before."""
+    reply: Reply | None = None
+
+    @property
+    def profile(self) -> Profile:
+        return self.state.unit.profile
+
+    @property
+    def diagnosis(self) -> Diagnosis | None:
+        return self.state.unit.last
+
+    @property
+    def trusted(self) -> Diagnosis | None:
+        """The diagnosis, if its matrix can be believed."""
+        diagnosis = self.diagnosis
+        return diagnosis if diagnosis and diagnosis.status != "unreliable" else None
+
+
+class Panel(Widget):
+    """Text that is drawn for the scene and the room there is, and only while it is in view."""
+
+    ALLOW_SELECT = False
+
+    def __init__(self, name: str, draw: Callable[[Scene, Size], Text], title: str = "") -> None:
+        super().__init__(id=name, classes="framed" if title else None)
+        self.border_title = title
+        self._draw = draw
+        self._scene: Scene | None = None
+
+    def show(self, scene: Scene, *, layout: bool = False) -> None:
+        if scene != self._scene:
+            self._scene = scene
+            self.refresh(layout=layout)
+
+    def render(self) -> Text:
+        return Text() if self._scene is None else self._draw(self._scene, self.size)
+
+
+def stacked(*lines: Text) -> Text:
+    return Text("\n", no_wrap=True, overflow="crop").join(lines)

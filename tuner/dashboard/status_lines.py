@@ -1,0 +1,89 @@
+"""The single lines at the top and the bottom: which unit this is, and how it stands."""
+
+from collections.abc import Sequence
+from statistics import median
+
+from rich.text import Text
+from textual.geometry import Size
+
+from tuner.dashboard import theme
+from tuner.dashboard.instruction import instruction_for
+from tuner.dashboard.scene import Scene
+
+_VERDICTS = {
+    "in_spec": ("✓ IN SPEC", theme.GOOD),
+    "tune": ("✗ NOT IN SPEC", theme.CAUTION),
+    "untunable": ("✗ UNTUNABLE", theme.BAD),
+    "unreliable": ("? UNRELIABLE", theme.BAD),
+}
+
+
+def draw_title(scene: Scene, size: Size) -> Text:
+    line = Text.assemble((scene.profile.name, "bold"), ("   serial ", theme.MUTED))
+    line.append(scene.serial or "none", "bold" if scene.serial else theme.MUTED)
+    if scene.held:
+        line.append(f"   ! {scene.held} held", theme.CAUTION)
+    line.truncate(size.width, overflow="ellipsis")
+    room = size.width - line.cell_len - 3
+    if room >= 10:
+        source = scene.source if len(scene.source) <= room else "…" + scene.source[1 - room :]
+        line.append(source.rjust(room + 3), theme.MUTED)
+    return line
+
+
+def draw_status(scene: Scene, size: Size) -> Text:
+    state, diagnosis = scene.state, scene.diagnosis
+    if diagnosis is None:
+        return _badge("– NO VERDICT", theme.MUTED)
+    if scene.stale_s is None:
+        line = _badge(*_VERDICTS[diagnosis.status])
+    else:
+        word = "PAUSED" if state.paused else "STALE"
+        line = _badge(f"! {word} {scene.stale_s} s", theme.MUTED)
+
+    figures = []
+    if diagnosis.margin_db is not None:
+        figures.append(("margin", f"{diagnosis.margin_db:+z.1f} dB"))
+    figures.append(("fit", f"{diagnosis.extraction.max_error:.3f}"))
+    known_q = [q for q in diagnosis.extraction.unloaded_q if q is not None]
+    if scene.trusted and known_q:
+        figures.append(("Qu", f"{float(f'{median(known_q):.3g}'):.0f}"))
+    if scene.follows_file:
+        figures.append(("version", str(state.sweeps)))
+    elif scene.stale_s is None and state.interval_s:
+        figures.append(("sweeps/s", f"{1 / state.interval_s:.2g}"))
+    figures.append(("moves", str(len(state.unit.moves))))
+
+    gap = " " * (2 if size.width < 100 else 4)
+    for name, value in figures:
+        figure = Text.assemble((f"{gap}{name} ", theme.MUTED), value)
+        if line.cell_len + figure.cell_len <= size.width:
+            line.append(figure)
+    return line
+
+
+def notice_for(scene: Scene) -> Text:
+    """The most pressing sentence that the instruction does not hold, or nothing."""
+    if reply := scene.reply:
+        mark, colour = ("✗", theme.BAD) if reply.is_refusal else ("•", theme.TEXT)
+        return Text(f"{mark} {reply.sentence}", f"bold {colour}")
+    if scene.diagnosis is None or scene.stale_s is not None:
+        return Text()
+    if scene.diagnosis.mistake:
+        return Text(f"✗ {scene.diagnosis.mistake}", f"bold {theme.BAD}")
+    said = instruction_for(scene).sentence
+    warnings = [sentence for sentence in scene.diagnosis.warnings if sentence != said]
+    count = f"(1 of {len(warnings)}) " if len(warnings) > 1 else ""
+    return Text(f"! {count}{warnings[0]}", theme.CAUTION) if warnings else Text()
+
+
+def key_line(keys: Sequence[tuple[str, str]], width: int) -> Text:
+    """As many keys as fit. The last three, which lead to all the others, always stay."""
+    hints = [Text.assemble((key, "bold"), (f" {deed}", theme.MUTED)) for key, deed in keys]
+    while len(hints) > 3 and sum(hint.cell_len + 2 for hint in hints) - 2 > width:
+        del hints[-4]
+    return Text("  ").join(hints)
+
+
+def _badge(words: str, colour: str) -> Text:
+    return Text.assemble((f" {words:<13} ", f"bold {theme.BACKGROUND} on {colour}"))

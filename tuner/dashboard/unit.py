@@ -1,0 +1,69 @@
+"""What a station remembers of the unit on its bench. Its size does not grow with the sweeps."""
+
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from typing import Self
+
+from tuner.tuning.diagnosis import Diagnosis
+from tuner.tuning.moves import Move
+from tuner.tuning.profile import Profile
+
+# More points than a terminal has columns of dots.
+MOST_MARGINS = 400
+
+Margins = tuple[tuple[float, float], ...]
+"""Pairs of a time and the margin in dB."""
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """One unit's tuning so far. Times in seconds are those of `time.monotonic`."""
+
+    profile: Profile
+    first: Diagnosis | None = None
+    """The first diagnosis that saw a filter, or the latest one until there is such."""
+    started_at: datetime | None = None
+    last: Diagnosis | None = None
+    swept_s: float = 0.0
+    moves: tuple[Move, ...] = ()
+    margins: Margins = ()
+    stopped_s: float | None = None
+    """When the screw in hand reached its target, if it is still there."""
+
+    def after(self, diagnosis: Diagnosis, moves: tuple[Move, ...], now_s: float) -> Self:
+        unit = self
+        if self.first is None or self.first.status == "unreliable":
+            unit = replace(self, first=diagnosis, started_at=datetime.now(UTC), margins=())
+        margins, margin_db = unit.margins, diagnosis.margin_db
+        if margin_db is not None and not diagnosis.torn:
+            margins = _extended(margins, now_s, margin_db)
+        return replace(
+            unit,
+            last=diagnosis,
+            swept_s=now_s,
+            moves=moves,
+            margins=margins,
+            stopped_s=self._stop_time(diagnosis, now_s),
+        )
+
+    def _stop_time(self, diagnosis: Diagnosis, now_s: float) -> float | None:
+        screw = _screw_at_target(diagnosis)
+        if screw is None:
+            return None
+        return self.stopped_s if self.last and _screw_at_target(self.last) == screw else now_s
+
+
+def _screw_at_target(diagnosis: Diagnosis) -> str | None:
+    held = diagnosis.in_hand
+    return held.screw if held and diagnosis.gauges[held.screw].stop else None
+
+
+def _extended(margins: Margins, now_s: float, margin_db: float) -> Margins:
+    """Add a point. Those that crowd together give way, so the whole history keeps its shape."""
+    if len(margins) > 1:
+        spacing_s = 2 * (now_s - margins[0][0]) / MOST_MARGINS
+        if margins[-1][0] - margins[-2][0] < spacing_s:
+            margins = margins[:-1]
+    if len(margins) >= MOST_MARGINS:
+        margins = margins[::2]
+    return (*margins, (now_s, margin_db))
