@@ -17,6 +17,7 @@ from tuner.model.sweep import Sweep
 if TYPE_CHECKING:
     from tuner.tuning.diagnosis import Diagnosis
     from tuner.tuning.moves import Move
+    from tuner.tuning.profile import Profile
 
 Origin = Literal["live", "check"]
 Stage = Literal["first", "last"]
@@ -84,7 +85,7 @@ def describe_visit(
         id=str(uuid.uuid4()),
         serial=checked_name(serial, "serial"),
         verdict=verdict_of(last),
-        profile=printable(last.profile.name)[:MOST_NAME_CHARACTERS],
+        profile=profile_name(last.profile),
         origin=origin,
         station=station_name(station),
         operator=operator_name(operator),
@@ -117,6 +118,10 @@ def checked_name(text: str, what: str) -> str:
     if name != printable(name):
         raise TunerError(f"The {what} {name!r} holds a control character. Type or scan it again.")
     return name
+
+
+def profile_name(profile: "Profile") -> str:
+    return printable(profile.name)[:MOST_NAME_CHARACTERS].strip()
 
 
 def station_name(given: str | None) -> str:

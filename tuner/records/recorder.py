@@ -43,7 +43,7 @@ class Recorder:
     def verify(self) -> None:
         """Raise now if the database would refuse every record. A server that is away passes."""
         with suppress(DatabaseAwayError):
-            self.store.database.set_up()
+            self.store.try_writing()
 
     def save(self, visit: Visit) -> Receipt:
         """Commit the visit, or hold it on disk if the database is away.

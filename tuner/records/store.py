@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 
 from sqlalchemy import ColumnElement, select, tuple_
 from sqlalchemy.dialects import postgresql, sqlite
@@ -44,6 +44,16 @@ class Store:
         with self.database.writing() as connection:
             if connection.execute(if_new, vars(visit.record)).all():
                 connection.execute(sweeps.insert(), packed)
+
+    def try_writing(self) -> None:
+        """Raise if a record could not be added. What is written to find out is rolled back."""
+        self.database.set_up()
+        blank = {column.name: "" for column in records.columns}
+        now = datetime.now(UTC)
+        row = blank | {"started_at": now, "finished_at": now, "impedance_ohm": 0.0}
+        with self.database.writing() as connection:
+            connection.execute(records.insert(), row)
+            connection.rollback()
 
     def find(self, selection: Selection, limit: int | None = None) -> Iterator[Record]:
         """The selected records, newest first. No sweep is read."""

@@ -1,0 +1,78 @@
+"""`tuner report`: one HTML page on a unit or on a lot."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from tuner.cli.options import ForceOption
+from tuner.cli.output import console
+from tuner.cli.records_options import (
+    DatabaseOption,
+    IdOption,
+    ProfileFilterOption,
+    SinceOption,
+    UntilOption,
+    no_records,
+    open_store,
+    records_of_unit,
+    select,
+)
+from tuner.errors import TunerError
+
+if TYPE_CHECKING:
+    from tuner.records.record import Stage
+    from tuner.records.store import Selection, Store
+
+
+def command(
+    serial: Annotated[
+        str | None, typer.Option(help="Report on this unit. Without it, report on a lot.")
+    ] = None,
+    profile: ProfileFilterOption = None,
+    since: SinceOption = None,
+    until: UntilOption = None,
+    record_id: IdOption = None,
+    stage: Annotated[
+        Literal["first", "last"] | None,
+        typer.Option(help="A lot's matrices as the units arrived (first, the default) or left."),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="The page. Default: unit-SERIAL.html or lot.html."),
+    ] = None,
+    force: ForceOption = False,
+    db: DatabaseOption = None,
+) -> None:
+    """Write a printable HTML page on one unit, or on a lot."""
+    from tuner.files.atomic import check_writable, safe_file_name, write_atomically
+
+    selection = select(serial=serial, profile=profile, since=since, until=until)
+    if record_id and not selection.serial:
+        raise TunerError("--id picks among the records of one unit. Add --serial.")
+    if stage and selection.serial:
+        raise TunerError("A unit's report shows both stages. Leave out --stage, or --serial.")
+    name = f"unit-{safe_file_name(selection.serial)}" if selection.serial else "lot"
+    output = output or Path(f"{name}.html")
+    if output.suffix.lower() not in (".html", ".htm"):
+        raise TunerError(f"A report is HTML: end {output} in .html. A browser prints it as PDF.")
+    check_writable(output, overwrite=force)
+    store = open_store(db)
+    if selection.serial:
+        from tuner.records.report.unit import unit_page
+
+        page = unit_page(store, records_of_unit(store, selection, record_id))
+    else:
+        page = _lot_page(store, selection, stage or "first")
+    write_atomically(output, page, overwrite=force)
+    print(f"Wrote {output}.")
+
+
+def _lot_page(store: "Store", selection: "Selection", stage: "Stage") -> str:
+    from tuner.records.lot import gather_lots
+    from tuner.records.report.lot import lot_page
+
+    with console(stderr=True).status("Reading the records"):
+        if lots := gather_lots(store.find(selection), stage):
+            return lot_page(lots)
+    raise no_records(store, "No record matches")

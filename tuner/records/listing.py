@@ -1,0 +1,98 @@
+"""Records as JSON, as CSV and as a table."""
+
+import csv
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any, TextIO
+
+from rich.table import Table
+from rich.text import Text
+
+from tuner.records.record import Record, printable
+from tuner.records.stored import least_margin_db
+
+CSV_COLUMNS = (
+    *("serial", "verdict", "status", "margin_db", "profile", "origin", "started_at", "finished_at"),
+    *("duration_s", "moves", "station", "operator", "analyser", "version", "id"),
+)
+# Enough of an id to tell one unit's records apart.
+SHORT_ID = 8
+
+# A spreadsheet runs a cell that starts with one of these, quoted or not.
+_FORMULA_STARTS = tuple("=+-@＝＋－＠")
+_NARROW_COLUMNS = ("Finished (UTC)", "Serial", "Verdict", "Margin", "Profile", "Id")
+_NUMBER_COLUMNS = ("Margin", "Moves", "Time")
+
+
+def to_json(record: Record) -> dict[str, Any]:
+    return vars(record) | {
+        "started_at": record.started_at.isoformat(timespec="microseconds"),
+        "finished_at": record.finished_at.isoformat(timespec="microseconds"),
+        "duration_s": record.duration_s,
+        "status": record.last_diagnosis["status"],
+        "margin_db": least_margin_db(record),
+    }
+
+
+def write_csv(records: Iterable[Record], stream: TextIO) -> None:
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(CSV_COLUMNS)
+    for record in records:
+        values = to_json(record) | {"moves": len(record.moves)}
+        writer.writerow(_inert(values[column]) for column in CSV_COLUMNS)
+
+
+def to_table(records: list[Record], *, narrow: bool) -> Table:
+    rows = [_cells(record) for record in records]
+    columns = _NARROW_COLUMNS if narrow else tuple(rows[0])
+    table = Table(box=None, pad_edge=False)
+    for name in columns:
+        table.add_column(
+            name,
+            justify="right" if name in _NUMBER_COLUMNS else "left",
+            overflow="fold",
+            no_wrap=name in ("Finished (UTC)", "Verdict", "Id", *_NUMBER_COLUMNS),
+        )
+    for record, row in zip(records, rows, strict=True):
+        style = "red" if record.verdict == "fail" else None
+        table.add_row(*(Text(printable(row[name])) for name in columns), style=style)
+    return table
+
+
+def format_time(moment: datetime) -> str:
+    return f"{moment:%Y-%m-%d %H:%M}"
+
+
+def format_duration(seconds: float) -> str:
+    """`42 s`, `3 min 05 s` or `1 h 12 min`."""
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes >= 60:
+        return f"{minutes // 60} h {minutes % 60:02} min"
+    return f"{minutes} min {rest:02} s" if minutes else f"{rest} s"
+
+
+def format_margin(margin_db: float | None) -> str:
+    return "–" if margin_db is None else f"{margin_db:+.2f} dB"
+
+
+def _cells(record: Record) -> dict[str, str]:
+    tuned = record.origin == "live"
+    return {
+        "Finished (UTC)": format_time(record.finished_at),
+        "Serial": record.serial,
+        "Verdict": record.verdict,
+        "Margin": format_margin(least_margin_db(record)),
+        "Profile": record.profile,
+        "Moves": str(len(record.moves)) if tuned else "–",
+        "Time": format_duration(record.duration_s) if tuned else "–",
+        "Station": record.station,
+        "Operator": record.operator,
+        "Id": record.id[:SHORT_ID],
+    }
+
+
+def _inert(value: object) -> object:
+    """An apostrophe in front makes a cell text. One that was there gets another, to stay."""
+    if isinstance(value, str) and value.lstrip().startswith((*_FORMULA_STARTS, "'")):
+        return f"'{value}"
+    return value

@@ -1,0 +1,46 @@
+"""Filling a template, and the wording of numbers on a page."""
+
+from datetime import UTC, datetime
+from importlib.metadata import version
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from tuner.records.listing import SHORT_ID, format_duration, format_margin, format_time
+from tuner.records.record import printable
+from tuner.units import format_frequency
+
+NOTHING = "–"
+
+
+def render_page(template: str, **values: object) -> str:
+    pages = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters.update(
+        duration=format_duration,
+        frequency=format_frequency,
+        hertz=format_hertz,
+        margin=format_margin,
+        number=_format_number,
+        printable=printable,
+        short_id=lambda text: text[:SHORT_ID],
+        time=format_time,
+    )
+    return pages.get_template(template).render(
+        written_at=datetime.now(UTC), version=version("filter-tuner"), **values
+    )
+
+
+def format_hertz(hertz: float | None, sign: str = "+") -> str:
+    """A difference to three digits: `+440 kHz`. `sign` is what stands before a positive one."""
+    if hertz is None:
+        return NOTHING
+    return ("-" if hertz < 0 else sign) + format_frequency(abs(hertz), 3)
+
+
+def _format_number(value: float | None, form: str = ".4f") -> str:
+    return NOTHING if value is None else format(value, form)

@@ -1,0 +1,69 @@
+"""The page on one unit."""
+
+from dataclasses import dataclass
+
+from tuner.records.record import Record
+from tuner.records.report.figures import draw_curves
+from tuner.records.report.page import render_page
+from tuner.records.report.reference import stored_profile, tolerances_hz
+from tuner.records.store import Store
+from tuner.records.stored import grounds, least_margin_db, limits_of
+
+# The bar of an entry reaches this many tolerances to either side.
+BAR_REACH = 3
+
+
+@dataclass(frozen=True)
+class EntryRow:
+    name: str
+    golden: float
+    before: float | None
+    after: float | None
+    sigma: float | None
+    delta_hz: float | None
+    tolerance_hz: float | None
+
+    @property
+    def share(self) -> float | None:
+        """The delta in tolerances, as far as the bar reaches."""
+        if self.delta_hz is None or self.tolerance_hz is None:
+            return None
+        return max(-BAR_REACH, min(BAR_REACH, self.delta_hz / self.tolerance_hz))
+
+
+def unit_page(store: Store, newest_first: list[Record]) -> str:
+    """Report on a unit's records: "before" is how it first came, and "after" how it last left."""
+    last = newest_first[0]
+    first = next(record for record in reversed(newest_first) if record.profile == last.profile)
+    one_sweep = first is last and last.origin == "check"
+    profile = stored_profile(last)
+    limits = limits_of(last.last_diagnosis)
+    curves = draw_curves(
+        None if one_sweep else store.sweep(first, "first"),
+        store.sweep(last, "last"),
+        profile.design if profile else None,
+        [verdict.limit for verdict in limits],
+    )
+    return render_page(
+        "unit.html",
+        record=last,
+        diagnosis=last.last_diagnosis,
+        first=None if one_sweep else first,
+        history=[(record, least_margin_db(record)) for record in newest_first],
+        grounds=grounds(last.last_diagnosis),
+        limits=limits,
+        limits_before={verdict.limit: verdict for verdict in limits_of(first.first_diagnosis)},
+        curves=curves,
+        entries=_entry_rows(first, last, tolerances_hz(profile)),
+        bar_reach=BAR_REACH,
+        profile_is_readable=profile is not None,
+    )
+
+
+def _entry_rows(first: Record, last: Record, tolerances: dict[str, float]) -> list[EntryRow]:
+    before, after = first.first_diagnosis, last.last_diagnosis
+    columns = (before["matrix"], after["matrix"], after["sigma"], after["deltas_hz"], tolerances)
+    return [
+        EntryRow(name, golden, *((column or {}).get(name) for column in columns))
+        for name, golden in after["golden"].items()
+    ]

@@ -1,0 +1,45 @@
+"""Reading a stored diagnosis. Nothing is judged again: a record says what was found that day."""
+
+from typing import Any
+
+from tuner.records.record import Record
+from tuner.tuning.limits import Verdict
+from tuner.tuning.profile import Limit
+
+
+def limits_of(diagnosis: dict[str, Any]) -> list[Verdict]:
+    return [
+        Verdict(
+            Limit(row["trace"], row["from_hz"], row["to_hz"], row["bound"], row["limit"]),
+            row["worst"],
+            row["at_hz"],
+            row["margin"],
+        )
+        for row in diagnosis["limits"]
+    ]
+
+
+def least_margin_db(record: Record) -> float | None:
+    """The smallest margin in dB that the unit left with. None if a limit was not covered."""
+    rows = record.last_diagnosis["limits"]
+    if any(row["margin"] is None for row in rows):
+        return None
+    return min((row["margin"] for row in rows if row["trace"] != "group_delay"), default=None)
+
+
+def grounds(diagnosis: dict[str, Any]) -> str:
+    """Why a unit passed or failed, in a sentence or two."""
+    limits = limits_of(diagnosis)
+    missed = sum(verdict.covered and not verdict.met for verdict in limits)
+    uncovered = sum(not verdict.covered for verdict in limits)
+    sentences = []
+    if missed:
+        sentences.append(f"Limits missed: {missed} of {len(limits)}.")
+    if uncovered:
+        sentences.append(f"Limits that the sweep does not cover: {uncovered} of {len(limits)}.")
+    if diagnosis["status"] == "unreliable":
+        sentences.append("The fit is unreliable: the model does not explain the sweep.")
+    if diagnosis["status"] == "untunable":
+        blame = f" To blame: {', '.join(diagnosis['blocking'])}." if diagnosis["blocking"] else ""
+        sentences.append(f"No setting of the screws meets the limits.{blame}")
+    return " ".join(sentences) or "Every limit is met."
