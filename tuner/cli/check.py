@@ -1,0 +1,164 @@
+"""`tuner check`: pass or fail one sweep, as a gate on a line or in CI."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tuner.cli.analyser_options import (
+    ChannelOption,
+    DriverOption,
+    ResourceOption,
+    TimeoutOption,
+    VisaLibraryOption,
+    open_analyser,
+)
+from tuner.cli.file_options import DataFormatOption, FrequencyUnitOption, PortsOption
+from tuner.cli.options import ForceOption, ForwardOnlyOption, JsonOption, ProfileOption
+from tuner.cli.output import console, print_json, warn
+from tuner.cli.records_options import DatabaseOption, OperatorOption, StationOption
+from tuner.errors import TunerError
+
+if TYPE_CHECKING:
+    from tuner.records.junit import JUnitFile
+    from tuner.records.recorder import Receipt
+    from tuner.tuning.diagnosis import Diagnosis
+
+
+def command(
+    profile_name: ProfileOption,
+    file: Annotated[
+        str | None, typer.Argument(metavar="[FILE]", help="A saved sweep. Or give --resource.")
+    ] = None,
+    serial: Annotated[str | None, typer.Option(help="Record the unit under this serial.")] = None,
+    junit: Annotated[
+        Path | None, typer.Option(metavar="OUT", help="Write JUnit XML, a test case per limit.")
+    ] = None,
+    as_json: JsonOption = False,
+    forward_only: ForwardOnlyOption = False,
+    force: ForceOption = False,
+    db: DatabaseOption = None,
+    operator: OperatorOption = None,
+    station: StationOption = None,
+    resource: ResourceOption = None,
+    driver: DriverOption = None,
+    channel: ChannelOption = None,
+    visa_library: VisaLibraryOption = None,
+    timeout: TimeoutOption = None,
+    ports: PortsOption = None,
+    frequency_unit: FrequencyUnitOption = None,
+    data_format: DataFormatOption = None,
+) -> None:
+    """Judge one sweep against the profile's limits. Exits 0 for a pass and 1 for a fail."""
+    from tuner.files.profiles import load_profile
+    from tuner.files.sweeps import read_sweep
+    from tuner.records.junit import JUnitFile
+    from tuner.records.record import checked_name, describe_visit, verdict_of
+    from tuner.tuning.session import diagnose
+
+    report = JUnitFile(junit, force=force) if junit else None
+    started_at, analyser, recorder, receipt = datetime.now(UTC), "", None, None
+    with _faults_noted_in(report):
+        if (file is None) == (resource is None):
+            raise TunerError("Give either a FILE or --resource.")
+        if serial is not None:
+            from tuner.records.recorder import Recorder
+
+            serial, recorder = checked_name(serial, "serial"), Recorder(db)
+        elif db or operator or station:
+            warn("Nothing is recorded without --serial.")
+        profile = load_profile(profile_name)
+        if resource is not None:
+            with open_analyser(
+                resource,
+                profile,
+                driver=driver,
+                channel=channel,
+                visa_library=visa_library,
+                timeout=timeout,
+                forward_only=forward_only,
+            ) as source:
+                sweep, analyser = source.read(), source.identity
+        elif file is not None:
+            sweep = read_sweep(
+                file, profile, ports=ports, frequency_unit=frequency_unit, data_format=data_format
+            )
+        diagnosis = diagnose(sweep.forward_only() if forward_only else sweep, profile)
+        if not as_json:
+            _print_table(diagnosis, serial)
+        if serial and recorder:
+            visit = describe_visit(
+                serial,
+                diagnosis,
+                diagnosis,
+                started_at=started_at,
+                analyser=analyser,
+                operator=operator,
+                station=station,
+                origin="check",
+            )
+            receipt = recorder.save(visit)
+
+    if as_json:
+        _print_json(diagnosis, serial, receipt)
+    elif receipt:
+        print(receipt.sentence)
+    if receipt and receipt.held:
+        warn(f"Records held on this station: {receipt.held}. {receipt.problem}")
+    if report:
+        report.write(diagnosis, serial)
+    raise typer.Exit(0 if verdict_of(diagnosis) == "pass" else 1)
+
+
+@contextmanager
+def _faults_noted_in(report: "JUnitFile | None") -> Iterator[None]:
+    try:
+        yield
+    except TunerError as fault:
+        with suppress(TunerError):
+            if report:
+                report.write_fault(fault)
+        raise
+
+
+def _print_json(diagnosis: "Diagnosis", serial: str | None, receipt: "Receipt | None") -> None:
+    from tuner.records.record import verdict_of
+
+    record = {"id": receipt.record.id, "committed": receipt.committed} if receipt else None
+    extra = {"verdict": verdict_of(diagnosis), "serial": serial, "record": record}
+    print_json(diagnosis.to_dict() | extra)
+
+
+def _print_table(diagnosis: "Diagnosis", serial: str | None) -> None:
+    from rich.table import Column, Table
+
+    from tuner.records.record import printable, verdict_of
+    from tuner.records.stored import grounds
+    from tuner.units import format_frequency
+
+    numbers = (Column(name, justify="right", no_wrap=True) for name in ("Worst", "At", "Margin"))
+    table = Table("Limit", *numbers, Column("Result", no_wrap=True), box=None, pad_edge=False)
+    for verdict in diagnosis.limits:
+        table.add_row(
+            verdict.label,
+            verdict.worst_text,
+            "" if verdict.at_hz is None else format_frequency(verdict.at_hz),
+            verdict.margin_text,
+            "pass" if verdict.met else "FAIL",
+            style=None if verdict.met else "red",
+        )
+    screen = console()
+    if not screen.is_terminal:
+        screen.width = 1000  # In a log, each limit keeps to one line.
+    screen.print(table)
+    for warning in diagnosis.warnings:
+        warn(warning)
+    word, unit = verdict_of(diagnosis), printable(serial or diagnosis.sweep.source)
+    screen.print(
+        f"{word.upper()} {unit}: {grounds(diagnosis.to_dict())}",
+        style="bold green" if word == "pass" else "bold red",
+        soft_wrap=True,
+    )
