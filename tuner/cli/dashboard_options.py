@@ -1,10 +1,6 @@
-"""What `demo` and `live` share: the choice between a screen and lines, and a clean way out."""
+"""What `demo` and `live` share: the choice between a screen and lines."""
 
-import signal
 import sys
-import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -31,16 +27,3 @@ def show(viewer: "Viewer") -> None:
     app.run()
     if app.return_code:
         raise typer.Exit(app.return_code)
-
-
-@contextmanager
-def unwinding_on_signals() -> Iterator[None]:
-    """Let a cancelled job or a closed terminal unwind as Ctrl-C does, to restore the analyser."""
-    with ExitStack() as stack:
-        if threading.current_thread() is threading.main_thread():
-            for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
-                number = getattr(signal, name, None)
-                if number is not None and signal.getsignal(number) == signal.SIG_DFL:
-                    signal.signal(number, signal.default_int_handler)
-                    stack.callback(signal.signal, number, signal.SIG_DFL)
-        yield

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator
 
+from tuner.acquisition.analyser import UnusableAnalyserError
 from tuner.acquisition.source import SweepSource
 from tuner.acquisition.watch import WatchedFile
 from tuner.cli.output import print_json, warn
@@ -21,7 +22,8 @@ def diagnoses(source: SweepSource, session: Session, retry_s: float | None) -> I
             diagnosis = session.update(source.read())
         except TunerError as fault:
             # An analyser that has never answered, or never swept the band, was set up wrongly.
-            if not working and not (isinstance(fault, InstrumentError) and source.identity):
+            working = working or (isinstance(fault, InstrumentError) and bool(source.identity))
+            if not working or isinstance(fault, UnusableAnalyserError):
                 raise
             diagnosis = _recover(source, session, fault, retry_s)
         working = True
@@ -63,8 +65,7 @@ def _recover(
             if follows_file:
                 warn(str(fault))
             try:
-                sweep = source.read()
-                diagnosis = session.update(sweep)
+                diagnosis = session.update(source.read())
             except TunerError as error:
                 fault = fault if given_up.is_set() else error
                 continue

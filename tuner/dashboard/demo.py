@@ -3,11 +3,12 @@
 import asyncio
 from collections.abc import Callable
 from functools import partial
-from typing import ClassVar, Protocol
+from typing import ClassVar
 
 from textual import work
 from textual.binding import Binding, BindingType
 
+from tuner.acquisition.hand import Hand
 from tuner.dashboard.feed import Feed
 from tuner.dashboard.logbook import Entered
 from tuner.dashboard.station import Station
@@ -17,14 +18,6 @@ from tuner.model.sweep import Sweep
 
 FINE_TURNS = 0.01
 COARSE_TURNS = 0.1
-
-
-class Hand(Protocol):
-    """Works on the simulated filter. Its methods may block, and may raise TunerError."""
-
-    def turn(self, screw: str, turns: float) -> None: ...
-
-    def next_unit(self) -> None: ...
 
 
 class NoLogbook:
@@ -112,7 +105,7 @@ class Demo(Station):
 
     @work
     async def _use_hand(
-        self, deed: Callable[[], None], then: Callable[[], None] = lambda: None
+        self, deed: Callable[[], object], then: Callable[[], None] = lambda: None
     ) -> None:
         async with self._busy:
             try:

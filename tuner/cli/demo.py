@@ -1,0 +1,80 @@
+"""`tuner demo`: the whole path on a simulated filter, reached as an analyser is."""
+
+import sys
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tuner.cli.analyser_options import open_analyser
+from tuner.cli.dashboard_options import HeadlessOption, require_terminal, show
+from tuner.cli.options import JsonOption, ProfileOption
+from tuner.cli.simulate import RANDOM, simulated_analyser
+from tuner.errors import TunerError
+
+if TYPE_CHECKING:
+    from tuner.acquisition.hand import Hand
+    from tuner.acquisition.source import SweepSource
+    from tuner.tuning.profile import Profile
+
+# Twice what a unit takes that starts with every screw backed out.
+_MOST_MOVES_PER_SCREW = 8
+# A screw whose rate is not known is turned this far to find it.
+_TRIAL_TURNS = 0.25
+
+
+def command(
+    profile: ProfileOption = "interdigital-422",
+    headless: HeadlessOption = False,
+    as_json: JsonOption = False,
+    seed: Annotated[int, typer.Option(min=0, help="Picks the unit and the noise.")] = 0,
+    detune: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ENTRY=DELTA",
+            help="Add to an entry, as in 3-3=0.4; repeat for more. By default every screw is off.",
+        ),
+    ] = None,
+) -> None:
+    """Try the dashboard on a detuned simulated filter. Headless, it follows its own advice."""
+    from tuner.files.profiles import load_profile
+
+    headless = headless or as_json
+    loaded = load_profile(profile)
+    if not loaded.screws:
+        raise TunerError(
+            f"{loaded.name} has no screws for the demo to turn. "
+            "Serve it with `tuner simulate`, and look at it with `tuner live`."
+        )
+    if not headless:
+        require_terminal()
+    with (
+        simulated_analyser(loaded, detune=detune or [RANDOM], seed=seed, paced=not headless) as sim,
+        open_analyser(sim.resource, loaded) as source,
+    ):
+        if headless:
+            _follow_advice(source, sim.hand, loaded, as_json)
+        else:
+            from tuner.dashboard.demo import Demo
+            from tuner.dashboard.feed import Feed
+
+            show(Demo(Feed(source, loaded), sim.hand))
+
+
+def _follow_advice(source: "SweepSource", hand: "Hand", profile: "Profile", as_json: bool) -> None:
+    from tuner.cli.headless import report
+    from tuner.tuning.session import Session
+
+    session, before = Session(profile), None
+    for _ in range(_MOST_MOVES_PER_SCREW * len(profile.screws) + 1):
+        diagnosis = session.update(source.read())
+        report(diagnosis, before, as_json=as_json)
+        if diagnosis.status == "in_spec":
+            return
+        if diagnosis.status == "untunable" or not diagnosis.advice:
+            break
+        move, before = diagnosis.advice[0], diagnosis
+        turns = _TRIAL_TURNS if move.turns is None else move.turns
+        hand.turn(move.screw, turns)
+        session.moved(move.screw, turns)
+    print(f"The advice did not bring the unit into spec: {diagnosis.status}.", file=sys.stderr)
+    raise typer.Exit(1)
