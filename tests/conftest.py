@@ -11,6 +11,15 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def _own_data_folder(monkeypatch, tmp_path_factory):
+    """No test may reach the records, or the database server, of the person who runs it."""
+    for name in list(os.environ):
+        if name.startswith(("TUNER_", "PG")):
+            monkeypatch.delenv(name)
+    monkeypatch.setenv("TUNER_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of other people's sweeps, which lies beside the checkout."""

@@ -1,19 +1,29 @@
 """From a sweep to a coupling matrix, its losses and its uncertainty."""
 
+from dataclasses import replace
+from functools import cache
+
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from tuner.errors import TunerError
-from tuner.extraction.cables import in_fit_units, in_physical_units
-from tuner.extraction.observation import observe
+from tuner.extraction.cauchy import extract_cauchy
+from tuner.extraction.causes import no_filter
+from tuner.extraction.lowpass import extract_lowpass
+from tuner.extraction.observation import Observation, observe
 from tuner.extraction.parameters import layout_of
-from tuner.extraction.refine import Fit, refine
 from tuner.extraction.result import Extraction
 from tuner.extraction.search import search
+from tuner.extraction.starts import from_golden
+from tuner.extraction.tracking import track
+from tuner.extraction.verdict import OPEN_SIGMA, judge, rejected
 from tuner.model.band import LowpassBand
 from tuner.model.design import Design
 from tuner.model.sweep import Sweep
 
 METHODS = ("fit", "cauchy", "cauchy-compensated")
+# A filter with every screw backed out can lie this far from its band, in Ω.
+_FAR_REACH = 14.0
 
 
 def extract(
@@ -22,35 +32,50 @@ def extract(
     """Extract by `method`. The default one tracks from `previous`, the same unit's last result."""
     if method not in METHODS:
         raise TunerError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
-    if isinstance(design.band, LowpassBand):
-        from tuner.extraction.lowpass import extract_lowpass
+    lowpass = isinstance(design.band, LowpassBand)
+    if lowpass and method != "fit":
+        raise TunerError(f"The method {method} is for bandpass filters. Use fit for a lowpass.")
+    # On matrices this small, BLAS threads cost more than they give. A wild trial step may
+    # overflow, and is then rejected like any other that does not help.
+    with _thread_pools().limit(limits=1), np.errstate(all="ignore"):
+        if lowpass:
+            return extract_lowpass(sweep, design, previous)
+        if method == "fit":
+            return _fit_near_then_far(sweep, design, previous)
+        check = _fit_near_then_far(sweep, design, None)
+        return extract_cauchy(sweep, design, compensated=method != "cauchy", check=check)
 
-        return extract_lowpass(sweep, design, previous)
-    if method != "fit":
-        from tuner.extraction.cauchy import extract_cauchy
 
-        return extract_cauchy(sweep, design, compensated=method == "cauchy-compensated")
-    seen, layout = observe(sweep, design), layout_of(design)
-    fit = None
-    if previous is not None:
-        start = layout.pack(previous.model, in_fit_units(previous.ports, design.band))
-        fit = refine(Fit(seen, layout, start), 10)
-        if fit.errors.max() > 1.5 * previous.max_error:
-            fit = None
-    fit = fit or search(seen, layout)[0]
-    reliable = bool(fit.errors.max() < 0.1)
-    return Extraction(
-        design.band,
-        fit.model,
-        in_physical_units(layout.port_terms(fit.values), design.band),
-        layout.matrix(np.sqrt(np.diag(fit.covariance))),
-        tuple(
-            1 / (loss * design.band.fractional) if loss > 1e-6 else None
-            for loss in fit.model.loss.tolist()
-        ),
-        float(fit.errors.max()),
-        float(np.sqrt(np.mean(fit.errors**2))),
-        reliable,
-        ambiguous=False,
-        warnings=() if reliable else ("The profile's filter does not explain this sweep.",),
-    )
+def _fit_near_then_far(sweep: Sweep, design: Design, previous: Extraction | None) -> Extraction:
+    if previous is not None and not (previous.reliable and previous.model.order == design.order):
+        previous = None
+    seen = observe(sweep, design)
+    near = _fit(seen, design, previous)
+    if near.reliable and near.sigma.max() < OPEN_SIGMA:
+        return near
+    wider = observe(sweep, design, _FAR_REACH)
+    if np.ptp(wider.omega) < 1.1 * np.ptp(seen.omega):
+        return near
+    far = _fit(wider, design, previous)
+    # More of the sweep must not talk a fit into being reliable, unless it settles every entry.
+    better = far.sigma.sum() < near.sigma.sum() if near.reliable else far.sigma.max() < OPEN_SIGMA
+    return far if far.reliable and better else near
+
+
+def _fit(seen: Observation, design: Design, previous: Extraction | None) -> Extraction:
+    known = design.golden if previous is None else previous.model
+    layout = layout_of(design, (design.golden.dispersion or known.dispersion) is not None)
+    if cause := no_filter(seen, design):
+        return rejected(from_golden(seen, layout), cause)
+    if previous is None:
+        return judge(search(seen, layout))
+    fits, unmoved = track(seen, layout, previous)
+    result = judge(fits)
+    if unmoved and previous.ambiguous and result.reliable:
+        return replace(result, ambiguous=True, sigma=np.maximum(result.sigma, previous.sigma))
+    return result
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()

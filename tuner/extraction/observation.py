@@ -13,6 +13,9 @@ from tuner.units import format_frequency
 
 # Further out than this in Ω, higher modes and feeds outweigh what the matrix describes.
 NEAR_BAND = 5.0
+# The same holds beyond a span of this share of the centre frequency, which limits a wide filter.
+_WIDEST_SPAN = 0.5
+_LEAST_REACH = 2.2
 # More points than this sharpen nothing that an operator could see.
 MOST_POINTS = 2001
 # An analyser's noise is a floor plus a share of the signal. This is the floor's power over the
@@ -61,9 +64,11 @@ class Observation:
         return max(median / (924 * np.log(2)) ** 0.5, LEAST_NOISE)
 
 
-def observe(sweep: Sweep, design: Design, reach: float = NEAR_BAND) -> Observation:
+def observe(sweep: Sweep, design: Design, reach: float | None = None) -> Observation:
     """Keep the points within ±reach in Ω, or as many of the nearest as the order needs."""
     band = design.band
+    if reach is None:
+        reach = min(NEAR_BAND, max(_LEAST_REACH, _WIDEST_SPAN / band.fractional))
     frequency_hz, traces = sweep.frequency_hz, sweep.traces
     if frequency_hz[0] == 0:
         frequency_hz, traces = frequency_hz[1:], traces[:, 1:]

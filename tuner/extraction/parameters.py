@@ -17,6 +17,7 @@ _COUPLING_SHARE = 0.06  # a machined coupling is within about a tenth of its des
 _COUPLING_SPREAD = 0.015  # and a stray is about this large
 _LOSS_SHARE = 0.15  # the resonators of one filter are alike in Q
 _CABLE_LOSS_NP = 0.04  # 0.35 dB: what calibration leaves, and an adapter
+_UNIT_TO_UNIT = 0.02  # dispersion comes from the geometry, which all units share with the golden
 _FREE = 1e3
 
 
@@ -26,6 +27,7 @@ class Layout:
 
     The port terms are pairs (source, load) of one-way loss in nepers, phase, delay and, with
     dispersion, curvature: the coefficients of 1, j, j·x and j·x² in the `Observation`'s offset x.
+    The dispersion is the slope, the curvature, and what the ports' slope has beyond the slope.
     """
 
     design: Design
@@ -59,7 +61,10 @@ class Layout:
         return matrix
 
     def model(self, values: RealArray) -> FilterModel:
-        dispersion = Dispersion(*values[self.dispersion].tolist()) if self.dispersive else None
+        dispersion = None
+        if self.dispersive:
+            slope, curvature, excess = values[self.dispersion].tolist()
+            dispersion = Dispersion(slope, curvature, slope + excess)
         return FilterModel(self.matrix(values), values[self.losses], dispersion)
 
     def port_terms(self, values: RealArray) -> RealArray:
@@ -72,7 +77,7 @@ class Layout:
         terms = self.port_terms(values)
         terms[: len(port_terms)] = port_terms[: len(terms)]
         if self.dispersive and model.dispersion is not None:
-            values[self.dispersion] = model.dispersion
+            values[self.dispersion] = _dispersion_values(model.dispersion)
         return values
 
     def precision(self, values: RealArray) -> RealArray:
@@ -85,13 +90,10 @@ class Layout:
         mean_loss = losses.sum() / len(losses)
         variance = _TAILS * (_LOSS_SHARE * mean_loss + 1e-5) ** 2 + (losses - mean_loss) ** 2
         weight = (_TAILS + 1) / variance
-        precision[self.losses, self.losses] += np.diag(weight) - weight * weight[:, None] / weight.sum()
+        precision[self.losses, self.losses] += (
+            np.diag(weight) - weight * weight[:, None] / weight.sum()
+        )
         return precision
-
-    def coupling_offsets(self, values: RealArray) -> RealArray:
-        """How far each entry is from the golden's, in units of its prior. Resonators count 0."""
-        offsets: RealArray = np.abs((values - self.mean) / self.spread)[self.entries]
-        return offsets * (self.rows != self.columns)
 
     def implausibility(self, values: RealArray) -> float:
         """−2·ln of the prior, from 0 at the golden filter. It is a χ² while `values` are near."""
@@ -102,27 +104,39 @@ class Layout:
         return (_TAILS + 1) * float(np.log1p(away**2 / _TAILS).sum())
 
 
-@lru_cache(maxsize=32)
 def layout_of(design: Design, dispersive: bool = False) -> Layout:
+    """The one layout of a design, with or without dispersion."""
+    return _layout(design, dispersive)
+
+
+@lru_cache(maxsize=32)
+def _layout(design: Design, dispersive: bool) -> Layout:
     rows, columns = np.array(design.entries).T
     golden = design.golden.matrix[rows, columns]
     entry_spread = np.where(
         rows == columns, _RESONATOR_SPREAD, _COUPLING_SHARE * np.abs(golden) + _COUPLING_SPREAD
     )
     port_spread = [_CABLE_LOSS_NP, _FREE, _FREE]
-    dispersion_spread = []
+    dispersion_spread = np.zeros(0)
     if dispersive:
         # Lumped couplings have a slope of FBW/2, and an iris near cutoff several times that.
         slope = 0.005 + 2 * design.band.fractional
         port_spread.append(slope)
-        dispersion_spread = [slope, slope / 4, slope, slope]
+        # A slope of the ports' own trades against the resonators' tuning, so it is held close.
+        dispersion_spread = np.array([slope, slope / 4, design.band.fractional / 4])
+        if design.golden.dispersion is not None:
+            dispersion_spread *= _UNIT_TO_UNIT
     spreads = [entry_spread, np.ones(design.order), np.repeat(port_spread, 2), dispersion_spread]
     stops = np.cumsum([len(spread) for spread in spreads]).tolist()
     entries, losses, ports, dispersion = map(slice, [0, *stops], stops)
     mean = np.zeros(stops[-1])
     mean[entries] = golden
     if dispersive and design.golden.dispersion is not None:
-        mean[dispersion] = design.golden.dispersion
+        mean[dispersion] = _dispersion_values(design.golden.dispersion)
     return Layout(
         design, rows, columns, entries, losses, ports, dispersion, mean, np.concatenate(spreads)
     )
+
+
+def _dispersion_values(dispersion: Dispersion) -> list[float]:
+    return [dispersion.slope, dispersion.curvature, dispersion.port_slope - dispersion.slope]

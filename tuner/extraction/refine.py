@@ -14,6 +14,8 @@ _PASSES = np.array([[2.0, 0.0], [1.0, 1.0], [0.0, 2.0]])
 # A smooth residual is model error, which more points do not average out. It counts as this many
 # independent samples, about as many as it has lobes on the measured filters.
 _SYSTEMATIC_SAMPLES = 12
+# Measured filters fit to this or better, so a worse fit is probably a wrong one.
+GOOD_FIT = 0.06
 # The fit stops when a step would move it by about this many standard deviations, squared.
 _CONVERGED = 0.05
 
@@ -44,6 +46,14 @@ class Fit:
     def errors(self) -> RealArray:
         """The magnitude of model minus measurement, unweighted."""
         return np.abs(self.residual) / self.seen.weights
+
+    @cached_property
+    def max_error(self) -> float:
+        return float(self.errors.max())
+
+    @cached_property
+    def rms_error(self) -> float:
+        return float(np.vdot(self.errors, self.errors) / self.errors.size) ** 0.5
 
     @cached_property
     def systematic_cost(self) -> float:
@@ -127,11 +137,9 @@ class Fit:
     def _by_dispersion(self, by_entry: ComplexArray) -> list[ComplexArray]:
         rows, columns, omega = self.layout.rows, self.layout.columns, self.seen.omega
         source, load = rows == 0, columns == self.model.order + 1
-        kinds = np.array([(rows != columns) & ~source & ~load, source & ~load, load & ~source])
-        inner, at_source, at_load = omega * np.tensordot(
-            kinds * self.values[self.layout.entries], by_entry, 1
-        )
-        return [inner, inner * omega, at_source, at_load]
+        kinds = np.array([(rows != columns) & ~source & ~load, source ^ load])
+        inner, ports = omega * np.tensordot(kinds * self.values[self.layout.entries], by_entry, 1)
+        return [inner + ports, inner * omega, ports]
 
 
 def refine(fit: Fit, steps: int = 40) -> Fit:

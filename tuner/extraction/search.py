@@ -12,14 +12,12 @@ from tuner.extraction.hidden import hidden_poles
 from tuner.extraction.observation import Observation
 from tuner.extraction.parameters import Layout
 from tuner.extraction.rational import RationalFit, fit_rational
-from tuner.extraction.refine import Fit, refine
+from tuner.extraction.refine import GOOD_FIT, Fit, refine
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.zeros import most_zeros
 
-# Measured filters fit to this or better, so a worse fit is probably a wrong one.
-GOOD_FIT = 0.06
-# A wrong optimum makes up for a lost pole by bending a coupling, by this many times its prior.
-_BENT = 3.0
+# A wrong optimum makes up for a lost pole by bending a coupling, by this much and this share more.
+_BENT, _BENT_SHARE = 0.09, 0.15
 # An entry known better than this has no other optimum within reach of the noise.
 _LOOSE_SIGMA = 0.003
 _MOST_ROUNDS = 4
@@ -32,11 +30,10 @@ def search(seen: Observation, layout: Layout) -> list[Fit]:
 
 def is_bent(fit: Fit) -> bool:
     """True when a coupling is far from the design's, and the sweep is not firm about it."""
-    layout = fit.layout
-    return bool(
-        layout.coupling_offsets(fit.values).max() > _BENT
-        and fit.sigma[layout.entries].max() > _LOOSE_SIGMA
-    )
+    golden = fit.layout.design.golden.matrix
+    excess = np.abs(fit.model.matrix - golden) - _BENT_SHARE * np.abs(golden)
+    np.fill_diagonal(excess, 0)
+    return bool(excess.max() > _BENT and fit.sigma[fit.layout.entries].max() > _LOOSE_SIGMA)
 
 
 class _Search:
@@ -89,7 +86,7 @@ class _Search:
             return True
         if best.at_noise:
             return False
-        return best.errors.max() > GOOD_FIT or bool(hidden_poles(self._rational, best.rms / 10))
+        return best.max_error > GOOD_FIT or bool(hidden_poles(self._rational, best.rms / 10))
 
     def _try(self, candidates: Iterable[Fit], most: int = 1) -> None:
         for start in islice(candidates, most):

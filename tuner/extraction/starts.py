@@ -72,7 +72,11 @@ def reshuffled(fit: Fit) -> Iterator[Fit]:
     """
     sigma = fit.layout.matrix(fit.sigma).max(axis=0)[1:-1]
     first, last = (1 + np.flatnonzero(sigma >= sigma.max() / 20)[[0, -1]]).tolist()
-    matrix, golden, loose = fit.model.matrix.copy(), fit.layout.design.golden, slice(first, last + 1)
+    matrix, golden, loose = (
+        fit.model.matrix.copy(),
+        fit.layout.design.golden,
+        slice(first, last + 1),
+    )
     matrix[loose], matrix[:, loose] = golden.matrix[loose], golden.matrix[:, loose]
     neighbours = [(k, k + 1) for k in range(first, last)]
     tails = [(k, last) for k in range(first, last - 1)]

@@ -12,7 +12,7 @@ from tuner.extraction.parameters import layout_of
 from tuner.extraction.refine import Fit, refine
 from tuner.extraction.result import Extraction
 from tuner.model.design import Design
-from tuner.model.matrix import Entry
+from tuner.model.matrix import Entry, build_matrix
 from tuner.model.sweep import Sweep
 
 # A stray that only rotates the matrix changes no trace, so its σ is that of the priors, 0.05 or
@@ -82,3 +82,20 @@ def identifiable_strays(sweep: Sweep, design: Design, extraction: Extraction) ->
 @lru_cache(maxsize=8)
 def _with_every_coupling(design: Design) -> Design:
     return replace(design, strays=tuple(map(Entry._make, combinations(range(design.order + 2), 2))))
+
+
+@lru_cache(maxsize=32)
+def unidentifiable_entries(design: Design) -> tuple[Entry, ...]:
+    """The cross couplings that a rotation can trade for each other within the topology."""
+    order, rng = design.order, np.random.default_rng(0)
+    values = rng.uniform(0.5, 1.0, len(design.entries))
+    matrix = build_matrix(order, dict(zip(design.entries, values, strict=True)))
+    # How a small turn in each plane changes a matrix of this topology that is otherwise random.
+    turns = np.zeros((order * (order - 1) // 2, *matrix.shape))
+    for turn, (p, q) in zip(turns, combinations(range(1, order + 1), 2), strict=True):
+        turn[p], turn[q] = matrix[q], -matrix[p]
+    turns += turns.mT
+    leaving = turns[:, matrix == 0]
+    strengths, blends = np.linalg.eigh(leaving @ leaving.T)
+    free = np.abs(np.tensordot(blends[:, strengths < 1e-12].T, turns, 1)).sum(axis=0)
+    return tuple(entry for entry in design.entries if entry.j > entry.i + 1 and free[entry] > 1e-6)

@@ -32,24 +32,21 @@ TRACE_PORTS = ((0, 0), (1, 0), (1, 1))
 class Dispersion(NamedTuple):
     """How the couplings change across the band. The matrix holds their values at Ω = 0.
 
-    A coupling between resonators is multiplied by exp(slope·Ω + curvature·Ω²), and a port's
-    couplings by exp(source_slope·Ω) or exp(load_slope·Ω). A capacitor's slope is FBW/2.
+    A coupling between resonators is multiplied by exp(slope·Ω + curvature·Ω²), and one to a port
+    by exp(port_slope·Ω). A capacitor's slope is FBW/2.
     """
 
     slope: float = 0.0
     curvature: float = 0.0
-    source_slope: float = 0.0
-    load_slope: float = 0.0
+    port_slope: float = 0.0
 
     def factors(self, omega: RealArray, order: int) -> RealArray:
         """What multiplies each entry, shape (K, N+2, N+2)."""
         kinds = np.zeros((order + 2, order + 2), dtype=int)
         inner = slice(1, -1)
         kinds[inner, inner] = 1 - np.eye(order, dtype=int)
-        kinds[0, inner] = kinds[inner, 0] = 2
-        kinds[-1, inner] = kinds[inner, -1] = 3
-        slopes = np.array([0.0, self.slope, self.source_slope, self.load_slope])
-        exponent = np.outer(omega, slopes)
+        kinds[:: order + 1, inner] = kinds[inner, :: order + 1] = 2
+        exponent = np.outer(omega, [0.0, self.slope, self.port_slope])
         exponent[:, 1] += self.curvature * omega**2
         # Far from the band the law is an extrapolation, and must not run away.
         factors: RealArray = np.exp(np.clip(exponent, -3, 3))[:, kinds]

@@ -1,0 +1,86 @@
+"""From the optima that were found to one result, and how far it can be trusted."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tuner.extraction.cables import in_physical_units
+from tuner.extraction.causes import is_credible, likely_cause
+from tuner.extraction.reduction import DISTINCT
+from tuner.extraction.refine import Fit
+from tuner.extraction.remarks import explaining_strays, remarks, seems_backwards, stray_hint
+from tuner.extraction.result import Extraction
+from tuner.model.arrays import RealArray
+
+# Another matrix is a rival when the odds against it are under 20 to 1.
+_RIVAL_CHI2 = 6.0
+# With a σ this large the sweep leaves an entry open, and the prior has chosen among many matrices.
+OPEN_SIGMA = 0.1
+# An unlisted coupling this strong belongs to another design, and bends the entries around it.
+_FOREIGN_STRAY = 0.12
+# A normalised loss under this is a simulation's rounding: it would be Qu = 300,000 at 2 %.
+_LEAST_LOSS = 1.6e-4
+
+_BACKWARDS = (
+    "The filter seems to be connected backwards: its mirror image is far nearer to the golden. "
+    "Swap the cables."
+)
+
+
+def judge(fits: Sequence[Fit]) -> Extraction:
+    """The result of the first fit, with its σ widened to reach any rival among the others."""
+    best = fits[0]
+    order, strays = best.model.order, explaining_strays(best)
+    hints = [stray_hint(strays, order)] if strays else []
+    if seems_backwards(best):
+        hints.insert(0, _BACKWARDS)
+    if not is_credible(best):
+        return rejected(best, likely_cause(best), *hints)
+    if strays and abs(strays[0].value) > _FOREIGN_STRAY:
+        return rejected(best, "The sweep needs a strong coupling that this profile lacks.", *hints)
+
+    sigma = best.layout.matrix(best.sigma)
+    spread = _spread_of_rivals(fits, sigma)
+    ambiguous = bool(spread.any() or sigma.max() > OPEN_SIGMA)
+    warnings = (*hints, *remarks(best))
+    return _result(best, np.maximum(sigma, spread / 2), True, ambiguous, warnings)
+
+
+def rejected(fit: Fit, cause: str, *hints: str) -> Extraction:
+    return _result(fit, fit.layout.matrix(fit.sigma), False, False, (cause, *hints))
+
+
+def _spread_of_rivals(fits: Sequence[Fit], sigma: RealArray) -> RealArray:
+    """For each entry, the farthest value in another matrix that does about as well."""
+    best, spread = fits[0], np.zeros_like(sigma)
+    for other in fits[1:]:
+        apart = np.abs(other.model.matrix - best.model.matrix)
+        if (
+            other.layout is best.layout
+            and other.worse_than(best) < _RIVAL_CHI2
+            and np.any(apart > np.maximum(DISTINCT, 3 * sigma))
+        ):
+            spread = np.maximum(spread, apart)
+    return spread
+
+
+def _result(
+    fit: Fit, sigma: RealArray, reliable: bool, ambiguous: bool, warnings: tuple[str, ...]
+) -> Extraction:
+    band, losses = fit.layout.design.band, fit.model.loss
+    measurable = losses.mean() > max(2 * fit.sigma[fit.layout.losses].min(), _LEAST_LOSS)
+    return Extraction(
+        band,
+        fit.model,
+        in_physical_units(fit.layout.port_terms(fit.values), band),
+        sigma,
+        tuple(
+            1 / (loss * band.fractional) if measurable and loss > _LEAST_LOSS / 2 else None
+            for loss in losses.tolist()
+        ),
+        fit.max_error,
+        fit.rms_error,
+        reliable,
+        ambiguous,
+        warnings,
+    )
