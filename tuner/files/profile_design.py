@@ -18,9 +18,9 @@ from tuner.synthesis.prototype import synthesize
 from tuner.units import format_frequency, parse_frequency, parse_number
 
 # From the lowest crystal filter to past the highest waveguide band.
-_FREQUENCY_RANGE_HZ = (1.0, 1e13)
+FREQUENCY_RANGE_HZ = (1.0, 1e13)
 # From a quartz filter's to a band that spans a factor of six.
-_FRACTIONAL_RANGE = (1e-7, 2.0)
+FRACTIONAL_RANGE = (1e-7, 2.0)
 # Normalised entries lie near 1. Far larger ones were typed in MHz.
 _LARGEST_ENTRY = 20.0
 _SPECIFICATION_KEYS = ("response", "return_loss", "zeros", "cross_couplings")
@@ -81,7 +81,7 @@ def _band(keys: ProfileKeys, document: Document) -> Band:
         if getattr(keys, key) is not None:
             raise document.fault((key,), f"{key} is for a lowpass. Add `type: lowpass`.")
     band = Band(_frequency(keys, "center", document), _frequency(keys, "bandwidth", document))
-    if not _FRACTIONAL_RANGE[0] <= band.fractional < _FRACTIONAL_RANGE[1]:
+    if not FRACTIONAL_RANGE[0] <= band.fractional < FRACTIONAL_RANGE[1]:
         raise document.fault(
             ("bandwidth",),
             f"a bandwidth of {format_frequency(band.bandwidth_hz)} is impossible at a center of "
@@ -103,7 +103,7 @@ def _frequency(keys: ProfileKeys, key: str, document: Document) -> float:
     hertz: float | None = getattr(keys, key)
     if hertz is None:
         raise document.fault((key,), f"the key {key!r} is missing. Add it with its unit.")
-    if not _FREQUENCY_RANGE_HZ[0] <= hertz <= _FREQUENCY_RANGE_HZ[1]:
+    if not FREQUENCY_RANGE_HZ[0] <= hertz <= FREQUENCY_RANGE_HZ[1]:
         raise document.fault((key,), f"{key}: {hertz:g} Hz is impossible. Check the unit.")
     return hertz
 

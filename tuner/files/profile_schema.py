@@ -39,7 +39,7 @@ def _positive(parse: Callable[[str], float]) -> BeforeValidator:
     return _typed(parse_positive)
 
 
-def _parse_order(text: str) -> int:
+def parse_order(text: str) -> int:
     order = parse_number(text)
     if not (order.is_integer() and 1 <= order <= MOST_ORDER):
         raise ProfileError(
@@ -79,8 +79,7 @@ class PrototypeKeys(_Keys):
 class DispersionKeys(_Keys):
     slope: _Number | None = None
     curvature: _Number | None = None
-    source_slope: _Number | None = None
-    load_slope: _Number | None = None
+    port_slope: _Number | None = None
 
 
 class ScrewKeys(_Keys):
@@ -102,7 +101,7 @@ class LimitKeys(_Keys):
 class ProfileKeys(_Keys):
     name: _Name | None = None
     type: Annotated[Literal["bandpass", "lowpass"], _Word] | None = None
-    order: Annotated[int, _typed(_parse_order)]
+    order: Annotated[int, _typed(parse_order)]
     center: _PositiveFrequency | None = None
     bandwidth: _PositiveFrequency | None = None
     cutoff: _PositiveFrequency | None = None

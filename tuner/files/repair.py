@@ -96,7 +96,7 @@ def _are_many(bad: NDArray[np.bool_]) -> bool:
 
 def _finite(recording: Recording, reading: Reading) -> Recording:
     values = np.array([recording.frequency_hz, *recording.traces.values()])
-    bad = ~(np.abs(values) < _LARGEST_VALUE).all(axis=0)
+    bad = np.asarray(~(np.abs(values) < _LARGEST_VALUE).all(axis=0))
     if not bad.any():
         return recording
     line, count = recording.lines[bad][0], f"{bad.sum()} of {len(bad)} rows, the first one here,"

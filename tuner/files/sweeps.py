@@ -40,6 +40,10 @@ def read_sweep(
     recording = read_recording(
         path, profile, ports=ports, frequency_unit=frequency_unit, data_format=data_format
     )
+    return as_sweep(recording, path)
+
+
+def as_sweep(recording: Recording, path: str | Path) -> Sweep:
     traces = recording.traces
     if missing := [parameter_name(key) for key in _SWEEP_TRACES[:2] if key not in traces]:
         raise SweepError(

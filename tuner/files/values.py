@@ -68,7 +68,7 @@ def to_numbers(rows: Sequence[Row], reading: Reading) -> RealArray:
 def to_complex(first: RealArray, second: RealArray, data_format: str) -> ComplexArray:
     """From real and imaginary (RI), magnitude and degrees (MA), or decibels and degrees (DB)."""
     if data_format == "RI":
-        return first + 1j * second
+        return first + 1j * second.astype(complex)
     magnitude = 10 ** (first / 20) if data_format == "DB" else first
     # The angle of nothing is often saved as NaN.
     return magnitude * np.exp(1j * np.radians(np.where(magnitude == 0, 0, second)))

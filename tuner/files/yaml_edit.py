@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import yaml
@@ -93,6 +93,6 @@ def _commented(
     return result[:-1]
 
 
-def _subjects(document: Document, subject: Subject) -> Mapping[int, Hashable]:
+def _subjects(document: Document, subject: Subject) -> dict[int, Hashable]:
     """What each line is about: its first key or item."""
     return {line: subject(place, document.data) for place, line in reversed(document.lines.items())}

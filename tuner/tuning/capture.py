@@ -67,7 +67,8 @@ def _common_strays(
     votes = Counter(entry for strays in found for entry in strays)
     # Strays from different sweeps may together be a mere rotation, so all come from one sweep.
     common = [[entry for entry in strays if 2 * votes[entry] > len(sweeps)] for strays in found]
-    return tuple(sorted(max(common, key=len)))
+    most = max(common, key=len)
+    return tuple(sorted(most))
 
 
 def _doubts(sweep: Sweep, extraction: Extraction, profile: Profile) -> list[str]:
@@ -93,7 +94,7 @@ def _check_agreement(
         return
     entry = Entry(*sorted(divmod(int(spread.argmax()), len(spread))))
     values = [model.matrix[entry] for model in models]
-    low, high = sweeps[np.argmin(values)], sweeps[np.argmax(values)]
+    low, high = sweeps[values.index(min(values))], sweeps[values.index(max(values))]
     raise SweepError(
         f"{_name(low)} and {_name(high)} differ by {spread.max():.2f} in "
         f"{entry.name(models[0].order)}, so their mean is no good filter. "

@@ -1,0 +1,129 @@
+"""`tuner golden`: write a profile whose golden matrix is that of a good unit."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from tuner.cli.analyser_options import (
+    ChannelOption,
+    DriverOption,
+    ResourceOption,
+    TimeoutOption,
+    VisaLibraryOption,
+    open_analyser,
+)
+from tuner.cli.file_options import DataFormatOption, FrequencyUnitOption, PortsOption
+from tuner.cli.options import ForceOption, ForwardOnlyOption, JsonOption, ProfileOption
+from tuner.cli.output import console, print_json, warn
+from tuner.errors import TunerError
+
+if TYPE_CHECKING:
+    from tuner.tuning.capture import Capture
+    from tuner.tuning.profile import Profile
+
+
+def command(
+    profile: ProfileOption,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The new profile.")],
+    files: Annotated[
+        list[str] | None, typer.Argument(help="Sweeps of good units. Their mean is taken.")
+    ] = None,
+    resource: ResourceOption = None,
+    sweeps: Annotated[
+        int, typer.Option(min=1, max=100, metavar="N", help="How many live sweeps to average.")
+    ] = 3,
+    forward_only: ForwardOnlyOption = False,
+    force: ForceOption = False,
+    as_json: JsonOption = False,
+    driver: DriverOption = None,
+    channel: ChannelOption = None,
+    visa_library: VisaLibraryOption = None,
+    timeout: TimeoutOption = None,
+    ports: PortsOption = None,
+    frequency_unit: FrequencyUnitOption = None,
+    data_format: DataFormatOption = None,
+) -> None:
+    """Take the golden matrix, Qu and strays from a good unit: saved sweeps, or live."""
+    from tuner.files.atomic import check_writable
+    from tuner.files.profile_writer import save_golden
+    from tuner.files.profiles import load_profile
+    from tuner.files.sweeps import read_sweep
+
+    if bool(files) == bool(resource):
+        raise TunerError("Give either the sweep files of good units, or --resource.")
+    old = load_profile(profile)
+    check_writable(output, overwrite=force)
+    if resource:
+        with open_analyser(
+            resource,
+            old,
+            driver=driver,
+            channel=channel,
+            visa_library=visa_library,
+            timeout=timeout,
+            forward_only=forward_only,
+        ) as source:
+            good = [source.read() for _ in range(sweeps)]
+    else:
+        good = [
+            read_sweep(f, old, ports=ports, frequency_unit=frequency_unit, data_format=data_format)
+            for f in files or ()
+        ]
+    if forward_only:
+        good = [sweep.forward_only() for sweep in good]
+    capture = save_golden(output, good, old, overwrite=force)
+    new = load_profile(output)
+    if as_json:
+        print_json({"output": str(output), **_summary(capture)})
+        return
+    _print_table(capture, old)
+    _print_findings(_summary(capture), old, new)
+    print(f"Wrote {output}. Use it with --profile from now on.")
+    for warning in capture.warnings:
+        warn(warning)
+
+
+def _summary(capture: "Capture") -> dict[str, Any]:
+    from tuner.model.matrix import named_values
+
+    design = capture.design
+    golden, fractional = design.golden, design.band.fractional
+    return {
+        "sweeps": len(capture.extractions),
+        "matrix": named_values(golden.matrix, design.entries),
+        "spread": named_values(capture.spread, design.entries),
+        "unloaded_q": [1 / (loss * fractional) if loss else None for loss in golden.loss.tolist()],
+        "strays": [entry.name(design.order) for entry in design.strays],
+        "dispersion": golden.dispersion and golden.dispersion._asdict(),
+        "max_error": max(extraction.max_error for extraction in capture.extractions),
+        "warnings": list(capture.warnings),
+    }
+
+
+def _print_table(capture: "Capture", old: "Profile") -> None:
+    from rich.table import Table
+
+    design, has_spread = capture.design, len(capture.extractions) > 1
+    table = Table("Entry", box=None, pad_edge=False)
+    for heading in ("Before", "Golden", "Change", "Spread")[: 3 + has_spread]:
+        table.add_column(heading, justify="right")
+    for entry in design.entries:
+        before, now = old.design.golden.matrix[entry], design.golden.matrix[entry]
+        cells = [f"{before:z.4f}", f"{now:z.4f}", f"{now - before:+z.4f}"]
+        cells += [f"{capture.spread[entry]:.4f}"] * has_spread
+        table.add_row(entry.name(design.order), *cells)
+    console().print(table)
+
+
+def _print_findings(summary: dict[str, Any], old: "Profile", new: "Profile") -> None:
+    from tuner.tuning.limits import describe_limit
+
+    print("\nQu:", ", ".join(f"{q:.0f}" if q else "no loss" for q in summary["unloaded_q"]))
+    print("Strays:", ", ".join(summary["strays"]) or "none")
+    if summary["dispersion"]:
+        terms = summary["dispersion"].items()
+        print("Dispersion:", ", ".join(f"{name} {value:z.4f}" for name, value in terms))
+    print(f"Largest error of the fit: {summary['max_error']:.4f}")
+    if new.limits != old.limits:
+        print(f"The profile has no spec, so its limit is now {describe_limit(new.limits[0])}.")
