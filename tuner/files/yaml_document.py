@@ -148,9 +148,10 @@ class _BoundedLoader(yaml.SafeLoader):
             problem = f"a profile takes no YAML tag such as {tag!r}. Remove it."
             raise _RefusedError(problem=problem, problem_mark=event.start_mark)
         node = super().compose_node(parent, index)
-        if isinstance(node, yaml.MappingNode) and node.flow_style:
+        is_flow = getattr(event, "flow_style", False)
+        if isinstance(node, yaml.MappingNode) and is_flow:
             _join_decimals_in_mapping(node)
-        elif isinstance(node, yaml.SequenceNode) and node.flow_style:
+        elif isinstance(node, yaml.SequenceNode) and is_flow:
             _join_decimals_in_list(node)
         self._levels -= 1
         return node

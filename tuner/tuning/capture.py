@@ -43,7 +43,8 @@ def capture_golden(sweeps: Sequence[Sweep], profile: Profile) -> Capture:
     extractions = [extract(sweep, design) for sweep in sweeps]
     if strays := _common_strays(sweeps, design, extractions):
         design = replace(design, strays=(*design.strays, *strays))
-        extractions = [extract(s, design, e) for s, e in zip(sweeps, extractions, strict=True)]
+        # Afresh: the first fit may have taken a stray for dispersion, and tracking would keep that.
+        extractions = [extract(sweep, design) for sweep in sweeps]
     warnings: list[str] = []
     for sweep, extraction in zip(sweeps, extractions, strict=True):
         if not extraction.reliable:
