@@ -1,6 +1,8 @@
 """A bar that grows from its centre, with the tolerance band in brackets."""
 
 import math
+from collections.abc import Iterable
+from itertools import groupby
 
 from rich.text import Text
 
@@ -27,7 +29,7 @@ def centred_bar(
     side, size = (1 if offset > 0 else -1), abs(offset)
     if size <= 1:
         cells[half + side * round(size * band)] = ("●", theme.GOOD)
-        return Text.assemble(*cells)
+        return text_of(cells)
 
     beyond = min(math.log(size) / math.log(full_scale), 1)
     # Where there is room the bracket stays in sight, and the bar shows at least a cell past it.
@@ -40,7 +42,13 @@ def centred_bar(
         cells[edge] = ("]" if side > 0 else "[", theme.TEXT)
     if size > full_scale:
         cells[half + side * half] = ("▶" if side > 0 else "◀", theme.BAD)
-    return Text.assemble(*cells)
+    return text_of(cells)
+
+
+def text_of(cells: Iterable[tuple[str, str]]) -> Text:
+    """Join characters, each with its style, in as few spans as it takes."""
+    runs = groupby(cells, key=lambda cell: cell[1])
+    return Text.assemble(*(("".join(letter for letter, _ in run), style) for style, run in runs))
 
 
 def offset_colour(offset: float) -> str:

@@ -11,7 +11,7 @@ from textual.geometry import Size
 from tuner.dashboard import theme
 from tuner.dashboard.bar import centred_bar, offset_colour
 from tuner.dashboard.instruction import instruction_for
-from tuner.dashboard.scene import Scene, stacked
+from tuner.dashboard.scene import Scene
 from tuner.model.band import LowpassBand
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.elements import Element
@@ -52,10 +52,10 @@ def bars_title(scene: Scene) -> str:
     return "From golden · " + ("MHz" if scene.in_mhz else "normalised")
 
 
-def draw_bars(scene: Scene, size: Size) -> Text:
+def draw_bars(scene: Scene, size: Size) -> list[Text]:
     diagnosis, (width, height) = scene.trusted, size
     if diagnosis is None or height < 2:
-        return Text("No matrix yet." if scene.diagnosis is None else "No matrix.", theme.MUTED)
+        return [Text("No matrix yet." if scene.diagnosis is None else "No matrix.", theme.MUTED)]
     groups = _row_groups(diagnosis, scene.in_mhz)
     columns, hidden = _arrange(groups, height, max((width + 1) // NARROWEST_COLUMN, 1))
     column_width = (width + 1) // len(columns) - 1
@@ -65,7 +65,7 @@ def draw_bars(scene: Scene, size: Size) -> Text:
     lines = [Text(" ").join(cells) for cells in zip_longest(*drawn, fillvalue=blank)]
     if hidden:
         lines.append(Text(f" {hidden} closer ones are in the matrix view.", theme.MUTED))
-    return stacked(*lines)
+    return lines
 
 
 def _row_groups(diagnosis: Diagnosis, in_mhz: bool) -> list[list[Row]]:

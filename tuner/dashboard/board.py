@@ -7,20 +7,18 @@ from textual.geometry import Size
 from textual.widgets import Static
 
 from tuner.dashboard import bars_panel, plots, status_lines, tables
-from tuner.dashboard.instruction import brief, instruction_for
+from tuner.dashboard.instruction import instruction_for
 from tuner.dashboard.layout import plan_layout
 from tuner.dashboard.move_panel import draw_move
-from tuner.dashboard.scene import Panel, Scene
+from tuner.dashboard.panel import Panel
+from tuner.dashboard.scene import Scene
 from tuner.tuning.profile import Profile
-
-_MOST_LATER_MOVES = 3
 
 
 class Board(Vertical):
     """Everything above the line of keys."""
 
     _frame = ("", "", "")
-    _has_matrix = False
 
     def compose(self) -> ComposeResult:
         yield Panel("title", status_lines.draw_title)
@@ -43,32 +41,27 @@ class Board(Vertical):
 
     def show_instruction(self, scene: Scene) -> None:
         instruction, move = instruction_for(scene), self._panel("move")
-        later = "  ·  ".join(map(brief, instruction.later[:_MOST_LATER_MOVES]))
-        diagnosis = scene.diagnosis
-        title = "Coarse tuning" if diagnosis and diagnosis.coarse else "Next move"
-        frame = (title if instruction.suffix else "", later, instruction.colour)
+        frame = (instruction.title, instruction.outlook, instruction.colour)
         if frame != self._frame:
             self._frame = frame
-            move.border_title = frame[0]
-            move.border_subtitle = Text(f"then  {later}") if later else ""
+            move.border_title, move.border_subtitle = Text(frame[0]), Text(frame[1])
             move.styles.border = ("round", instruction.colour)
         move.show(scene)
         self._panel("title").show(scene)
         self._panel("status").show(scene)
         notice, line = self.get_widget_by_id("notice", Static), status_lines.notice_for(scene)
-        if line != notice.content:
+        if line is not None and line != notice.content:
             notice.update(line)
             notice.display = bool(line)
 
     def show_details(self, scene: Scene) -> None:
         body = self.get_widget_by_id("body")
-        body.set_class(scene.stale_s is not None, "stale")
+        body.set_class(scene.stale_s is not None and not scene.state.paused, "stale")
         bars = self._panel("bars")
         if bars.border_title != (title := bars_panel.bars_title(scene)):
             bars.border_title = title
-        resized, self._has_matrix = self._has_matrix != bool(scene.trusted), bool(scene.trusted)
         for panel in body.query(Panel):
-            panel.show(scene, layout=panel.id == "matrix" and resized)
+            panel.show(scene)
 
     def fit(self, view: str, profile: Profile, terminal: Size) -> None:
         layout = plan_layout(view, profile, terminal)

@@ -53,6 +53,12 @@ class Plot:
 
 def render_plot(plot: Plot, width: int, height: int, *, legend: bool = True) -> Text:
     """The plot with its axes, and its legend on top, in `height` lines of `width` cells."""
+    lines = plot_lines(plot, width, height, legend=legend)
+    return Text("\n", no_wrap=True, overflow="crop").join(lines)
+
+
+def plot_lines(plot: Plot, width: int, height: int, *, legend: bool = True) -> list[Text]:
+    """The same, line by line."""
     rows = height - 1 - legend
     x_range = plot.x_range or _extent([curve.x for curve in plot.curves])
     y_range = plot.y_range or _extent([curve.y for curve in plot.curves])
@@ -60,7 +66,7 @@ def render_plot(plot: Plot, width: int, height: int, *, legend: bool = True) -> 
     gutter = len(y_axis[0])
     columns = width - gutter
     if min(rows, columns) < _SMALLEST_SIDE:
-        return Text()
+        return []
 
     picture = _picture(plot.curves, x_range, y_range, columns, rows)
     lines = [
@@ -71,7 +77,7 @@ def render_plot(plot: Plot, width: int, height: int, *, legend: bool = True) -> 
     if legend:
         lines.insert(0, Text.assemble((plot.y_unit.ljust(gutter - 1), _AXIS_STYLE), " "))
         lines[0].append(legend_of(plot)).truncate(width, overflow="ellipsis")
-    return Text("\n", no_wrap=True, overflow="crop").join(lines)
+    return lines
 
 
 def legend_of(plot: Plot) -> Text:

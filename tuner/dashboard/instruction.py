@@ -1,5 +1,6 @@
 """The one thing that the operator should know or do now, in words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tuner.dashboard import theme
@@ -8,6 +9,7 @@ from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.elements import Resize
 from tuner.tuning.moves import Move, describe_entry
 
+_MOST_LISTED = 3
 _ARROWS = {
     "clockwise": "↷",
     "counter-clockwise": "↶",
@@ -28,7 +30,9 @@ class Instruction:
     suffix: str = ""
     screw: str | None = None
     """The screw whose live bar is shown."""
-    later: tuple[Move | Resize, ...] = ()
+    title: str = ""
+    outlook: str = ""
+    """The moves that follow."""
 
 
 def instruction_for(scene: Scene) -> Instruction:
@@ -49,37 +53,50 @@ def instruction_for(scene: Scene) -> Instruction:
     return _advise(diagnosis, stopping=scene.stopping)
 
 
-def brief(move: Move | Resize) -> str:
-    """`R3 ↷ 0.25 turns`."""
-    return f"{move.screw} {_ARROWS[move.direction]} {move.amount}"
-
-
 def _advise(diagnosis: Diagnosis, *, stopping: bool) -> Instruction:
     moves = diagnosis.advice or diagnosis.resizes
     if diagnosis.status == "in_spec":
-        sentence = "Every limit is met. Press a to accept the unit."
-        return Instruction("✓ IN SPEC", sentence, theme.GOOD)
+        return _passed(diagnosis)
     if diagnosis.status == "untunable":
         blamed = " and ".join(map(describe_entry, diagnosis.blocking[:2]))
         cause = f" The cause is {blamed}, which has no screw." if blamed else ""
         sentence = f"No setting of the screws can pass.{cause} Set the unit aside."
-        return Instruction("✗ UNTUNABLE", sentence, theme.BAD)
+        return Instruction("✗ UNTUNABLE", sentence, theme.BAD, outlook=_list("at best", moves))
     if stopping and diagnosis.in_hand:
         screw = diagnosis.in_hand.screw
         sentence = f"{screw} is on target. Let go of it."
-        return Instruction(f"{screw} ✓ STOP", sentence, theme.GOOD, screw=screw, later=moves)
+        outlook = _list("then", moves)
+        return Instruction(f"{screw} ✓ STOP", sentence, theme.GOOD, screw=screw, outlook=outlook)
     if not moves:
         headline = "NO FIT" if diagnosis.status == "unreliable" else "NO MOVE"
         cause = next(iter(diagnosis.warnings), "No move would help. See the limits view.")
         return Instruction(headline, cause, theme.BAD)
 
     move = moves[0]
-    headline, suffix = brief(move).rsplit(" ", 1)
+    headline, suffix = _brief(move).rsplit(" ", 1)
+    title = "Coarse tuning" if diagnosis.coarse else "Next move"
+    colour = theme.ONE_WAY if _ARROWS[move.direction] in "↷↑" else theme.OTHER_WAY
+    if diagnosis.mistake:
+        title, colour = "✗ Mistake: read the line at the bottom", theme.BAD
+    screw = move.screw if isinstance(move, Move) else None
     return Instruction(
-        headline,
-        move.sentence,
-        theme.ONE_WAY if _ARROWS[move.direction] in "↷↑" else theme.OTHER_WAY,
-        suffix,
-        move.screw if isinstance(move, Move) else None,
-        moves[1:],
+        headline, move.sentence, colour, suffix, screw, title, _list("then", moves[1:])
     )
+
+
+def _passed(diagnosis: Diagnosis) -> Instruction:
+    """A unit that passes halfway through a move has no margin yet, so the live bar stays."""
+    screw = diagnosis.in_hand and diagnosis.in_hand.screw
+    if screw and not diagnosis.gauges[screw].stop:
+        sentence = f"Finish turning {screw} for more margin. Then press a to accept the unit."
+        return Instruction("✓ IN SPEC", sentence, theme.GOOD, screw=screw)
+    return Instruction("✓ IN SPEC", "Every limit is met. Press a to accept the unit.", theme.GOOD)
+
+
+def _list(lead: str, moves: Sequence[Move | Resize]) -> str:
+    return f"{lead}  " + " · ".join(map(_brief, moves[:_MOST_LISTED])) if moves else ""
+
+
+def _brief(move: Move | Resize) -> str:
+    """`R3 ↷ 0.25 turns`."""
+    return f"{move.screw} {_ARROWS[move.direction]} {move.amount}"

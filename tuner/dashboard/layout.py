@@ -17,7 +17,7 @@ _PANELS = {
     "delay": ({"delay"}, {"limits"}),
     "progress": ({"topology", "margin"}, {"limits"}),
     "limits": ({"limits", "warnings"}, {"response"}),
-    "matrix": ({"entries"}, {"topology", "response", "warnings"}),
+    "matrix": ({"entries"}, {"response", "warnings"}),
 }
 VIEWS = tuple(_PANELS)
 _LEFT_PANELS = {"bars", "entries", "topology", "margin"}
@@ -82,7 +82,7 @@ def plan_layout(view: str, profile: Profile, terminal: Size) -> Layout:
 
 
 def _move_rows(view: str, terminal: Size) -> int:
-    if _holds(terminal, _HUGE):
+    if view == "overview" and _holds(terminal, _HUGE):
         return rows_at(2) + _MOVE_LINES + 1
     wanted = view == "overview" and terminal.height >= _LEAST_HEIGHT_FOR_LARGE_TYPE
     if wanted or _holds(terminal, _LARGE):

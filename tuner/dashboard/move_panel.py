@@ -10,7 +10,7 @@ from tuner.dashboard import theme
 from tuner.dashboard.bar import centred_bar
 from tuner.dashboard.instruction import Instruction, instruction_for
 from tuner.dashboard.large_type import large_lines, rows_at
-from tuner.dashboard.scene import Scene, stacked
+from tuner.dashboard.scene import Scene
 from tuner.tuning.readings import Gauge
 
 _ROWS_BELOW = 2
@@ -18,7 +18,7 @@ _WIDEST_GAUGE = 101
 _HINT_WIDTH = 9
 
 
-def draw_move(scene: Scene, size: Size) -> Text:
+def draw_move(scene: Scene, size: Size) -> list[Text]:
     instruction, (width, height) = instruction_for(scene), size
     gauge = []
     if scene.diagnosis and instruction.screw:
@@ -35,16 +35,19 @@ def draw_move(scene: Scene, size: Size) -> Text:
 
     spacer = [Text()] if large and room > len(words) else []
     lines = [*large, *spacer, *words, *gauge]
-    return stacked(*(Text(" " * ((width - line.cell_len) // 2)) + line for line in lines))
+    return [Text(" " * ((width - line.cell_len) // 2)) + line for line in lines]
 
 
 def _large_headline(instruction: Instruction, width: int, height: int) -> list[Text]:
-    """The largest type that fits, or nothing."""
-    suffix = f"  {instruction.suffix}" if instruction.suffix else ""
-    for scale in (2, 1):
-        rows = large_lines(instruction.headline, scale)
-        if rows and rows_at(scale) <= height and len(rows[0]) + len(suffix) <= width:
-            ends = [" " * len(suffix)] * (len(rows) - 1) + [suffix]
+    """The largest type that fits. If none does, the sentence below is left to give the amount."""
+    whole, suffix = instruction.headline, f"  {instruction.suffix}".rstrip()
+    choices = [(2, whole, suffix), (2, whole, ""), (1, whole, suffix), (1, whole, "")]
+    if suffix:
+        choices.append((1, whole.rsplit(" ", 1)[0], ""))
+    for scale, words, small in choices:
+        rows = large_lines(words, scale)
+        if rows and rows_at(scale) <= height and len(rows[0]) + len(small) <= width:
+            ends = [" " * len(small)] * (len(rows) - 1) + [small]
             return [
                 Text.assemble((row, instruction.colour), (end, f"bold {instruction.colour}"))
                 for row, end in zip(rows, ends, strict=True)

@@ -7,7 +7,7 @@ from rich.text import Text
 from textual.geometry import Size
 
 from tuner.dashboard import theme
-from tuner.dashboard.braille import Curve, Plot, legend_of, render_plot
+from tuner.dashboard.braille import Curve, Plot, legend_of, plot_lines
 from tuner.dashboard.scene import Scene
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.traces import decibels, group_delay_s
@@ -20,23 +20,23 @@ _ROWS_FOR_TWO_PLOTS = 22
 _DELAY_RANGE_DB = 30
 
 
-def draw_response(scene: Scene, size: Size) -> Text:
+def draw_response(scene: Scene, size: Size) -> list[Text]:
     """S11 and S21 on one scale, or each on its own where there is the height."""
     diagnosis, (width, height) = scene.diagnosis, size
     if diagnosis is None:
-        return Text("No sweep yet.", theme.MUTED)
+        return [Text("No sweep yet.", theme.MUTED)]
     predicted = width * height >= _ROOM_FOR_PREDICTION
     if height < _ROWS_FOR_TWO_PLOTS:
         return _render(_magnitudes(diagnosis, ("s21", "s11"), predicted), width, height)
     upper = _render(_magnitudes(diagnosis, ("s11",), predicted), width, height - height // 2)
     lower = _render(_magnitudes(diagnosis, ("s21",), predicted), width, height // 2)
-    return upper + "\n" + lower
+    return upper + lower
 
 
-def draw_delay(scene: Scene, size: Size) -> Text:
+def draw_delay(scene: Scene, size: Size) -> list[Text]:
     diagnosis = scene.diagnosis
     if diagnosis is None:
-        return Text("No sweep yet.", theme.MUTED)
+        return [Text("No sweep yet.", theme.MUTED)]
     hertz = diagnosis.sweep.frequency_hz
     # The measured delay includes the cables, so the golden is put behind them too.
     cables = diagnosis.extraction.ports.factors(hertz)[1] if scene.trusted else 1
@@ -52,10 +52,10 @@ def draw_delay(scene: Scene, size: Size) -> Text:
     return _render(Plot(curves, "MHz", "ns", _span_mhz(diagnosis), (0, top or 1)), *size)
 
 
-def draw_margin(scene: Scene, size: Size) -> Text:
+def draw_margin(scene: Scene, size: Size) -> list[Text]:
     margins = scene.state.unit.margins
     if len(margins) < 2:
-        return Text("No history yet.", theme.MUTED)
+        return [Text("No history yet.", theme.MUTED)]
     times_s, margin_db = np.transpose(margins)
     times_s = times_s - times_s[0]
     # The ranges grow in steps, so that the picture does not creep.
@@ -65,18 +65,18 @@ def draw_margin(scene: Scene, size: Size) -> Text:
         Curve(np.array([0, span_s]), np.zeros(2), style=theme.GOOD, stroke="dotted"),
         Curve(times_s, margin_db, style=theme.TEXT),
     ]
-    return render_plot(Plot(curves, "s", "", (0, span_s), (low, high)), *size, legend=False)
+    return plot_lines(Plot(curves, "s", "", (0, span_s), (low, high)), *size, legend=False)
 
 
-def _render(plot: Plot, width: int, height: int) -> Text:
+def _render(plot: Plot, width: int, height: int) -> list[Text]:
     """Where the legend is too wide, it keeps the names and drops the samples of the strokes."""
     if legend_of(plot).cell_len + 4 <= width:
-        return render_plot(plot, width, height)
+        return plot_lines(plot, width, height)
     styles = {curve.label: curve.style for curve in reversed(plot.curves) if curve.label}
     legend = Text(" ").join(Text(*entry) for entry in styles.items())
     heading = Text.assemble((f"{plot.y_unit:<4}", theme.MUTED), legend)
     heading.truncate(width)
-    return heading + "\n" + render_plot(plot, width, height - 1, legend=False)
+    return [heading, *plot_lines(plot, width, height - 1, legend=False)]
 
 
 def _magnitudes(diagnosis: Diagnosis, traces: tuple[str, ...], predicted: bool) -> Plot:

@@ -1,11 +1,6 @@
-"""All that the panels draw at one moment, and the widget that draws one of them."""
+"""All that the panels draw at one moment."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-
-from rich.text import Text
-from textual.geometry import Size
-from textual.widget import Widget
 
 from tuner.dashboard.feed import FeedState
 from tuner.tuning.diagnosis import Diagnosis
@@ -54,27 +49,3 @@ class Scene:
         """The diagnosis, if its matrix can be believed."""
         diagnosis = self.diagnosis
         return diagnosis if diagnosis and diagnosis.status != "unreliable" else None
-
-
-class Panel(Widget):
-    """Text that is drawn for the scene and the room there is, and only while it is in view."""
-
-    ALLOW_SELECT = False
-
-    def __init__(self, name: str, draw: Callable[[Scene, Size], Text], title: str = "") -> None:
-        super().__init__(id=name, classes="framed" if title else None)
-        self.border_title = title
-        self._draw = draw
-        self._scene: Scene | None = None
-
-    def show(self, scene: Scene, *, layout: bool = False) -> None:
-        if scene != self._scene:
-            self._scene = scene
-            self.refresh(layout=layout)
-
-    def render(self) -> Text:
-        return Text() if self._scene is None else self._draw(self._scene, self.size)
-
-
-def stacked(*lines: Text) -> Text:
-    return Text("\n", no_wrap=True, overflow="crop").join(lines)

@@ -18,7 +18,7 @@ _VERDICTS = {
 }
 
 
-def draw_title(scene: Scene, size: Size) -> Text:
+def draw_title(scene: Scene, size: Size) -> list[Text]:
     line = Text.assemble((scene.profile.name, "bold"), ("   serial ", theme.MUTED))
     line.append(scene.serial or "none", "bold" if scene.serial else theme.MUTED)
     if scene.held:
@@ -28,13 +28,13 @@ def draw_title(scene: Scene, size: Size) -> Text:
     if room >= 10:
         source = scene.source if len(scene.source) <= room else "…" + scene.source[1 - room :]
         line.append(source.rjust(room + 3), theme.MUTED)
-    return line
+    return [line]
 
 
-def draw_status(scene: Scene, size: Size) -> Text:
+def draw_status(scene: Scene, size: Size) -> list[Text]:
     state, diagnosis = scene.state, scene.diagnosis
     if diagnosis is None:
-        return _badge("– NO VERDICT", theme.MUTED)
+        return [_badge("– NO VERDICT", theme.MUTED)]
     if scene.stale_s is None:
         line = _badge(*_VERDICTS[diagnosis.status])
     else:
@@ -59,11 +59,14 @@ def draw_status(scene: Scene, size: Size) -> Text:
         figure = Text.assemble((f"{gap}{name} ", theme.MUTED), value)
         if line.cell_len + figure.cell_len <= size.width:
             line.append(figure)
-    return line
+    return [line]
 
 
-def notice_for(scene: Scene) -> Text:
-    """The most pressing sentence that the instruction does not hold, or nothing."""
+def notice_for(scene: Scene) -> Text | None:
+    """The most pressing sentence that the instruction does not hold. It may be empty.
+
+    None leaves the line as it is: a torn sweep's own warning would come and go with every turn.
+    """
     if reply := scene.reply:
         mark, colour = ("✗", theme.BAD) if reply.is_refusal else ("•", theme.TEXT)
         return Text(f"{mark} {reply.sentence}", f"bold {colour}")
@@ -71,6 +74,8 @@ def notice_for(scene: Scene) -> Text:
         return Text()
     if scene.diagnosis.mistake:
         return Text(f"✗ {scene.diagnosis.mistake}", f"bold {theme.BAD}")
+    if scene.diagnosis.torn:
+        return None
     said = instruction_for(scene).sentence
     warnings = [sentence for sentence in scene.diagnosis.warnings if sentence != said]
     count = f"(1 of {len(warnings)}) " if len(warnings) > 1 else ""

@@ -1,5 +1,6 @@
 """The panels for the lab: the matrix with σ and Qu, the limits, the topology and the warnings."""
 
+import textwrap
 from collections.abc import Sequence
 
 from rich.text import Text
@@ -8,7 +9,7 @@ from textual.geometry import Size
 from tuner.dashboard import theme
 from tuner.dashboard.bar import offset_colour
 from tuner.dashboard.instruction import instruction_for
-from tuner.dashboard.scene import Scene, stacked
+from tuner.dashboard.scene import Scene
 from tuner.dashboard.topology import draw_topology
 from tuner.model.matrix import Entry, node_name
 from tuner.tuning.diagnosis import Diagnosis
@@ -18,30 +19,30 @@ from tuner.tuning.readings import Reading
 _GAP = "  "
 
 
-def draw_matrix(scene: Scene, size: Size) -> Text:
+def draw_matrix(scene: Scene, size: Size) -> list[Text]:
     """Each entry in a row of its own, and the square matrix below those."""
     diagnosis = scene.trusted
     if diagnosis is None:
-        return Text("No matrix.", theme.MUTED)
+        return [Text("No matrix.", theme.MUTED)]
     if diagnosis.elements:
-        return stacked(*_element_table(diagnosis))
-    return stacked(*_entry_table(diagnosis), Text(), *_square(diagnosis))
+        return _element_table(diagnosis)
+    return [*_entry_table(diagnosis), Text(), *_square(diagnosis)]
 
 
-def draw_limits(scene: Scene, size: Size) -> Text:
+def draw_limits(scene: Scene, size: Size) -> list[Text]:
     """The limits, those that fail first."""
     if scene.diagnosis is None:
-        return Text("No sweep yet.", theme.MUTED)
+        return [Text("No sweep yet.", theme.MUTED)]
     lines = []
     for verdict in sorted(scene.diagnosis.limits, key=lambda verdict: verdict.met):
         mark, colour = ("✓", theme.GOOD) if verdict.met else ("✗", theme.BAD)
         line = Text.assemble((f"{mark} {verdict.margin_text:>9}", colour), _GAP, verdict.label)
         line.truncate(size.width, overflow="ellipsis")
         lines.append(line)
-    return stacked(*lines)
+    return lines
 
 
-def draw_culprit(scene: Scene, size: Size) -> Text:
+def draw_culprit(scene: Scene, size: Size) -> list[Text]:
     design, diagnosis = scene.profile.design, scene.trusted
     colours, culprit = dict.fromkeys(design.entries, theme.MUTED), None
     if diagnosis is not None:
@@ -50,21 +51,22 @@ def draw_culprit(scene: Scene, size: Size) -> Text:
             colours[reading.entry] = _colour(reading)
             if reading.name in diagnosis.blocking[:1] or (advised and reading.screw == advised):
                 culprit = reading.entry
-    lines = draw_topology(design.order, colours, culprit, size.width).split()
+    lines = draw_topology(design.order, colours, culprit, size.width)
     indent = Text(" " * ((size.width - max(line.cell_len for line in lines)) // 2))
-    return stacked(*(indent + line for line in lines))
+    return [indent + line for line in lines]
 
 
 def topology_height(profile: Profile) -> int:
     colours = dict.fromkeys(profile.design.entries, "")
-    return len(draw_topology(profile.design.order, colours, None, 0).split())
+    return len(draw_topology(profile.design.order, colours, None, 0))
 
 
-def draw_warnings(scene: Scene, size: Size) -> Text:
+def draw_warnings(scene: Scene, size: Size) -> list[Text]:
     """Every sentence in full, as the lines above and below may have cut them short."""
     warnings = scene.diagnosis.warnings if scene.diagnosis else ()
-    sentences = [f"! {sentence}" for sentence in (scene.state.fault, *warnings) if sentence]
-    return Text("\n".join(sentences), theme.CAUTION) if sentences else Text("None.", theme.MUTED)
+    wrap = textwrap.TextWrapper(max(size.width, 3), "! ", "  ").wrap
+    rows = [row for sentence in (scene.state.fault, *warnings) for row in wrap(sentence)]
+    return [Text(row, theme.CAUTION) for row in rows] or [Text("None.", theme.MUTED)]
 
 
 def _entry_table(diagnosis: Diagnosis) -> list[Text]:

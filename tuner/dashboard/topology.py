@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from rich.text import Text
 
 from tuner.dashboard import theme
+from tuner.dashboard.bar import text_of
 from tuner.model.matrix import Entry, node_name
 
 _UP, _DOWN, _LEFT, _RIGHT = 1, 2, 4, 8
@@ -19,7 +20,7 @@ Cell = tuple[int, int]
 
 def draw_topology(
     order: int, colours: Mapping[Entry, str], culprit: Entry | None, width: int
-) -> Text:
+) -> list[Text]:
     """Draw each entry in its colour. The culprit is `[3]` if a resonator, else carries `✗`."""
     pitch = max(min((width - 3) // (order + 1), _WIDEST_PITCH), 3)
     cells: dict[Cell, tuple[str, str]] = {}
@@ -40,10 +41,10 @@ def draw_topology(
         cells[rows[culprit], ((culprit.i + culprit.j) * pitch + 3) // 2] = ("✗", _CULPRIT)
 
     row_numbers, columns = zip(*cells, strict=True)
-    return Text("\n", no_wrap=True, overflow="crop").join(
-        Text.assemble(*(cells.get((row, column), " ") for column in range(max(columns) + 1)))
+    return [
+        text_of(cells.get((row, column), (" ", "")) for column in range(max(columns) + 1))
         for row in range(min(row_numbers), max(row_numbers) + 1)
-    )
+    ]
 
 
 def _rows_of(couplings: Sequence[Entry]) -> dict[Entry, int]:

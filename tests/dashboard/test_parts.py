@@ -1,0 +1,100 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from textual.geometry import Size
+
+from tests.dashboard.rig import PROFILE, Bench, feed_of, sweep_of, wait_until
+from tuner.dashboard.bar import centred_bar
+from tuner.dashboard.bars_panel import draw_bars
+from tuner.dashboard.feed import FeedState
+from tuner.dashboard.large_type import large_lines
+from tuner.dashboard.move_panel import draw_move
+from tuner.dashboard.scene import Scene
+from tuner.dashboard.topology import draw_topology
+from tuner.dashboard.unit import MOST_MARGINS, Unit
+from tuner.files.profiles import parse_profile
+from tuner.model.matrix import Entry
+from tuner.tuning.session import diagnose
+
+
+def plain(lines):
+    return "\n".join(line.plain for line in lines)
+
+
+def scene_of(offsets, profile=PROFILE):
+    diagnosis = diagnose(sweep_of(offsets, profile), profile)
+    return Scene(FeedState(Unit(profile).after(diagnosis, (), 0.0)), "test")
+
+
+@pytest.mark.parametrize(
+    ("offset", "drawn"),
+    [
+        (0.0, "───[─●─]───"),
+        (-1.0, "───[●┼─]───"),
+        (1.01, "───[─┼■]■──"),
+        (-40, "■■■[■┼─]───"),
+        (41, "───[─┼■]■■▶"),
+    ],
+)
+def test_a_bar_shows_side_and_tolerance_without_colour(offset, drawn):
+    assert centred_bar(offset, 11).plain == drawn
+
+
+def test_a_tighter_port_coupling_reads_as_a_lower_loaded_q():
+    golden = PROFILE.design.golden.matrix[0, 1]
+    text = plain(draw_bars(scene_of({"S-1": 0.1 * golden}), Size(50, 20)))
+    (row,) = [line for line in text.splitlines() if "Ql S" in line]
+    expected = (1 / 1.1**2 - 1) * 422 / 11 / golden**2
+    assert float(row.split()[-2]) == pytest.approx(expected, abs=0.02)
+    assert row.index("■") < row.index("┼")
+
+
+def test_with_too_little_room_the_bars_furthest_out_stay():
+    text = plain(draw_bars(scene_of({"5-5": 0.3, "4-5": 0.1}), Size(22, 3)))
+    assert [line[1:].split()[0] for line in text.splitlines()] == ["R5", "4-5", "9"]
+
+
+def test_a_screw_s_name_stays_text_where_large_type_cannot_set_it():
+    profile = parse_profile(PROFILE.text.replace("name: R3", "name: '[b]ü'"))
+    assert large_lines("[b]ü") is None
+    assert "Turn [b]ü clockwise" in plain(draw_move(scene_of({"3-3": 0.4}, profile), Size(78, 6)))
+
+
+def test_a_long_name_keeps_the_screw_and_its_direction_in_large_type():
+    profile = parse_profile(PROFILE.text.replace("name: R3", "name: RES-3-TX"))
+    text = plain(draw_move(scene_of({"3-3": 0.4}, profile), Size(78, 6)))
+    assert all(line in text for line in large_lines("RES-3-TX ↷"))
+
+
+def test_the_topology_draws_a_cross_coupling_and_marks_it():
+    entries = [Entry(k, k + 1) for k in range(4)] + [Entry(1, 3)]
+    assert plain(draw_topology(3, dict.fromkeys(entries, ""), Entry(1, 3), 23)).splitlines() == [
+        "      ╭────✗────╮      ",
+        "(S)──(1)──(2)──(3)──(L)",
+    ]
+
+
+def test_the_margin_s_history_is_bounded_and_covers_the_whole_time():
+    unit = Unit(PROFILE)
+    for second in range(10_000):
+        seen = SimpleNamespace(status="tune", margin_db=second / 1e3, torn=False, in_hand=None)
+        unit = unit.after(seen, (), float(second))
+    times = np.transpose(unit.margins)[0]
+    assert len(times) <= MOST_MARGINS
+    assert (times[0], times[-1]) == (0, 9999)
+    assert np.diff(times).max() < 0.05 * 10_000
+
+
+def test_a_sweep_that_began_before_the_next_unit_is_not_credited_to_it():
+    bench = Bench({"3-3": 0.4})
+    bench.answering.clear()
+    feed = feed_of(bench)
+    feed.start()
+    wait_until(lambda: bench.waiting)
+    feed.next_unit(PROFILE)
+    bench.offsets = {"2-2": -0.3}
+    bench.answering.set()
+    wait_until(lambda: feed.state.unit.first)
+    feed.stop()
+    assert feed.state.unit.first.advice[0].screw == "R2"

@@ -1,0 +1,157 @@
+import threading
+
+import numpy as np
+import pytest
+
+from tests.dashboard.rig import Bench, feed_of, sweep_of, using
+from tuner.cli.station_logbook import StationLogbook
+from tuner.dashboard.logbook import Entered
+from tuner.dashboard.station import Station
+from tuner.errors import DatabaseError, InstrumentError
+from tuner.files.profiles import load_profile
+from tuner.files.sweeps import read_sweep
+from tuner.records.recorder import Recorder
+from tuner.records.store import Selection
+
+
+class Line:
+    """A station with real records in a folder of its own."""
+
+    def __init__(self, folder):
+        self.bench = Bench()
+        self.recorder = Recorder(f"sqlite:///{folder / 'records.db'}")
+        self.recorder.verify()
+        self.logbook = StationLogbook(self.recorder, self.bench, "op", "bench-1")
+
+    def screen(self):
+        return Station(feed_of(self.bench), self.logbook)
+
+    @property
+    def records(self):
+        return list(self.recorder.store.find(Selection()))
+
+
+@pytest.fixture
+def line(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return Line(tmp_path)
+
+
+async def scan(user, serial, then=None):
+    user.type(*serial, "enter")
+    await user.sees(then or f"serial {serial}")
+
+
+async def test_scan_tune_accept_and_the_next_unit_starts_afresh(line):
+    line.bench.offsets = {"3-3": 0.4}
+    async with using(line.screen()) as user:
+        await user.sees("Turn R3")
+        # Nearly every letter of this serial is also a key.
+        await scan(user, "qpanv-1")
+        line.bench.offsets = {}
+        await user.sees("✓ IN SPEC", "moves 1")
+        await user.press("a", "Recorded qpanv-1: pass. Connect the next unit.")
+
+        await scan(user, "SN2")
+        await user.lets_sweeps_pass(line.bench)
+        await user.press("a", "This unit has not been swept yet.")
+        line.bench.offsets = {"2-2": -0.3}
+        await user.sees("Turn R2", "serial SN2", "moves 0")
+
+    (record,) = line.records
+    assert (record.serial, record.verdict, record.station) == ("qpanv-1", "pass", "bench-1")
+    assert record.first_diagnosis["deltas"]["3-3"] == pytest.approx(0.4, abs=0.01)
+    assert [move["screw"] for move in record.moves] == ["R3"]
+
+
+async def test_accept_asks_for_a_missing_serial_and_before_it_records_a_fail(line):
+    line.bench.offsets = {"3-3": 0.4}
+    async with using(line.screen()) as user:
+        await user.sees("Turn R3")
+        await user.press("a", "Type or scan")
+        await user.press("enter", "The serial is empty")
+        await scan(user, "[red]", "[red] is not in spec. Record it as a FAIL?")
+        await user.press("n", "Turn R3")
+        assert not line.records
+        await user.press("a", "FAIL?")
+        await user.press("y", "Recorded [red]: fail.")
+    assert [(r.serial, r.verdict) for r in line.records] == [("[red]", "fail")]
+
+
+async def test_serials_stay_text_on_the_screen_and_in_file_names(line, tmp_path):
+    async with using(line.screen()) as user:
+        await user.sees("✓ IN SPEC")
+        await scan(user, "[red]")
+        for serial in ("=1+1", "<b>", "[/]", "../x"):
+            await scan(user, serial, f"Start {serial} with no record?")
+            await user.press("y", f"serial {serial}")
+            await user.sees("✓ IN SPEC")
+        await user.press("w", "Wrote ")
+    (saved,) = tmp_path.glob("*x-*.s2p")
+    assert np.abs(read_sweep(saved).s21 - sweep_of({}).s21).max() < 1e-3
+
+
+async def test_a_capital_or_a_digit_begins_a_typed_serial(line):
+    async with using(line.screen()) as user:
+        await user.press("7", "Type or scan")
+        await scan(user, "-aq", "serial 7-aq")
+
+
+async def test_a_stale_picture_cannot_be_accepted(line):
+    async with using(line.screen()) as user:
+        await scan(user, "SN1")
+        await user.sees("✓ IN SPEC")
+        line.bench.fault = InstrumentError("The link is down.")
+        await user.sees("! STALE")
+        await user.press("a", "The picture is old.")
+    assert not line.records
+
+
+async def test_a_unit_stays_until_its_record_is_safe(line, monkeypatch):
+    outcomes = [DatabaseError("The disk is full."), Entered("SN1 is held.", 1)]
+    answer = threading.Event()
+
+    def enter(serial, unit):
+        answer.wait(60)
+        if isinstance(outcome := outcomes.pop(0), Exception):
+            raise outcome
+        return outcome
+
+    monkeypatch.setattr(line.logbook, "enter", enter)
+    async with using(line.screen()) as user:
+        await scan(user, "SN1")
+        await user.sees("✓ IN SPEC")
+        await user.press("a", "Recording SN1")
+        await user.press("q", "The record is being saved.")
+        answer.set()
+        await user.sees("The disk is full. Press a to try again.", "serial SN1", "✓ IN SPEC")
+        await user.press("a", "SN1 is held. Connect the next unit.")
+        await user.sees("! 1 held")
+        await user.press("n", "✓ IN SPEC")
+
+
+async def test_a_named_unit_is_not_dropped_unasked(line):
+    async with using(line.screen()) as user:
+        await scan(user, "SN1")
+        await user.sees("✓ IN SPEC")
+        await user.press("q", "SN1 has not been accepted. Quit with no record?")
+        await user.press("escape", "✓ IN SPEC")
+        await user.press("n", "Go on to the next unit with no record?")
+        await user.press("y", "serial none")
+    assert not line.records
+
+
+async def test_the_golden_key_writes_a_new_profile_and_tunes_against_it(line, tmp_path):
+    line.bench.offsets = {"1-2": 0.012}
+    (taken := tmp_path / "taken.yaml").write_text("mine")
+    async with using(line.screen()) as user:
+        await user.sees("+0.012")
+        await user.press("g", "interdigital-422-golden.yaml")
+        await scan(user, "taken.yaml", "taken.yaml exists.")
+        user.type("ctrl+u")
+        await user.until(lambda: user.text.count("taken.yaml") == 1)
+        await scan(user, "new.yaml", "Wrote new.yaml, and it is now in use.")
+        await user.until(lambda: "✓ IN SPEC" in user.text and "+0.012" not in user.text)
+    change = load_profile("new.yaml").design.golden.matrix - line.bench.profile.design.golden.matrix
+    assert change[1, 2] == pytest.approx(0.012, abs=0.001)
+    assert taken.read_text() == "mine"
