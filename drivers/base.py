@@ -11,11 +11,12 @@ from drivers.errors import DriverError
 from drivers.link import Link
 from drivers.replies import Complexes, Reals
 
-MOST_POINTS = 200_001
 # A sweep during which the operator changed a setting is taken again, up to this many times in all.
 _TRIES = 3
 # No S-parameter is this large. A point that was not measured reads 9.91e37 on some analysers.
 _LARGEST_VALUE = 1e6
+# On others it reads below this, which no reflection at the end of a sweep does.
+_SMALLEST_REFLECTION = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +124,8 @@ def _check_whole(frequency_hz: Reals, data: dict[str, Complexes]) -> None:
         parts = values.view(float)
         whole = len(values) == len(frequency_hz) and (np.abs(parts) < _LARGEST_VALUE).all()
         if not whole or not values.any():
+            raise NotMeasuredError(parameter)
+        if parameter != "S21" and abs(values[-1]) < _SMALLEST_REFLECTION:
             raise NotMeasuredError(parameter)
     finite = len(frequency_hz) >= 2 and np.isfinite(frequency_hz).all()
     if not finite or frequency_hz[0] <= 0 or (frequency_hz[1:] <= frequency_hz[:-1]).any():

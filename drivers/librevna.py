@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
-from drivers.base import MOST_POINTS, NotMeasuredError, Setup
+from drivers.base import NotMeasuredError, Setup
 from drivers.errors import DriverError, UnsupportedError
-from drivers.replies import Complexes, Reals, as_complex, parse_numbers
+from drivers.link import MOST_REPLY_BYTES
+from drivers.replies import MOST_POINTS, Complexes, Reals, as_complex, parse_numbers
 from drivers.scpi import TextDriver
 
 # The first version with *OPC? and *ESR?, and the first that does not answer set commands.
@@ -104,7 +105,7 @@ class LibreVna(TextDriver):
     def _read_rows(self, parameter: str, points: int) -> Reals:
         """Frequency, real part and imaginary part, shape (points, 3)."""
         self.write(f"VNA:TRAC:DATA? {self._sources[parameter]}")
-        text = self.link.read_until(b"\n").strip()
+        text = self.link.read_until(b"\n", MOST_REPLY_BYTES).strip()
         if text.endswith(b"]"):
             values = parse_numbers(self.link, text.translate(None, b"[]"))
             if len(values) == 3 * points and np.isfinite(values).all():

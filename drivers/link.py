@@ -12,6 +12,8 @@ from drivers.transport import Transport
 
 # Three times the longest real reply: 200,001 complex points as text.
 MOST_REPLY_BYTES = 32 << 20
+# For a reply that is no array. The longest real one is a catalogue of a few hundred traces.
+MOST_LINE_BYTES = 128 << 10
 # A reply that keeps coming at this rate is given the time. A serial line at 115200 Bd is faster.
 _SLOWEST_BYTES_PER_S = 10e3
 
@@ -53,7 +55,7 @@ class Link:
 
     def peek(self, count: int) -> bytes:
         if count > MOST_REPLY_BYTES:
-            raise self._too_long()
+            raise self._too_long(MOST_REPLY_BYTES)
         while len(self._buffer) < count:
             self._fill(count - len(self._buffer))
         return bytes(self._buffer[:count])
@@ -64,12 +66,12 @@ class Link:
         self._listener("<", data)
         return data
 
-    def read_until(self, end: bytes) -> bytes:
+    def read_until(self, end: bytes, most: int = MOST_LINE_BYTES) -> bytes:
         """The bytes before `end`, which is read too."""
         searched = 0
         while (found := self._buffer.find(end, searched)) < 0:
-            if len(self._buffer) > MOST_REPLY_BYTES:
-                raise self._too_long()
+            if len(self._buffer) > most:
+                raise self._too_long(most)
             searched = max(len(self._buffer) - len(end) + 1, 0)
             self._fill(None if end.endswith(b"\n") else 1)
         return self.read(found + len(end))[:found]
@@ -108,9 +110,10 @@ class Link:
             return DriverError(f"The reply to {self._request} stopped after {count} bytes. {step}")
         return SilenceError(f"No reply to {self._request} within {self._patience_s:.3g} s. {step}")
 
-    def _too_long(self) -> DriverError:
+    def _too_long(self, most: int) -> DriverError:
+        limit = f"{most >> 20} MB" if most >> 20 else f"{most >> 10} kB"
         return DriverError(
-            f"The reply to {self._request} is over the limit of {MOST_REPLY_BYTES >> 20} MB. "
+            f"The reply to {self._request} is over the limit of {limit}. "
             "Check that the resource is a network analyser, and sweep fewer points."
         )
 

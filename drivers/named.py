@@ -1,10 +1,11 @@
 """The families whose traces have names: Keysight PNA and Rohde & Schwarz."""
 
-import re
 from typing import ClassVar
 
 from drivers.replies import quote, unquote
 from drivers.scpi import ScpiDriver
+
+_PREFIX = "TUNER"
 
 
 class NamedTraces(ScpiDriver):
@@ -15,14 +16,13 @@ class NamedTraces(ScpiDriver):
 
     def list_traces(self) -> dict[str, str]:
         fields = unquote(self.ask(self.catalog_query.format(ch=self.channel))).split(",")
-        traces, name = {}, list[str]()
-        for field in fields:
-            # A name may hold commas, so a pair ends only at a field that looks like a parameter.
-            if name and re.fullmatch(r"\s*[A-Za-z]+\d*[\d_/(][\w/()]*\s*|\s*[A-D]\s*", field):
-                traces[",".join(name)], name = field.strip().upper(), []
-            else:
-                name.append(field)
-        return traces
+        # Pairs are counted from the end, where ours are. A comma in a name spoils the others.
+        pairs = [*zip(fields[-2::-2], fields[::-2], strict=False)][::-1]
+        return {
+            name: parameter.strip().upper()
+            for name, parameter in pairs
+            if len(fields) % 2 == 0 or name.startswith(_PREFIX)
+        }
 
     def keep_selection(self) -> None:
         select = f"CALC{self.channel}:PAR:SEL"
@@ -30,7 +30,7 @@ class NamedTraces(ScpiDriver):
             self.on_exit(f"{select} {quote(name)}")
 
     def add_trace(self, parameter: str) -> str:
-        name = f"TUNER{self.channel}_{parameter}"
+        name = f"{_PREFIX}{self.channel}_{parameter}"
         self.on_exit(f"CALC{self.channel}:PAR:DEL '{name}'")
         self.write(f"{self.define.format(ch=self.channel)} '{name}','{parameter}'")
         return name

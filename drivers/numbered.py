@@ -19,13 +19,15 @@ class NumberedTraces(ScpiDriver):
         number = self._count() + 1
 
         def remove() -> None:
-            # Only the last trace can go. If the operator has added more, theirs count for more.
-            if self._count() == number:
+            # Only the last trace can go, and it stays if the operator has since made it theirs.
+            if list(self.list_traces().values())[number - 1 :] == [parameter]:
                 self.show_last_trace(number, False)
 
         self.undo.append(remove)
         self.show_last_trace(number, True)
         self.write(f"CALC{self.channel}:PAR{number}:DEF {parameter}")
+        if self.list_traces().get(str(number)) not in (parameter, None):
+            self.show_last_trace(number, False)
         return str(number)
 
     def show_last_trace(self, number: int, shown: bool) -> None:

@@ -14,10 +14,27 @@ class Pna(NamedTraces):
     # The source is set each time: on manual trigger, the old sweep would be read again.
     trigger = "TRIG:SOUR IMM;:SENS{ch}:SWE:MODE SING"
 
+    def prepare(self) -> None:
+        super().prepare()
+        # A one-path calibration leaves S22 raw, and a raw S22 would mislead the fit.
+        if "S22" in self.sources and self._is_corrected("S11") and not self._is_corrected("S22"):
+            del self.sources["S22"]
+
     def take_trigger(self) -> None:
         self.change(f"SENS{self.channel}:SWE:MODE", "HOLD")
         self.change("TRIG:SOUR", "IMM")
 
+    def read_correction(self) -> bool | None:
+        states = [self._is_corrected(parameter) for parameter in self.sources]
+        return None if None in states else all(states)
+
     def data_query(self, parameter: str) -> str:
+        return self._about(parameter, "DATA? SDATA")
+
+    def _is_corrected(self, parameter: str) -> bool | None:
+        return self.ask_switch(self._about(parameter, "CORR:STAT?"))
+
+    def _about(self, parameter: str, query: str) -> str:
+        """Selection and query share a line, so that no touch of the screen comes between them."""
         calculate = f"CALC{self.channel}"
-        return f"{calculate}:PAR:SEL {quote(self.sources[parameter])};:{calculate}:DATA? SDATA"
+        return f"{calculate}:PAR:SEL {quote(self.sources[parameter])};:{calculate}:{query}"

@@ -6,10 +6,12 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.link import Link
+from drivers.link import MOST_REPLY_BYTES, Link
 
 Reals = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
+
+MOST_POINTS = 200_001
 
 
 def read_line(link: Link) -> str:
@@ -19,7 +21,7 @@ def read_line(link: Link) -> str:
 def read_block(link: Link) -> bytes:
     """The payload of `#`, one digit d, d digits of byte count, the bytes, and a line end."""
     if link.peek(1) != b"#" or link.peek(2)[1:] not in b"123456789":
-        raise link.nonsense(link.read_until(b"\n"))
+        raise link.nonsense(link.peek(2))
     header = link.peek(2 + int(link.peek(2)[1:]))
     if not header[2:].isdigit():
         raise link.nonsense(header)
@@ -39,13 +41,15 @@ def read_doubles(link: Link) -> Reals:
 
 def read_text_array(link: Link) -> Reals:
     """Numbers as text, on one line or in a block."""
-    return parse_numbers(link, read_block(link) if link.peek(1) == b"#" else link.read_until(b"\n"))
+    in_block = link.peek(1) == b"#"
+    text = read_block(link) if in_block else link.read_until(b"\n", MOST_REPLY_BYTES)
+    return parse_numbers(link, text)
 
 
 def parse_numbers(link: Link, text: bytes) -> Reals:
-    """Numbers between commas or white space."""
+    """Numbers between commas or white space, up to three for each of the most points."""
     try:
-        return np.array([*map(float, text.replace(b",", b" ").split())])
+        return np.array([*map(float, text.replace(b",", b" ").split(maxsplit=3 * MOST_POINTS))])
     except ValueError:
         raise link.nonsense(text) from None
 

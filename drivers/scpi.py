@@ -5,10 +5,10 @@ from abc import abstractmethod
 from typing import ClassVar
 
 from drivers import replies
-from drivers.base import MOST_POINTS, Driver, Setup
+from drivers.base import Driver, Setup
 from drivers.errors import DriverError, SilenceError
 from drivers.link import Link
-from drivers.replies import Complexes, Reals
+from drivers.replies import MOST_POINTS, Complexes, Reals
 
 # How long to wait for the reply to a query that some models lack.
 _OPTIONAL_WAIT_S = 1.0
@@ -74,6 +74,7 @@ class ScpiDriver(TextDriver):
         return shown == parameter
 
     def prepare(self) -> None:
+        self._lacking.clear()
         self.clear_errors()
         self._choose_channel()
         self.keep_selection()
@@ -89,18 +90,21 @@ class ScpiDriver(TextDriver):
             self.binary = True
 
     def read_setup(self) -> Setup:
-        corrected = self.ask_optional(f"SENS{self.channel}:CORR:STAT?")
+        traces = tuple(self.list_traces().items())
+        if not self._relied_on <= set(traces):
+            raise DriverError("A trace in use was changed on the analyser. It will be set up anew.")
         return Setup(
             self.ask_number(f"SENS{self.channel}:FREQ:STAR?"),
             self.ask_number(f"SENS{self.channel}:FREQ:STOP?"),
             int(self.ask_number(f"SENS{self.channel}:SWE:POIN?", 1, MOST_POINTS)),
-            None if corrected is None else self.is_on(corrected),
-            tuple(self.list_traces().items()),
+            self.read_correction(),
+            traces,
         )
 
+    def read_correction(self) -> bool | None:
+        return self.ask_switch(f"SENS{self.channel}:CORR:STAT?")
+
     def measure(self, setup: Setup) -> tuple[Reals, dict[str, Complexes]]:
-        if not self._relied_on <= set(setup.traces):
-            raise DriverError("A trace in use was changed on the analyser. It will be set up anew.")
         patience_s = self._sweep_patience_s(setup.points)
         for _ in range(self._restart_average()):
             self.run_sweep(self.trigger.format(ch=self.channel), patience_s)
@@ -139,7 +143,7 @@ class ScpiDriver(TextDriver):
             return self.ask(query, min(_OPTIONAL_WAIT_S, self.link.timeout_s))
         except SilenceError:
             reply = self.ask("SYST:ERR?")
-        if replies.is_error(reply) or "error" in reply.lower():
+        if replies.is_error(reply) or (replies.is_no_error(reply) and "error" in reply.lower()):
             self._lacking.add(query)
             return None
         # The reply was only slow, and the error queue's answer follows it.
@@ -147,7 +151,10 @@ class ScpiDriver(TextDriver):
             raise self.link.nonsense(entry)
         return reply
 
-    def is_on(self, reply: str) -> bool:
+    def ask_switch(self, query: str) -> bool | None:
+        """On or off, or None from a model that lacks the query."""
+        if (reply := self.ask_optional(query)) is None:
+            return None
         if reply.upper() not in ("1", "+1", "ON", "0", "+0", "OFF"):
             raise self.link.nonsense(reply)
         return reply.upper() in ("1", "+1", "ON")
@@ -169,24 +176,22 @@ class ScpiDriver(TextDriver):
             raise
 
     def _find_traces(self) -> None:
-        self.sources = {}
+        self.sources, traces = {}, self.list_traces()
         for parameter in self.wanted:
-            traces = self.list_traces()
             name = next((n for n, shown in traces.items() if self.serves(shown, parameter)), None)
             if name is None:
                 name = self.add_trace(parameter)
+                traces = self.list_traces()
                 # An analyser with one source port refuses S22, and the others will do.
-                if self.list_traces().get(name) != parameter:
+                if traces.get(name) != parameter:
                     if parameter != "S22":
                         raise DriverError(
                             f"The analyser refuses a trace of {parameter}. "
                             f"Show S11 and S21 in channel {self.channel}."
                         )
-                    self.undo[-1]()
                     self.clear_errors()
                     continue
             self.sources[parameter] = name
-        traces = self.list_traces()
         self._relied_on = {(name, traces.get(name, "")) for name in self.sources.values()}
 
     def _sweep_patience_s(self, points: int) -> float:
@@ -199,7 +204,7 @@ class ScpiDriver(TextDriver):
     def _restart_average(self) -> int:
         """The triggers that one result needs. A running average would hold the past in it."""
         average = f"SENS{self.channel}:AVER"
-        if not self.is_on(self.ask_optional(f"{average}?") or "0"):
+        if not self.ask_switch(f"{average}?"):
             return 1
         self.write(f"{average}:CLE")
         return int(self.ask_number(f"{average}:COUN?", 1, 65536))

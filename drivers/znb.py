@@ -15,6 +15,13 @@ class Znb(NamedTraces):
 
     def take_trigger(self) -> None:
         self.change(f"INIT{self.channel}:CONT", "OFF")
+        # Under remote control the screen is blank unless it is asked for.
+        self.change("SYST:DISP:UPD", "ON", optional=True)
+
+    def read_correction(self) -> bool | None:
+        # Outside the calibrated range the switch stays on, and only the trace's label says so.
+        label = self.ask_optional(f"SENS{self.channel}:CORR:SST?") or ""
+        return False if "OFF" in label.upper() else super().read_correction()
 
     def data_query(self, parameter: str) -> str:
         return f"CALC:DATA:TRAC? {quote(self.sources[parameter])},SDAT"

@@ -35,11 +35,15 @@ class Channel:
     if_bandwidth_hz: float = 10e3
     power_dbm: float = 0.0
     corrected: bool = True
+    one_path_calibration: bool = False
     averaging: bool = False
     average_count: int = 4
     continuous: bool = True
     traces: list[Trace] = field(default_factory=list)
     selected: Trace | None = None
+
+    def corrects(self, source_port: int) -> bool:
+        return self.corrected and (source_port == 1 or not self.one_path_calibration)
 
     @property
     def frequency_hz(self) -> Reals:
@@ -60,6 +64,7 @@ class Panel:
     trigger_source: str = "INT"
     trigger_scope: str = "ALL"
     trigger_averages: bool = False
+    remote_display: bool = False
     data_format: str = "ASC"
     byte_order: str = "NORM"
 
@@ -82,14 +87,13 @@ class Analyser:
     reads a torn sweep.
     """
 
-    def __init__(
-        self, unit: Unit, channel: Channel, seed: int, *, paced: bool = True, one_path: bool = False
-    ) -> None:
+    def __init__(self, unit: Unit, channel: Channel, seed: int, *, paced: bool = True) -> None:
         self.unit = unit
         self.panel = Panel({1: channel})
         self.lock = threading.Condition()
         self.paced = paced
-        self.parameters = PARAMETERS[:2] if one_path else PARAMETERS
+        self.parameters: tuple[str, ...] = PARAMETERS
+        """What a trace may show. An analyser with one source port has only the first two."""
         self.sweeps = 0
         self._rng = np.random.default_rng([seed, 1])
         self._memories: dict[int, _Memory] = {}
@@ -121,9 +125,10 @@ class Analyser:
         self.abort()
 
     def abort(self) -> None:
-        for memory in self._memories.values():
-            memory.ends = 0.0
-        self.lock.notify_all()
+        with self.lock:
+            for memory in self._memories.values():
+                memory.ends = 0.0
+            self.lock.notify_all()
 
     def read(self, channel: Channel, parameter: str) -> Complexes:
         """A parameter as it stands in memory, which during a sweep is part new and part old."""
@@ -148,9 +153,10 @@ class Analyser:
     def _measure(self, channel: Channel) -> Complexes:
         frequency_hz = channel.frequency_hz
         s = self.unit.scattering(frequency_hz)
-        if not channel.corrected:
+        if not channel.corrects(2):
             path = _RAW_TRACKING * np.exp(-2j * np.pi * _RAW_DELAY_S * frequency_hz)
-            s = s * path[:, None, None] + _RAW_DIRECTIVITY * np.eye(2)
+            raw = s * path[:, None, None] + _RAW_DIRECTIVITY * np.eye(2)
+            s = np.where([channel.corrects(1), False], s, raw)
         level = np.hypot(_NOISE_FLOOR * 10 ** (-channel.power_dbm / 20), _TRACE_NOISE * np.abs(s))
         level *= np.sqrt(channel.if_bandwidth_hz / _NOISE_BANDWIDTH_HZ / 2)
         real, imaginary = self._rng.standard_normal((2, *s.shape))

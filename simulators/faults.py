@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simulators.dialects import Dialect
+from simulators.dialects.base import Dialect
 from simulators.unit import SimulatorError
 
 KINDS = ("drop", "stall", "late", "cut", "error", "span", "points")

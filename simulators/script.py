@@ -3,7 +3,7 @@
 import json
 
 from simulators.commands import CommandError, CommandTable, integer, number, split_line, string
-from simulators.dialects import Dialect
+from simulators.dialects.base import Dialect
 from simulators.faults import Faults
 from simulators.unit import SimulatorError, Unit
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 from importlib.util import find_spec
 from typing import Self
 
-from simulators.dialects import Dialect
+from simulators.dialects.base import Dialect
 from simulators.faults import Faults
 from simulators.script import ScriptCommands
 from simulators.unit import SimulatorError
@@ -62,9 +62,8 @@ class Server:
         self._acceptor.join()
         self._listener.close()
         self._woken.close()
-        with self.analyser.lock:
-            self.analyser.paced = False
-            self.analyser.abort()
+        self.analyser.paced = False
+        self.analyser.abort()
         for client, thread in list(self._clients.items()):
             _hang_up(client)
             thread.join()

@@ -52,8 +52,8 @@ class Plan:
     matrix: Reals
     loss: Reals
     screws: tuple[ScrewPlan, ...] = ()
-    dispersion: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
-    """Slope and curvature of the inner couplings' logarithm over Ω, then each port's slope."""
+    dispersion: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    """Slope and curvature of the inner couplings' logarithm over Ω, then the ports' slope."""
     series_first: bool = False
 
     def omega(self, frequency_hz: Reals) -> Reals:
@@ -133,10 +133,10 @@ def _solve(plan: Plan, matrix: Reals, loss: Reals, omega: Reals) -> Complexes:
 
 
 def _dispersion(plan: Plan, w: Reals) -> Reals:
-    slope, curvature, source_slope, load_slope = plan.dispersion
+    slope, curvature, port_slope = plan.dispersion
     inside = _resonators(plan.matrix)
     inner = np.outer(inside, inside) - np.diag(inside)
-    ports = np.outer([source_slope, *np.zeros(len(plan.loss)), load_slope], inside)
+    ports = port_slope * np.outer(1 - inside, inside)
     exponent = inner * (slope * w + curvature * w**2) + (ports + ports.T) * w
     return np.asarray(np.exp(np.clip(exponent, -3, 3)))
 

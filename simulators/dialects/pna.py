@@ -40,7 +40,9 @@ class Pna(NamedTraces):
                 self.catalog(channel) or "NO CATALOG"
             ),
             "CALCulate@:PARameter[:DEFine]:EXTended": self.define,
-            "CALCulate@:CORRection[:STATe]?": lambda channel: self.show(channel.corrected),
+            "CALCulate@:CORRection[:STATe]?": lambda channel: self.show(
+                channel.corrects(int(self.selected(channel).parameter[2]))
+            ),
             "CALCulate@:DATA:SNP:PORTs?": self._snp,
             "MMEMory:STORe:TRACe:FORMat:SNP": self._set_snp_format,
             "MMEMory:STORe:TRACe:FORMat:SNP?": lambda: self._snp_format,

@@ -12,7 +12,8 @@ class Siglent(BusTriggered):
     integer_form = "{:d}"
 
     def commands(self) -> dict[str, Handler]:
-        commands = super().commands() | {
+        commands = super().commands()
+        commands |= {
             "DISPlay:WINDow@:TRACe#[:STATe]": self._show_trace,
             "CALCulate@:DATA:XAXIs?": self.axis,
             "SENSe@:DATA:CORRdata?": self.corrected_data,

@@ -27,6 +27,10 @@ class Znb(NamedTraces):
             "INSTrument:NSELect?": lambda: self.show(self.panel.active_channel),
             "INSTrument:PORT:COUNt?": lambda: self.show(2),
             **self.setting("INITiate@:CONTinuous", "continuous", boolean),
+            **self.setting("SYSTem:DISPlay:UPDate", "remote_display", boolean),
+            "SENSe@:CORRection:SSTate?": lambda channel: self.quoted(
+                "Cal" if channel.corrected else "Cal Off"
+            ),
             "INITiate@[:IMMediate]": self._initiate,
             "CALCulate@:PARameter:CATalog?": lambda channel: self.quoted(self.catalog(channel)),
             "CALCulate@:PARameter:SDEFine": self._define_active,

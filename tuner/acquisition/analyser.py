@@ -54,6 +54,11 @@ class AnalyserSource:
     def identity(self) -> str:
         return self.connection.identity
 
+    @property
+    def corrected(self) -> bool | None:
+        """Whether the last sweep was calibrated. None where the analyser does not say."""
+        return self._last.corrected if self._last else None
+
     def connect(self) -> None:
         """Connect now, so that a wrong address shows before anything else starts."""
         with self._as_tuner_errors():

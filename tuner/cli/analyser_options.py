@@ -4,7 +4,7 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from tuner.tuning.profile import Profile
 
 FAMILIES = "pna, ena, znb, cmt, siglent, shockline, librevna or nanovna"
+_TERMINATIONS = ("SIGTERM", "SIGHUP", "SIGBREAK")
 
 
 def _option(flag: str, metavar: str, text: str) -> object:
@@ -69,10 +70,9 @@ def open_analyser(
         listener=listener,
     )
     try:
-        with _termination_unwinds():
+        with _termination_unwinds(), closing(source):
             yield source
     finally:
-        source.close()
         if source.left_changed:
             warn(
                 f"{source.name} could not be reached to restore its settings. "
@@ -82,12 +82,15 @@ def open_analyser(
 
 @contextmanager
 def _termination_unwinds() -> Iterator[None]:
-    """Make SIGTERM, with which a CI job is cancelled, run the clean-up as Ctrl-C does."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    """Make a cancelled CI job or a closed terminal window run the clean-up, as Ctrl-C does."""
+    names = _TERMINATIONS if threading.current_thread() is threading.main_thread() else ()
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    # One that is ignored, as under nohup, stays so.
+    taken = [number for number in numbers if signal.getsignal(number) is signal.SIG_DFL]
+    for number in taken:
+        signal.signal(number, lambda received, _: sys.exit(128 + received))
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for number in taken:
+            signal.signal(number, signal.SIG_DFL)

@@ -146,8 +146,8 @@ def _plan(profile: "Profile") -> "Plan":
     return Plan(
         band.center_hz,
         band.bandwidth_hz,
-        golden.matrix,
-        golden.loss,
+        golden.matrix.astype(float),
+        golden.loss.astype(float),
         screws,
         golden.dispersion or Plan.dispersion,
         series_first=profile.first_element == "series",

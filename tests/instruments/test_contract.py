@@ -1,0 +1,265 @@
+"""What every driver promises, held against its dialect."""
+
+import threading
+from contextlib import closing
+from copy import deepcopy
+
+import numpy as np
+import pytest
+
+from drivers.families import DRIVERS
+from simulators.analyser import Trace
+from tests.instruments.rig import (
+    ALL,
+    NOISE,
+    PATIENT_S,
+    SCPI,
+    bench,
+    channel_of,
+    error_of,
+    profile,
+    read_at_last,
+    settings,
+    simulate,
+)
+from tuner.acquisition.analyser import AnalyserSource
+from tuner.errors import InstrumentError
+from tuner.tuning.session import diagnose
+
+every_dialect = pytest.mark.parametrize("dialect", ALL)
+two_way = pytest.mark.parametrize("dialect", [*SCPI, "librevna"])
+scpi = pytest.mark.parametrize("dialect", SCPI)
+
+
+def test_every_driver_has_its_dialect():
+    assert list(DRIVERS) == ALL
+
+
+@every_dialect
+def test_the_driver_is_found_and_the_detuning_diagnosed(dialect):
+    with (
+        simulate(dialect, detune=["3-3=0.4"], points=401) as simulation,
+        closing(AnalyserSource(simulation.resource, timeout_s=PATIENT_S)) as source,
+    ):
+        sweep = source.read()
+    assert type(source.connection.driver) is DRIVERS[dialect]
+    assert (sweep.s22 is None) == (dialect == "nanovna")
+    assert (sweep.source, sweep.warnings) == (simulation.resource, ())
+    deltas = diagnose(sweep, profile()).to_dict()["deltas"]
+    assert deltas == pytest.approx(dict.fromkeys(deltas, 0.0) | {"3-3": 0.4}, abs=0.02)
+
+
+@every_dialect
+def test_the_operators_sweep_is_read_to_the_hertz(dialect):
+    with bench(dialect) as (simulation, source):
+        channel = channel_of(simulation)
+        channel.start_hz, channel.stop_hz, channel.points = 400_000_001, 440_000_003, 77
+        sweep = source.read()
+        assert sweep.frequency_hz == pytest.approx(np.linspace(400e6 + 1, 440e6 + 3, 77), abs=0.5)
+        assert error_of(sweep, simulation) < NOISE
+
+
+@every_dialect
+@pytest.mark.parametrize("averaging", [False, True])
+def test_a_sweep_holds_nothing_from_before_the_last_turn(dialect, averaging):
+    with bench(dialect) as (simulation, source):
+        channel_of(simulation).averaging = averaging and dialect != "nanovna"
+        before = source.read()
+        simulation.hand.turn("R2", 1)
+        assert error_of(before, simulation) > 0.1
+        assert error_of(source.read(), simulation) < NOISE
+
+
+@two_way
+def test_the_operators_averaging_lowers_the_noise(dialect):
+    with bench(dialect) as (simulation, source):
+        single = error_of(source.read(), simulation)
+        channel_of(simulation).averaging, channel_of(simulation).average_count = True, 25
+        assert error_of(source.read(), simulation) < single / 3
+
+
+@every_dialect
+@pytest.mark.parametrize("shown", [["S12"], ["S22", "S12", "S21", "S11"], ["S11", "S21"]])
+def test_the_analyser_is_left_as_it_was_found(dialect, shown):
+    with bench(dialect) as (simulation, source):
+        if dialect != "nanovna":
+            channel = channel_of(simulation)
+            channel.traces = [Trace(f"Mine{n}", each) for n, each in enumerate(shown)]
+            channel.selected = channel.traces[-1]
+        found = settings(simulation)
+        assert error_of(source.read(), simulation) < NOISE
+        assert settings(simulation) != found
+        source.close()
+        assert settings(simulation) == found
+        assert not source.left_changed
+
+
+@two_way
+def test_a_held_analyser_is_left_held(dialect):
+    with bench(dialect) as (simulation, source):
+        channel_of(simulation).continuous = False
+        found = settings(simulation)
+        assert error_of(source.read(), simulation) < NOISE
+        source.close()
+        assert settings(simulation) == found
+
+
+@every_dialect
+def test_nothing_is_preset_and_no_command_is_rejected(dialect, monkeypatch):
+    sent, rejected = [], []
+    with bench(dialect, listener=lambda way, data: way == ">" and sent.append(data)) as rig:
+        monkeypatch.setattr(rig[0].server.dialect, "queue_error", rejected.append)
+        rig[1].read()
+    assert sent
+    assert not [line for line in sent if b"RST" in line or b"PRES" in line or b":ALL" in line]
+    assert not rejected
+
+
+@pytest.mark.parametrize("dialect", ["pna", "ena", "znb", "shockline"])
+def test_binary_is_read_where_the_family_has_it(dialect):
+    with bench(dialect) as (simulation, source):
+        source.read()
+        assert settings(simulation).data_format in ("REAL", "REAL64")
+
+
+@every_dialect
+def test_ctrl_c_in_the_middle_of_a_reply_restores_the_analyser(dialect):
+    def interrupt_at_the_data(way, data):
+        if way == "<" and len(data) > 500:
+            raise KeyboardInterrupt
+
+    with bench(dialect, listener=interrupt_at_the_data) as (simulation, source):
+        found = settings(simulation)
+        with pytest.raises(KeyboardInterrupt):
+            source.read()
+        source.close()
+        assert settings(simulation) == found
+
+
+@every_dialect
+def test_close_from_another_thread_ends_a_waiting_read_and_restores(dialect):
+    waiting, faults = threading.Event(), []
+
+    def read():
+        try:
+            source.read()
+        except InstrumentError as error:
+            faults.append(error)
+
+    def listen(way, data):
+        if data.startswith((b"*OPC?", b"scan")):
+            waiting.set()
+
+    with bench(dialect, listener=listen, timeout_s=3000) as (simulation, source):
+        found = settings(simulation)
+        source.read()
+        respond = simulation.server.dialect.respond
+        simulation.server.dialect.respond = lambda line: (
+            b"" if line.startswith(("*OPC?", "scan")) else respond(line)
+        )
+        waiting.clear()
+        reader = threading.Thread(target=read)
+        reader.start()
+        assert waiting.wait(PATIENT_S)
+        source.close()
+        reader.join(PATIENT_S)
+        assert len(faults) == 1
+        assert settings(simulation) == found
+
+
+@every_dialect
+def test_the_wait_follows_the_sweep_time(dialect):
+    with bench(dialect, paced=True, timeout_s=0.15) as (simulation, source):
+        channel_of(simulation).if_bandwidth_hz = 250 if dialect == "nanovna" else 500
+        assert error_of(read_at_last(source, tries=20), simulation) < NOISE
+
+
+@every_dialect
+def test_a_sweep_without_correction_carries_a_warning(dialect):
+    with bench(dialect) as (simulation, source):
+        assert source.read().warnings == ()
+        channel_of(simulation).corrected = False
+        (warning,) = source.read().warnings
+        assert "correction is off" in warning
+
+
+@every_dialect
+def test_a_narrow_span_carries_a_warning_that_names_a_better_one(dialect):
+    with bench(dialect, band=profile().design.band) as (simulation, source):
+        assert source.read().warnings == ()
+        channel_of(simulation).start_hz = 415e6
+        (warning,) = source.read().warnings
+        assert "too narrow" in warning
+        assert "400.57 MHz to 444.57 MHz" in warning
+
+
+@scpi
+def test_an_analyser_with_one_source_port_gives_s11_and_s21(dialect):
+    with bench(dialect) as (simulation, source):
+        simulation.server.analyser.parameters = ("S11", "S21")
+        found = settings(simulation)
+        sweep = source.read()
+        assert sweep.s22 is None
+        assert error_of(sweep, simulation) < NOISE
+        source.close()
+        assert settings(simulation) == found
+
+
+@two_way
+def test_forward_only_adds_no_reverse_trace(dialect):
+    with bench(dialect, forward_only=True) as (simulation, source):
+        assert source.read().s22 is None
+        assert [trace.parameter for trace in channel_of(simulation).traces] == ["S11", "S21"]
+
+
+def add_second_channel(simulation):
+    panel = simulation.server.analyser.panel
+    second = panel.channels[2] = deepcopy(panel.channels[1])
+    second.points = 51
+    for trace in second.traces:
+        trace.name += "b"
+    return panel
+
+
+@pytest.mark.parametrize("dialect", ["pna", "ena", "znb", "cmt"])
+def test_the_active_channel_is_read(dialect):
+    with bench(dialect) as (simulation, source):
+        add_second_channel(simulation).active_channel = 2
+        assert len(source.read()) == 51
+
+
+@scpi
+def test_a_named_channel_is_swept_though_another_is_active(dialect):
+    with bench(dialect, channel=2) as (simulation, source):
+        add_second_channel(simulation).trigger_scope = "ACT"
+        found = settings(simulation)
+        sweep = source.read()
+        assert len(sweep) == 51
+        assert error_of(sweep, simulation) < NOISE
+        source.close()
+        assert settings(simulation) == found
+
+
+@two_way
+def test_a_trace_that_the_operator_redefines_is_not_taken_for_s21(dialect):
+    with bench(dialect) as (simulation, source):
+        source.read()
+        channel_of(simulation).traces[1].parameter = "S22"
+        channel_of(simulation).traces[0].parameter = "S12"
+        simulation.hand.turn("R1", 1)
+        assert error_of(read_at_last(source, tries=2), simulation) < NOISE
+        source.close()
+        assert [trace.parameter for trace in channel_of(simulation).traces] == ["S12", "S22"]
+
+
+@scpi
+@pytest.mark.parametrize(("trigger_source", "continuous"), [("MAN", False), ("INT", True)])
+def test_a_trigger_that_the_operator_changes_gives_no_old_sweep(
+    dialect, trigger_source, continuous
+):
+    with bench(dialect) as (simulation, source):
+        source.read()
+        simulation.server.analyser.panel.trigger_source = trigger_source
+        channel_of(simulation).continuous = continuous
+        simulation.hand.turn("R1", 1)
+        assert error_of(read_at_last(source, tries=2), simulation) < NOISE

@@ -1,0 +1,162 @@
+"""A dialect answers as its family's manuals show, and rejects what that family rejects."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.instruments.rig import ALL, SCPI
+from tests.instruments.wireless import dialect_of
+
+
+def say(dialect, line, end="\n"):
+    return dialect.respond(line + end)
+
+
+@pytest.mark.parametrize(
+    ("name", "line", "reply"),
+    [
+        ("pna", "SYST:ERR?", b'+0,"No error"\n'),
+        ("pna", "calculate1:parameter:catalog:extended?", b'"CH1_S11_1,S11,CH1_S21_2,S21"\n'),
+        ("pna", "FORM REAL;FORM?", b"REAL,+32\n"),
+        ("pna", "SENS:SWE:MODE SING;*OPC?;MODE?;:TRIG:SOUR?", b"+1;HOLD;IMM\n"),
+        ("pna", "SENS:FREQ:STAR 0.4 GHz;STAR?\r", b"+4.00000000000E+08\n"),
+        ("ena", "CALC1:PAR:COUN 3;:CALC1:PAR3:DEF S22;DEF?", b"S22\n"),
+        ("znb", "CALC:PAR:CAT?", b"'Trc1,S11,Trc2,S21'\n"),
+        ("znb", "FORM?;:FORM:BORD?", b"ASC,0;SWAP\n"),
+        ("znb", "CALC:PAR:SDEF 'a;b','S22';SEL?", b"'a;b'\n"),
+        ("cmt", "SYST:ERR?", b"0, No error\n"),
+        ("shockline", ":SYST:ERR?", b"No Error\n"),
+        ("librevna", "VNA:TRAC:LIST?;:VNA:CAL:ACTIVE?", b"S11,S21\nSOLT_12\n"),
+    ],
+)
+def test_replies_have_the_familys_form(name, line, reply):
+    assert say(dialect_of(name), line) == reply
+
+
+@pytest.mark.parametrize(
+    ("name", "line", "code"),
+    [
+        *[(name, "SENS:FREQU:STAR?", -113) for name in SCPI],
+        *[(name, "SENS2:FREQ:STAR?", -114) for name in SCPI],
+        *[(name, "SENS:SWE:POIN 300000", -222) for name in SCPI],
+        *[(name, "SENS:SWE:POIN", -109) for name in SCPI],
+        *[(name, "SENS:SWE:POIN many", -104) for name in SCPI],
+        *[(name, "*IDN? 1", -108) for name in SCPI],
+        *[(name, "SENS:FREQ:STAR 4e8;SENS:FREQ:STOP 5e8", -113) for name in SCPI],
+        *[(name, "TRIG:SING", -211) for name in ("ena", "cmt", "siglent")],
+        *[(name, "CALC:PAR3:DEF S22", -114) for name in ("ena", "cmt", "siglent", "shockline")],
+        ("pna", "SENS:FREQ:DATA?", -113),
+        ("pna", "TRIG:SOUR BUS", -224),
+        ("pna", "CALC:PAR:SEL CH1_S11_1", -104),
+        ("pna", "CALC:PAR:SEL 'open", -102),
+        ("pna", "CALC:PAR:EXT 'CH1_S11_1',S22", -224),
+        ("pna", "CALC:PAR:DEL 'CH1_S11_1';:CALC:DATA? SDATA", -221),
+        ("ena", "FORM:DATA REAL,64", -108),
+        ("ena", "CALC:PAR:CAT:EXT?", -113),
+        ("ena", "TRIG:SOUR BUS;:INIT:CONT OFF;:TRIG:SING", -211),
+        ("znb", "SENS:X?", -113),
+        ("znb", "CALC:DATA:SGR? SDAT", -221),
+        ("znb", "CALC:PAR:SDEF 'new',S22", -104),
+        ("siglent", "SENS1:SWE:GRO:COUN 4", -113),
+        ("shockline", ":CALC1:PAR1:DATA:SDAT?", -221),
+    ],
+)
+def test_a_wrong_command_gets_no_reply_and_queues_its_error(name, line, code):
+    dialect = dialect_of(name)
+    assert say(dialect, line) == b""
+    assert say(dialect, "SYST:ERR?").startswith(b"%d," % code)
+    assert b"no error" in say(dialect, "SYST:ERR?").lower()
+
+
+@pytest.mark.parametrize(
+    ("name", "line", "header", "dtype"),
+    [
+        ("pna", "FORM REAL,64;:SENS:X?", b"#3808", ">f8"),
+        ("pna", "FORM REAL;:FORM:BORD SWAP;:SENS:X?", b"#3404", "<f4"),
+        ("ena", "FORM:DATA REAL;:SENS:FREQ:DATA?", b"#6000808", ">f8"),
+        ("znb", "FORM REAL,64;:CALC:DATA:STIM?", b"#3808", "<f8"),
+        ("shockline", "FORM:DATA REAL;:SENS:FREQ:DATA?", b"#9000000808", "<f8"),
+    ],
+)
+def test_blocks_have_the_familys_header_and_byte_order(name, line, header, dtype):
+    reply = say(dialect_of(name), line)
+    assert reply.startswith(header)
+    values = np.frombuffer(reply[len(header) : -1], dtype)
+    assert values == pytest.approx(np.linspace(400e6, 444e6, 101), rel=1e-7)
+
+
+def test_shockline_text_comes_in_a_block_with_line_ends_inside():
+    reply = say(dialect_of("shockline"), "SENS:FREQ:DATA?")
+    assert int(reply[2:11]) == len(reply) - 12
+    assert reply.count(b"\n") > 1
+
+
+def test_copper_mountain_sends_text_on_a_socket_whatever_the_format():
+    assert say(dialect_of("cmt"), "FORM:DATA REAL;:SENS:FREQ:DATA?").startswith(b"+4.0")
+
+
+def numbers(reply):
+    return np.array(reply.split(b","), dtype=float)
+
+
+def test_a_port_that_no_trace_drives_is_not_measured():
+    cmt = dialect_of("cmt")
+    say(cmt, "TRIG:SOUR BUS;SING;*OPC?")
+    assert numbers(say(cmt, "SENS:DATA:CORR? S21")).all()
+    assert not numbers(say(cmt, "SENS:DATA:CORR? S22")).any()
+
+
+def test_a_client_that_does_not_wait_reads_an_unfinished_sweep():
+    pna = dialect_of("pna")
+    say(pna, "SENS:BWID 1;SWE:MODE SING")
+    assert say(pna, "SENS:SWE:MODE?") == b"SING\n"
+    assert numbers(say(pna, "CALC:DATA? SDATA"))[-1] == 0
+    say(pna, "*OPC?")
+    assert numbers(say(pna, "CALC:DATA? SDATA")).all()
+
+
+@pytest.mark.parametrize(
+    "line", ["SYST:ERR?", "VNA:FREQ:STAR?", "VNA:FREQ:START 400MHz", "VNA:TRAC:PARAM S11,S22"]
+)
+def test_librevna_rejects_with_a_status_bit(line):
+    librevna = dialect_of("librevna")
+    assert say(librevna, line) == b""
+    assert say(librevna, "*ESR?;*ESR?") == b"32\n0\n"
+
+
+@pytest.mark.parametrize(
+    ("line", "output"),
+    [
+        ("foo", b"foo?\r\n"),
+        ("*IDN?", b"*IDN??\r\n"),
+        ("sweep", b"400000000 444000000 101\r\n"),
+        ("bandwidth 3", b"bandwidth 3 (1000Hz)\r\n"),
+        ("scan 4e8 5e8 11 7", b"frequency range is invalid\r\n"),
+        ("scan 1000 2000 402 7", b"sweep points exceeds range 401\r\n"),
+        ("scan 1000 2000 2 0b001", b"1000 \r\n2000 \r\n"),
+        ("scan 1 2 3 4 5", b"too many arguments, max 4\r\n"),
+    ],
+)
+def test_the_nanovna_echoes_answers_and_prompts(line, output):
+    assert say(dialect_of("nanovna"), line, "\r") == line.encode() + b"\r\n" + output + b"ch> "
+
+
+def test_the_nanovna_ignores_a_line_feed():
+    assert say(dialect_of("nanovna"), "version", "\n") == b"version"
+
+
+WORDS = (
+    "SENS:|CALC:|CALC0:|PAR|PAR9:|:|;|?|*OPC|FREQ:STAR|SWE:POIN|DATA|SEL|DEF|DEL|COUN|FORM|REAL|"
+    "VNA:TRAC:|scan |sweep |data |bandwidth | |,|'|\"|S21|SDATA|0|1|700|1e999|-5|nan|\xff|\0|\x85"
+).split("|")
+
+
+@pytest.mark.parametrize("name", ALL)
+@given(lines=st.lists(st.lists(st.sampled_from(WORDS), max_size=9).map("".join), max_size=5))
+def test_no_line_breaks_a_dialect(name, lines):
+    dialect = dialect_of(name)
+    end, question = ("\r", "info") if name == "nanovna" else ("\n", "*IDN?")
+    for line in lines:
+        say(dialect, line, end)
+    assert dialect.identity.encode() in say(dialect, question, end)
