@@ -40,6 +40,8 @@ class Outputs:
 
     def write(self, synthesis: Synthesis, name: str | None, base: Profile | None) -> None:
         name = name or (self.profile and self.profile.stem) or (base.name if base else "prototype")
+        if not name.isprintable():
+            raise TunerError(f"The name {name!r} has control characters. Write it on one line.")
         contents: dict[Path, str | bytes] = {}
         if self.netlist:
             contents[self.netlist] = _netlist(synthesis, name)

@@ -48,19 +48,28 @@ def profile_text_of(synthesis: Synthesis, name: str, base: Profile | None) -> st
         )
         return parse_profile(text, name)
 
-    profile = written(None)
-    if isinstance(request.prototype, Specification):
+    def shortest() -> Profile:
         with suppress(ProfileError):
-            short = written(_keys(request.prototype, synthesis))
-            if np.abs(short.design.golden.matrix - design.golden.matrix).max() < _SAME_MATRIX:
-                profile = short
+            if keys := _specification_keys(synthesis):
+                short = written(keys)
+                if np.abs(short.design.golden.matrix - design.golden.matrix).max() < _SAME_MATRIX:
+                    return short
+        return written(None)
+
+    try:
+        profile = shortest()
+    except ProfileError as error:
+        raise ProfileError(f"No profile can hold this filter. As written: {error}") from None
     screws = _screws(profile.design, base)
     return profile.text if screws is None else with_screws(profile, screws)
 
 
-def _keys(specification: Specification, synthesis: Synthesis) -> Values:
-    order, return_loss_db = synthesis.order, specification.return_loss_db
-    crossing = Topology.of(order, entries_of(synthesis.model.matrix)).cross_couplings
+def _specification_keys(synthesis: Synthesis) -> Values | None:
+    order, specification = synthesis.order, synthesis.request.prototype
+    topology = Topology.of(order, entries_of(synthesis.model.matrix))
+    if not (isinstance(specification, Specification) and topology.has_main_line):
+        return None
+    return_loss_db, crossing = specification.return_loss_db, topology.cross_couplings
     is_folded = synthesis.request.topology in (None, "folded")
     return {
         "response": None if specification.response == "chebyshev" else specification.response,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tuner.errors import TunerError
-from tuner.files.profile_design import parse_zeros
+from tuner.files.profile_design import FRACTIONAL_RANGE, FREQUENCY_RANGE_HZ, parse_zeros
 from tuner.files.profile_schema import ProfileKeys, PrototypeKeys, read_keys
 from tuner.files.yaml_document import Document
 from tuner.model.arrays import RealArray
@@ -21,9 +21,6 @@ from tuner.units import (
     parse_resistance,
 )
 
-# As a profile allows them.
-FREQUENCY_RANGE_HZ = (1.0, 1e13)
-FRACTIONAL_RANGE = (1e-7, 2.0)
 # Wider than any hardware needs, and narrow enough to keep every element a finite number.
 _IMPEDANCE_RANGE_OHM = (1e-3, 1e6)
 _Q_RANGE = (1.0, 1e12)
@@ -165,7 +162,8 @@ def _value(
     except TunerError as error:
         raise TunerError(f"{flag}: {error}") from None
     if not bounds[0] <= value <= bounds[1]:
-        raise TunerError(f"{flag}: {text} is impossible. Give {bounds[0]:g} to {bounds[1]:g}.")
+        low, high = map(format_frequency if parse is parse_frequency else "{:g}".format, bounds)
+        raise TunerError(f"{flag}: {text} is impossible. Give a value from {low} to {high}.")
     return value
 
 

@@ -13,7 +13,7 @@ from tuner.model.matrix import entries_of
 from tuner.synthesis.polynomials import Polynomials
 from tuner.synthesis.realise import CheckedCircuit
 from tuner.synthesis.result import Synthesis
-from tuner.synthesis.zeros import SAME_ZERO, zero_name
+from tuner.synthesis.zeros import zero_name
 from tuner.units import format_frequency
 
 # As many as fit a terminal of 80 columns.
@@ -39,7 +39,9 @@ def _blocks(synthesis: Synthesis) -> Iterator[RenderableType]:
         yield from _solution_tables(synthesis)
     yield from _polynomial_blocks(synthesis.polynomials)
     if synthesis.g is not None:
-        yield plain_table(("k", "g"), [(str(k), f"{g:.4f}") for k, g in enumerate(synthesis.g)])
+        yield plain_table(
+            ("g", "Value"), [(f"g{k}", f"{g:.4f}") for k, g in enumerate(synthesis.g)]
+        )
     if synthesis.checked is not None:
         yield from _circuit_blocks(synthesis.checked)
 
@@ -50,7 +52,7 @@ def _summary(synthesis: Synthesis) -> Iterator[str]:
     yield f"Return loss: {synthesis.return_loss_db:.2f} dB or more in the band"
     zeros = synthesis.polynomials.transmission_zeros
     places = [format_frequency(hertz) for hertz in synthesis.zeros_hz]
-    places += [f"Ω = {zero_name(zero)}" for zero in zeros.round(6) if abs(zero.imag) >= SAME_ZERO]
+    places += [f"Ω = {zero_name(zero)}" for zero in zeros if zero.imag]
     if places:
         yield f"Transmission zeros: {', '.join(places)}"
     for rejection, reached_db in zip(request.rejections, synthesis.rejections_db, strict=True):

@@ -9,7 +9,7 @@ from tuner.model.traces import decibels
 from tuner.plots.figure import BLUE, GREEN, GREY, RED, frequency_unit, render, styled
 from tuner.synthesis.result import Synthesis
 
-_FLOOR_DB = -80.0
+_FLOOR_RANGE_DB = (-180.0, -80.0)
 # Past this order a matrix's cells are too small to hold their numbers.
 _MOST_LABELLED = 10
 # A zero beyond this would squeeze the poles into a dot.
@@ -43,22 +43,29 @@ def _draw_response(axes: Axes, synthesis: Synthesis, frequency_hz: RealArray) ->
         outer = ends[int(synthesis.band.omega(rejection.frequency_hz) > 0)]
         if ends[0] <= rejection.frequency_hz <= ends[1]:
             span = np.array([rejection.frequency_hz, outer]) / scale
-            label = None if k else "rejection"
+            label = "" if k else "rejection"
             axes.plot(span, [-rejection.level_db] * 2, color=GREEN, linewidth=2.5, label=label)
-    floor_db = min([_FLOOR_DB, *(-r.level_db - 20 for r in synthesis.request.rejections)])
+    floor_db = _floor_db(synthesis, decibels(traces[1]))
     axes.set(title="Response", ylabel="dB", xlim=ends / scale, ylim=(floor_db, 3))
     axes.legend(loc="lower center", ncols=4)
+
+
+def _floor_db(synthesis: Synthesis, s21_db: RealArray) -> float:
+    """Low enough for every side lobe and every rejection."""
+    inner = s21_db[1:-1]
+    lobes = inner[(inner > s21_db[:-2]) & (inner > s21_db[2:])]
+    lowest = min([0.0, *lobes, *(-r.level_db for r in synthesis.request.rejections)])
+    return float(np.clip(lowest - 20, *_FLOOR_RANGE_DB))
 
 
 def _draw_delay(axes: Axes, synthesis: Synthesis, frequency_hz: RealArray) -> None:
     """From the poles alone: a real zero only makes the phase jump, and a complex pair cancels."""
     scale, unit = frequency_unit(frequency_hz[-1])
     omega = synthesis.band.omega(frequency_hz)
-    poles = synthesis.polynomials.poles + 1j * synthesis.model.loss.mean()
-    per_omega = (1 / (omega[:, None] - poles)).imag.sum(axis=1)
+    per_omega = (1 / (omega[:, None] - synthesis.polynomials.poles)).imag.sum(axis=1)
     delay_ns = per_omega * np.gradient(omega, frequency_hz) / (2 * np.pi) * 1e9
     axes.plot(frequency_hz / scale, delay_ns, color=BLUE)
-    axes.set(title="Group delay", xlabel=unit, ylabel="ns", ylim=(0, None))
+    axes.set(title="Group delay without loss", xlabel=unit, ylabel="ns", ylim=(0, None))
 
 
 def _draw_roots(axes: Axes, synthesis: Synthesis) -> None:
@@ -78,8 +85,8 @@ def _draw_roots(axes: Axes, synthesis: Synthesis) -> None:
 def _draw_matrix(axes: Axes, synthesis: Synthesis) -> None:
     matrix, order = synthesis.model.matrix, synthesis.order
     largest = np.abs(matrix).max()
-    # The root keeps a weak cross coupling visible beside the main line.
-    shades = np.sign(matrix) * np.sqrt(np.abs(matrix) / largest)
+    # The offset keeps a weak cross coupling visible beside the main line.
+    shades = 0.3 * np.sign(matrix) + 0.7 * matrix / largest
     axes.imshow(shades, cmap="RdBu", vmin=-2, vmax=2)
     names = [node_name(node, order) for node in range(order + 2)]
     size = 8 if order <= _MOST_LABELLED else 6

@@ -35,7 +35,10 @@ def _about_matrix(synthesis: Synthesis) -> Iterator[str]:
             f"Some zeros need couplings below {NEGLIGIBLE:g}, which were left out. "
             "Drop the zeros that are farthest from the band."
         )
-    if free_rotations(matrix, Topology.of(synthesis.order, entries).mask):
+    # A response fixes N+1 couplings, and one more for each zero, or each pair if it is symmetric.
+    topology = Topology.of(synthesis.order, entries)
+    fixed = synthesis.order + 1 + len(zeros) // (1 if np.diag(matrix).any() else 2)
+    if len(topology.couplings) > fixed and free_rotations(matrix, topology.mask):
         yield (
             "These couplings give the response in infinitely many ways, and this is one of them. "
             "A sweep cannot tell them apart. Drop a coupling to make the matrix definite."

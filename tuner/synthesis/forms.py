@@ -13,7 +13,10 @@ from tuner.synthesis.reconfigure import cleaned, matrices_in, refuse_by_rule
 from tuner.synthesis.rotations import to_arrow, to_cul_de_sac, to_folded, to_transversal
 from tuner.synthesis.settle import leak, settle
 from tuner.synthesis.topology import Topology
-from tuner.synthesis.zeros import ROUNDED_ZERO, SAME_ZERO, mirrored, zero_name
+from tuner.synthesis.zeros import ROUNDED_ZERO, mirrored, zero_name
+
+# What rounding may leave of a direct construction at the highest orders.
+_NEARLY_THERE = 1e-3
 
 
 def topology_of(form: str, order: int, zeros: ComplexArray) -> Topology:
@@ -33,7 +36,7 @@ def matrices_of(form: str, matrix: RealArray, zeros: ComplexArray) -> list[RealA
     if form in _CANONICAL:
         return [cleaned(_CANONICAL[form](matrix), topology)]
     if form == "cul-de-sac":
-        return [_in_cul_de_sac(matrix, topology)]
+        return _in_cul_de_sac(matrix, zeros, topology)
     return list(matrices_in(matrix, zeros, topology))
 
 
@@ -80,7 +83,7 @@ def _cul_de_sac(order: int, zeros: ComplexArray) -> Topology:
 
 
 def _triplets(order: int, zeros: ComplexArray) -> Topology:
-    if np.any(np.abs(zeros.imag) > SAME_ZERO):
+    if zeros.imag.any():
         raise ProfileError(
             "A triplet gives one real zero, and a complex pair must share one section. "
             "Use quadruplets or the folded form."
@@ -93,7 +96,7 @@ def _quadruplets(order: int, zeros: ComplexArray) -> Topology:
     if len(zeros) % 2:
         raise ProfileError(
             f"A quadruplet gives two zeros, and {len(zeros)} is an odd number. Add a zero, use "
-            "triplets, or list the couplings of a mix, such as 1-3,4-7."
+            "triplets, or list the couplings of a mix, such as 1-3,4-6,4-7."
         )
     firsts = _section_starts(order, len(zeros) // 2, 4, "quadruplet")
     reaches = (3,) if _in_mirrored_pairs(zeros) else (2, 3)
@@ -150,18 +153,21 @@ def _need_order(least: int, order: int, subject: str) -> None:
 
 def _in_mirrored_pairs(zeros: ComplexArray) -> bool:
     """True if the zeros are pairs ±a and ±jb, each of which needs no diagonal coupling."""
-    on_an_axis = np.minimum(np.abs(zeros.real), np.abs(zeros.imag)) <= SAME_ZERO
-    return mirrored(zeros) is not None and bool(on_an_axis.all())
+    return mirrored(zeros) is not None and not np.any(zeros.real * zeros.imag)
 
 
-def _in_cul_de_sac(matrix: RealArray, topology: Topology) -> RealArray:
-    at_ports = Entry(0, topology.order) in topology.couplings
-    starts = (to_cul_de_sac(matrix, sign, at_ports=at_ports) for sign in (1, -1))
-    start = min(starts, key=lambda start: leak(start, topology.mask))
-    settled = settle(start, topology.mask)
-    if leak(settled, topology.mask) > NEGLIGIBLE:
+def _in_cul_de_sac(matrix: RealArray, zeros: ComplexArray, topology: Topology) -> list[RealArray]:
+    """Directly if the filter is symmetric, as a Chebyshev filter is, and else by the search."""
+    for sign in (1, -1):
+        direct = to_cul_de_sac(matrix, sign, at_ports=(0, topology.order) in topology.couplings)
+        if leak(direct, topology.mask) < _NEARLY_THERE:
+            settled = settle(direct, topology.mask)
+            if leak(settled, topology.mask) < NEGLIGIBLE:
+                return [cleaned(settled, topology)]
+    try:
+        return list(matrices_in(matrix, zeros, topology))
+    except ProfileError:
         raise ProfileError(
-            "A cul-de-sac needs a response that is the same from both ports, with half of its "
-            "modes even and half odd, and this one is not. Use the folded form."
-        )
-    return cleaned(settled, topology)
+            "No cul-de-sac was found for this response. It has so few couplings that the filter "
+            "must, as a rule, look the same from both ports. Use the folded form."
+        ) from None

@@ -14,7 +14,7 @@ def spice_netlist(circuit: Circuit, name: str, frequency_hz: RealArray) -> str:
     if source == load:
         parts.append("Vwire in out 0")
     # SPICE takes the first line as a title, so a name is harmless while it stays on that line.
-    title = " ".join("".join(c if c.isprintable() else " " for c in name).split())
+    title = " ".join(name.split())
     lines = [
         f"Filter {title}: {circuit.kind} circuit",
         ".subckt filter in out",

@@ -36,7 +36,8 @@ def design_filter(request: Request) -> Synthesis:
         polynomials = Polynomials.of_matrix(folded)
     if missed := shortfall(polynomials, request):
         raise ProfileError(
-            f"At order {polynomials.order}, {missed}. Leave the order open to find the least."
+            f"At order {polynomials.order}, {missed}. "
+            "Ask for less, or give a specification without an order to find the least."
         )
     zeros = polynomials.transmission_zeros
     solutions = _solutions(request, folded, zeros)

@@ -11,6 +11,7 @@ import numpy as np
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.response import FilterModel
 from tuner.model.zeros import transmission_zeros
+from tuner.synthesis.zeros import on_axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,7 @@ class Polynomials:
     def of_matrix(cls, matrix: RealArray) -> Self:
         """The polynomials of a folded matrix, in which every coupling that is present counts."""
         model = FilterModel(matrix, np.zeros(len(matrix) - 2))
-        poles, zeros = model.poles(), transmission_zeros(model)
+        poles, zeros = model.poles(), on_axes(transmission_zeros(model))
         # S11 vanishes where the filter would ring if its source were a negative resistance.
         ports = matrix[1:-1, [0, -1]]
         through = matrix[0, -1]

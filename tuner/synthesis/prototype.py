@@ -63,7 +63,8 @@ def characteristic_polynomials(
     response: str = "chebyshev",
 ) -> Polynomials:
     """E, F and P of a specification. Raises ProfileError if it is impossible."""
-    if not 1 <= order <= (highest := highest_order(response)):
+    highest = highest_order(response)
+    if not 1 <= order <= highest:
         raise ProfileError(
             f"A {response.title()} filter cannot have order {order}. Choose 1 to {highest}."
         )

@@ -35,7 +35,7 @@ def realise(
     if kind not in fitting:
         raise ProfileError(
             f"A {'lowpass' if is_lowpass else 'bandpass'} has no circuit {kind!r}. "
-            f"Choose {' or '.join(fitting)}."
+            f"Choose from {', '.join(fitting)}."
         )
     if kind.startswith("top"):
         circuit = top_coupled_circuit(kind, model, zeros, request.band, request.impedance_ohm)

@@ -31,8 +31,10 @@ def matrices_in(matrix: RealArray, zeros: ComplexArray, topology: Topology) -> I
     """
     refuse_by_rule(zeros, topology)
     found: list[RealArray] = []
+    # Triplets and quadruplets have one matrix for each deal of the zeros, and no other.
+    is_plain_cascade = topology.has_main_line and all(j - i <= 3 for i, j in topology.sections)
     for start, is_random in _starts(matrix, zeros, topology):
-        if is_random and found and free_rotations(found[0], topology.mask):
+        if is_random and found and (is_plain_cascade or free_rotations(found[0], topology.mask)):
             return
         settled = settle(start, topology.mask)
         if leak(settled, topology.mask) < NEGLIGIBLE:
@@ -46,7 +48,8 @@ def matrices_in(matrix: RealArray, zeros: ComplexArray, topology: Topology) -> I
 
 def is_same(matrix: RealArray, other: RealArray) -> bool:
     """True if two matrices of one response differ only in the signs of their nodes."""
-    return bool(np.abs(abs(matrix) - abs(other)).max() < _SAME_MATRIX)
+    difference = with_positive_main_line(matrix) - with_positive_main_line(other)
+    return bool(np.abs(difference).max() < _SAME_MATRIX)
 
 
 def cleaned(matrix: RealArray, topology: Topology) -> RealArray:
@@ -102,15 +105,16 @@ def refuse_by_rule(zeros: ComplexArray, topology: Topology) -> None:
 
 def _why_none(zeros: ComplexArray, topology: Topology) -> str:
     listed = ", ".join(map(zero_name, zeros))
-    if topology.needs_mirrored_zeros and mirrored(zeros) is None:
-        first = topology.cross_couplings[0].i
+    diagonals = [i for i, j in topology.couplings if (j - i) % 2 == 0]
+    bare = [a for a, b in topology.sections if not any(a <= i < b for i in diagonals)]
+    if topology.has_main_line and bare and mirrored(zeros) is None:
         return (
-            f"The zeros at Ω = {listed} are not symmetric about the centre, and {topology} "
-            "cannot give them. Mirror them, or add a diagonal coupling such as "
-            f"{topology.path_name((first, first + 2))}."
+            f"The transmission zeros, at Ω = {listed}, are not symmetric about the centre, and "
+            f"{topology} cannot give them. Mirror them, or add a diagonal coupling such as "
+            f"{topology.path_name((bare[0], bare[0] + 2))}."
         )
     wanted = f"the zeros at Ω = {listed}" if listed else "this response"
     return (
-        f"No matrix was found that gives {wanted} with {topology}. The paths are short enough, "
+        f"With {topology}, no matrix was found that gives {wanted}. The paths are short enough, "
         "but the couplings leave too little freedom. Add a coupling or use the folded form."
     )

@@ -16,7 +16,6 @@ from tuner.synthesis.circuit import Circuit
 from tuner.synthesis.polynomials import Polynomials
 from tuner.synthesis.realise import CheckedCircuit, passband_hz
 from tuner.synthesis.request import Request, Specification
-from tuner.synthesis.zeros import SAME_ZERO
 from tuner.units import format_frequency
 
 _POINTS_PER_OMEGA = 150
@@ -81,7 +80,7 @@ class Synthesis:
     def zeros_hz(self) -> list[float]:
         """The transmission zeros that lie at real frequencies, rising."""
         zeros = self.polynomials.transmission_zeros
-        return sorted(self.band.frequency_hz(zeros[np.abs(zeros.imag) < SAME_ZERO].real).tolist())
+        return sorted(self.band.frequency_hz(zeros[zeros.imag == 0].real).tolist())
 
     @cached_property
     def return_loss_db(self) -> float:

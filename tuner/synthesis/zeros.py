@@ -44,6 +44,13 @@ def checked_zeros(zeros: Iterable[complex], order: int) -> ComplexArray:
     return values
 
 
+def on_axes(zeros: ComplexArray) -> ComplexArray:
+    """Computed zeros, with a real or imaginary part that is only rounding made exactly zero."""
+    parts = np.array([zeros.real, zeros.imag])
+    parts[np.abs(parts) < SAME_ZERO] = 0.0
+    return np.array(parts[0] + 1j * parts[1], dtype=complex)
+
+
 def zero_name(zero: complex) -> str:
     return f"{zero.real + 0:.5g}" + (f"{zero.imag:+.5g}j" if zero.imag else "")
 
