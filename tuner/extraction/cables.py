@@ -13,13 +13,17 @@ _SCAN = np.linspace(-1.5, 1.5, 61)
 
 
 def delays_at_the_ends(seen: Observation, model: FilterModel) -> RealArray:
-    """Each trace's phase slope at the span's ends, less the model's own."""
-    eighth = max(len(seen.omega) // 8, 3)
-    ends = np.r_[:eighth, -eighth:0]
-    ratio = seen.traces[::2, ends] * model.response(seen.omega[ends])[0].conj()
-    ratio = ratio.reshape(-1, 2, eighth)
-    turns = np.angle(ratio[..., 1:] * ratio[..., :-1].conj()).sum(axis=-1)
-    reflections = (-turns / np.ptp(seen.offset[ends].reshape(2, -1), axis=1)).mean(axis=1)
+    """Each trace's delay: the phase slope at the span's ends, less the model's own.
+
+    A resonance near an end adds to the slope there, so the end with the lesser slope counts.
+    """
+    count = max(len(seen.omega) // 25, 3)
+    ends = np.r_[:count, -count:0]
+    reflections = np.vstack([seen.traces[::2, ends], model.response(seen.omega[ends])[0]])
+    reflections = reflections.reshape(-1, 2, count)
+    turns = np.angle(reflections[..., 1:] * reflections[..., :-1].conj()).sum(axis=-1)
+    slopes = np.min(-turns / np.ptp(seen.offset[ends].reshape(2, -1), axis=1), axis=1)
+    reflections = slopes[:-1] - slopes[-1]
     if len(reflections) == 2:
         return np.array([reflections[0], reflections.mean(), reflections[1]])
     return np.repeat(reflections, 2)

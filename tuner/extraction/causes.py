@@ -6,18 +6,26 @@ from tuner.extraction.cables import delays_at_the_ends
 from tuner.extraction.observation import Observation
 from tuner.extraction.rational import fit_rational
 from tuner.extraction.refine import GOOD_FIT, Fit
+from tuner.extraction.search import is_bent
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.design import Design
 from tuner.units import format_frequency
 
 # Measured filters fit to 0.06. Past this, beyond the noise, the model is not the filter's.
-_WORST_FIT = 0.09
+_WORST_FIT = 0.08
 # A coupling this far off, plus this share of its design, stands in for something else.
 _ABSURD, _ABSURD_SHARE = 0.1, 0.45
 # All couplings scaled by more than this belong to a filter of another bandwidth.
 _OTHER_BANDWIDTH = 1.5
 # A resonator this many half bandwidths away stands in for one that is not there.
 _ABSENT = 12.0
+# The last pole that a filter has divides the residual by more than this.
+_KNEE = 2.5
+# Resonators that are this far apart in Ω can hide each other from the ports.
+_HIDING = 1.5
+# Measured filters near their tuning have every σ under this.
+_LOOSE_SIGMA = 0.025
+_DB_PER_NP = 8.686
 _MOST_CABLE_LOSS_NP = 2.5  # 22 dB, one way
 _MOST_CABLE_GAIN_NP = 0.35  # 3 dB
 _LEAST_TRANSMISSION = 0.003  # −50 dB
@@ -45,52 +53,74 @@ def no_filter(seen: Observation, design: Design) -> str | None:
     return None
 
 
-def is_credible(fit: Fit) -> bool:
-    """True when the model explains the sweep with values that this design could have."""
-    layout, golden = fit.layout, fit.layout.mean[fit.layout.entries]
-    off = np.abs(fit.values[layout.entries] - golden) - fit.sigma[layout.entries]
-    allowed = np.where(
-        layout.rows == layout.columns, _ABSENT, _ABSURD + _ABSURD_SHARE * np.abs(golden)
-    )
-    cable_loss = layout.port_terms(fit.values)[0]
-    return bool(
-        _misfit(fit) < _WORST_FIT
-        and np.all(off < allowed)
-        and 1 / _OTHER_BANDWIDTH < _bandwidth_ratio(fit) < _OTHER_BANDWIDTH
-        and -_MOST_CABLE_GAIN_NP < cable_loss.min() <= cable_loss.max() < _MOST_CABLE_LOSS_NP
-    )
-
-
-def likely_cause(fit: Fit) -> str:
-    """The best guess at why a fit is not credible."""
+def objection(fit: Fit) -> str | None:
+    """The likely cause, if the model does not explain the sweep with values that it could have."""
     seen, design = fit.seen, fit.layout.design
-    if _is_dark(seen):
+    fault = out_of_bounds(fit)
+    if not fault and not _is_strained(fit):
+        return None
+    if fault and _is_dark(seen):
         return (
             f"No transmission {_span(seen, design)}. Check the cable on port 2, "
             "unless the filter is very far out of tune."
         )
-    if np.abs(seen.traces[0]).max() < 0.1:
+    if fault and np.abs(seen.traces[0]).max() < 0.1:
         return _through_line(seen, design)
-    order = _resonances(seen, design)
-    if order not in (None, design.order):
+    # A filter that is far out of tune hides some of its resonances.
+    detuned = np.ptp((fit.model.matrix - design.golden.matrix).diagonal()[1:-1]) > _HIDING
+    order = _resonances(seen, design) or design.order
+    if order > design.order or (order < design.order and (fault or not detuned)):
         return (
             f"The sweep shows {order} resonances, and the profile's order is {design.order}. "
             "Check the order, or whether this is the right profile."
         )
-    if _misfit(fit) > GOOD_FIT:
-        return (
-            f"The best fit misses the sweep by {fit.max_error:.2f}. This may be another filter's "
-            "profile, a poor calibration, or a screw that moved during the sweep."
-        )
-    ratio = _bandwidth_ratio(fit)
-    if not 0.8 < ratio < 1.25:
+    return fault
+
+
+def out_of_bounds(fit: Fit) -> str | None:
+    """The quick part of `objection`: a residual or a value that no unit of this design has."""
+    return _misfit_in_words(fit) or _absurd_value(fit)
+
+
+def _is_strained(fit: Fit) -> bool:
+    """True for the middling fits that a filter of another order can give."""
+    loose = fit.sigma[fit.layout.entries].max() > _LOOSE_SIGMA
+    return not fit.at_noise and (is_bent(fit) or (loose and _misfit(fit) > GOOD_FIT / 3))
+
+
+def _misfit_in_words(fit: Fit) -> str | None:
+    if _misfit(fit) < _WORST_FIT:
+        return None
+    return (
+        f"The best fit misses the sweep by {fit.max_error:.2f}. This may be another filter's "
+        "profile, a poor calibration, or a screw that moved during the sweep."
+    )
+
+
+def _absurd_value(fit: Fit) -> str | None:
+    layout, design = fit.layout, fit.layout.design
+    for port, loss in enumerate(layout.port_terms(fit.values)[0].tolist(), start=1):
+        if not -_MOST_CABLE_GAIN_NP < loss < _MOST_CABLE_LOSS_NP:
+            return (
+                f"The sweep fits only with a {'loss' if loss > 0 else 'gain'} of "
+                f"{abs(loss) * _DB_PER_NP:.0f} dB at port {port}. Check its cable and calibration."
+            )
+    if not 1 / _OTHER_BANDWIDTH < (ratio := _bandwidth_ratio(fit)) < _OTHER_BANDWIDTH:
         return (
             f"The sweep's bandwidth is about {ratio:.2f} times the profile's. "
             "Check whether this is another filter's profile."
         )
+    found, golden = fit.values[layout.entries], layout.mean[layout.entries]
+    resonator = layout.rows == layout.columns
+    allowed = np.where(resonator, _ABSENT, _ABSURD + _ABSURD_SHARE * np.abs(golden))
+    absurdity = (np.abs(found - golden) - fit.sigma[layout.entries]) / allowed
+    worst = int(np.argmax(absurdity))
+    if absurdity[worst] < 1:
+        return None
     return (
-        "The sweep fits only with values that this design cannot have. Check whether this is "
-        "another filter's profile, and check the cables and the calibration."
+        f"The sweep fits only with {design.entries[worst].name(design.order)} at "
+        f"{found[worst]:.2f}, where the golden has {golden[worst]:.2f}. Check that part of the "
+        "filter, or whether this is another filter's profile."
     )
 
 
@@ -108,16 +138,17 @@ def _bandwidth_ratio(fit: Fit) -> float:
 
 
 def _resonances(seen: Observation, design: Design) -> int | None:
-    """The fewest poles that explain the sweep, if any number near the profile's does."""
+    """The number of poles at which a rational fit becomes good all at once, if there is one."""
     seen = seen.thinned(200)
     delays = delays_at_the_ends(seen, design.golden)
-    orders = range(1, min(max(design.order + 5, 13), len(seen.omega) // 4))
-    rms = [
-        fit_rational(seen, np.linspace(-1, 1, n) + 0.3j, min(4, max(n - 2, 0)), delays).rms
-        for n in orders
-    ]
-    enough = min(GOOD_FIT / 2, 4 * min(rms, default=0.0))
-    return next((n for n, left in zip(orders, rms, strict=True) if left < enough), None)
+    left, count, steepest = 1.0, None, _KNEE
+    for poles in range(1, min(max(design.order + 4, 13), len(seen.omega) // 4)):
+        start = np.linspace(-1, 1, poles) + 0.3j
+        rms = fit_rational(seen, start, min(4, max(poles - 2, 0)), delays).rms + seen.noise
+        if rms < GOOD_FIT / 2 and left / rms > steepest:
+            count, steepest = poles, left / rms
+        left = min(left, rms)
+    return count
 
 
 def _is_dark(seen: Observation) -> bool:

@@ -2,13 +2,16 @@
 
 from tuner.extraction.parameters import layout_of
 from tuner.extraction.refine import GOOD_FIT, Fit, refine
+from tuner.extraction.strays import tried_strays
 
 # Five more unknowns always help a little, and they blur the resonators' tuning. They stay if they
 # leave under this share of the cost where dispersion is to be expected,
 _CLEARLY_BETTER = 0.3
 # and under this share on a narrow filter that fits well enough without them.
-_DECISIVELY_BETTER = 0.02
+_DECISIVELY_BETTER = 0.01
 _WIDE = 0.05
+# A lumped coupling's slope is FBW/2. An iris a tenth above its waveguide's cutoff has this times FBW.
+_STEEPEST = 3.0
 
 
 def with_dispersion_if_needed(fit: Fit) -> Fit:
@@ -16,12 +19,22 @@ def with_dispersion_if_needed(fit: Fit) -> Fit:
     if fit.layout.dispersive or fit.at_noise:
         return fit
     design = fit.layout.design
-    layout = layout_of(design, dispersive=True)
-    start = Fit(fit.seen, layout, layout.pack(fit.model, fit.layout.port_terms(fit.values)))
-    tried = refine(start, steps=3)
+    tried = refine(fit.in_layout(layout_of(design, dispersive=True)), steps=3)
     if tried.cost > 2 * _CLEARLY_BETTER * fit.cost:
         return fit
     tried = refine(tried)
     expected = design.band.fractional > _WIDE or fit.max_error > GOOD_FIT or tried.at_noise
     share = _CLEARLY_BETTER if expected else _DECISIVELY_BETTER
-    return tried if tried.cost < share * fit.cost else fit
+    if tried.cost > share * fit.cost or tried.max_error > GOOD_FIT or not _is_physical(tried):
+        return fit
+    # A stray coupling tilts the skirts much as dispersion does. It is the simpler story,
+    # unless the band is wide.
+    allowance = 0.3 if design.band.fractional > _WIDE else 1.2
+    if any(freed.cost < allowance * tried.cost for _, freed in tried_strays(fit)):
+        return fit
+    return tried
+
+
+def _is_physical(fit: Fit) -> bool:
+    slope = fit.values[fit.layout.dispersion][0]
+    return bool(abs(slope) < _STEEPEST * fit.layout.design.band.fractional)

@@ -1,6 +1,5 @@
 """From a sweep to a coupling matrix, its losses and its uncertainty."""
 
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -67,13 +66,7 @@ def _fit(seen: Observation, design: Design, previous: Extraction | None) -> Extr
     layout = layout_of(design, (design.golden.dispersion or known.dispersion) is not None)
     if cause := no_filter(seen, design):
         return rejected(from_golden(seen, layout), cause)
-    if previous is None:
-        return judge(search(seen, layout))
-    fits, unmoved = track(seen, layout, previous)
-    result = judge(fits)
-    if unmoved and previous.ambiguous and result.reliable:
-        return replace(result, ambiguous=True, sigma=np.maximum(result.sigma, previous.sigma))
-    return result
+    return judge(search(seen, layout)) if previous is None else track(seen, layout, previous)
 
 
 @cache

@@ -11,9 +11,12 @@ from tuner.model.response import TRACE_PORTS, FilterModel, scattering
 
 # How often a wave of S11, S21 and S22 passes the source's and the load's cable.
 _PASSES = np.array([[2.0, 0.0], [1.0, 1.0], [0.0, 2.0]])
-# A smooth residual is model error, which more points do not average out. It counts as this many
-# independent samples, about as many as it has lobes on the measured filters.
+# A smooth residual is model error, which more points do not average out. For σ it counts as this
+# many independent samples, about as many as it has lobes on the measured filters.
 _SYSTEMATIC_SAMPLES = 12
+# Against the entries' priors it counts as this many, or a golden that is only roughly known would
+# pull a measured filter off its sweep.
+_SAMPLES_AGAINST_PRIORS = 60
 # Measured filters fit to this or better, so a worse fit is probably a wrong one.
 GOOD_FIT = 0.06
 # The fit stops when a step would move it by about this many standard deviations, squared.
@@ -64,17 +67,11 @@ class Fit:
     @cached_property
     def variance(self) -> float:
         """The variance of white noise that would leave the unknowns as uncertain as this fit."""
+        return self.variance_with(_SYSTEMATIC_SAMPLES)
+
+    def variance_with(self, systematic_samples: int) -> float:
         freedom = max(2 * self.residual.size - len(self.values), 1)
-        return self.cost / freedom + self.systematic_cost / _SYSTEMATIC_SAMPLES + 1e-15
-
-    @cached_property
-    def precision(self) -> RealArray:
-        return self.layout.precision(self.values)
-
-    def penalty(self, values: RealArray) -> float:
-        """The prior's χ² of `values`, as it curves at this fit."""
-        away = values - self.layout.mean
-        return float(away @ self.precision @ away)
+        return self.cost / freedom + self.systematic_cost / systematic_samples + 1e-15
 
     @cached_property
     def normal_equations(self) -> tuple[RealArray, RealArray]:
@@ -84,7 +81,8 @@ class Fit:
 
     @cached_property
     def covariance(self) -> RealArray:
-        return np.linalg.inv(self.normal_equations[0] / self.variance + self.precision)
+        precision = self.layout.precision(self.values)
+        return np.linalg.inv(self.normal_equations[0] / self.variance + precision)
 
     @cached_property
     def sigma(self) -> RealArray:
@@ -101,6 +99,10 @@ class Fit:
         return self.rms < 1.3 * self.seen.noise and (
             not self.systematic_cost or self.rms < LEAST_NOISE
         )
+
+    def in_layout(self, layout: Layout) -> "Fit":
+        """The same filter and cables, among other unknowns."""
+        return Fit(self.seen, layout, layout.pack(self.model, self.layout.port_terms(self.values)))
 
     def worse_than(self, other: "Fit") -> float:
         """The difference in χ² of data and priors together. Negative if this fit is better."""
@@ -146,28 +148,17 @@ def refine(fit: Fit, steps: int = 40) -> Fit:
     """Descend to the nearest optimum of data and priors, in at most so many trial steps."""
     layout, damping = fit.layout, 0.0
     for _ in range(steps):
-        curvature, gradient = fit.normal_equations
-        variance = fit.variance
-        curvature = curvature / variance + fit.precision
-        gradient = gradient / variance + fit.precision @ (fit.values - layout.mean)
-        step = np.linalg.solve(curvature + damping * layout.metric, -gradient)
-        # A loss cannot be negative: one that would be stays at zero while the rest move.
-        values = fit.values + step
-        if values[layout.losses].min() < 0:
-            pinned = np.zeros(len(step))
-            pinned[layout.losses] = values[layout.losses] < 0
-            stiffness = 1e6 * pinned * np.diag(curvature)
-            step = np.linalg.solve(
-                curvature + damping * layout.metric + np.diag(stiffness),
-                -gradient - stiffness * fit.values,
-            )
-            values = fit.values + step
-            values[layout.losses] = np.maximum(values[layout.losses], 0)
+        variance, precision = fit.variance, layout.precision(fit.values)
+        precision[layout.entries] *= fit.variance_with(_SAMPLES_AGAINST_PRIORS) / variance
+        pull = precision @ (fit.values - layout.mean)
+        curvature = fit.normal_equations[0] / variance + precision
+        gradient = fit.normal_equations[1] / variance + pull
+        step = _bounded_step(fit, curvature + damping * layout.metric, gradient)
         expected = -float(step @ (2 * gradient + curvature @ step))
-        if abs(expected) < _CONVERGED:
+        if not abs(expected) > _CONVERGED:
             break
-        trial = Fit(fit.seen, layout, values)
-        gained = (fit.cost - trial.cost) / variance + fit.penalty(fit.values) - fit.penalty(values)
+        trial = Fit(fit.seen, layout, fit.values + step)
+        gained = (fit.cost - trial.cost) / variance - step @ (2 * pull + precision @ step)
         if gained > 0:
             fit = trial
         if gained > 0.6 * expected:
@@ -176,3 +167,16 @@ def refine(fit: Fit, steps: int = 40) -> Fit:
             # The damping that would about halve this step.
             damping = 3 * damping + abs(expected) / float(step @ layout.metric @ step) / 3
     return fit
+
+
+def _bounded_step(fit: Fit, curvature: RealArray, gradient: RealArray) -> RealArray:
+    """Newton's step, except that a loss that would turn negative stays at zero."""
+    losses = fit.layout.losses
+    step = np.linalg.solve(curvature, -gradient)
+    negative = fit.values[losses] + step[losses] < 0
+    if negative.any():
+        stiffness = np.zeros(len(step))
+        stiffness[losses] = 1e6 * negative * curvature.diagonal()[losses]
+        step = np.linalg.solve(curvature + np.diag(stiffness), -gradient - stiffness * fit.values)
+        step[losses] = np.maximum(step[losses], -fit.values[losses])
+    return step

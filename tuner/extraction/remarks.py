@@ -1,32 +1,23 @@
 """What a fit shows besides the matrix, as sentences."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 
-from tuner.extraction.parameters import layout_of
-from tuner.extraction.reduction import reduce_to_topology, with_golden_signs
-from tuner.extraction.refine import Fit
-from tuner.extraction.strays import Stray, likeliest_strays, unidentifiable_entries
-from tuner.model.arrays import RealArray
-from tuner.model.design import Design
-from tuner.model.response import FilterModel
-from tuner.model.zeros import transmission_zeros
+from tuner.extraction.refine import GOOD_FIT, Fit
+from tuner.extraction.strays import Stray, predicted_share, tried_strays, unidentifiable_entries
 
 # A stray is worth a hint when it is this large and takes this share off the squared residual.
-_HINT_VALUE, _HINT_SHARE = 0.003, 0.5
-# The mirror image must be this much more plausible, in χ², since few filters are put in backwards.
-_BACKWARDS_CHI2 = 9.0
+_HINT_VALUE, _HINT_SHARE = 0.003, 0.65
 # A screw with a poor contact costs its resonator this factor in Qu, and more.
 _LOSSY = 2.5
 
 
 def explaining_strays(fit: Fit) -> list[Stray]:
     """The unlisted coupling that would explain most of the residual, and its equals."""
-    if fit.at_noise:
+    if fit.at_noise or (fit.max_error < GOOD_FIT and predicted_share(fit) < _HINT_SHARE / 2):
         return []
-    strays = likeliest_strays(fit)
+    strays = [stray for stray, _ in tried_strays(fit)]
     return [s for s in strays if s.share > _HINT_SHARE and abs(s.value) > _HINT_VALUE]
 
 
@@ -55,29 +46,3 @@ def remarks(fit: Fit) -> Iterator[str]:
             f"Resonator {worst + 1} has a far lower Qu than the others. "
             "Check the contact of its screw."
         )
-
-
-def seems_backwards(fit: Fit) -> bool:
-    """True when the matrix read from load to source is far nearer to the golden."""
-    design, matrix = fit.layout.design, fit.model.matrix
-    if _is_symmetric(design):
-        return False
-    own = _implausibility(matrix, design)
-    if own < _BACKWARDS_CHI2:
-        return False
-    zeros = transmission_zeros(FilterModel(matrix, 0 * fit.model.loss))
-    chi2, mirrored = reduce_to_topology(matrix[::-1, ::-1], design, 1, zeros)[0]
-    return max(chi2, _implausibility(mirrored, design)) < min(own - _BACKWARDS_CHI2, 0.6 * own)
-
-
-def _implausibility(matrix: RealArray, design: Design) -> float:
-    layout = layout_of(design)
-    values = layout.mean.copy()
-    values[layout.entries] = matrix[layout.rows, layout.columns]
-    return layout.implausibility(values)
-
-
-@lru_cache(maxsize=32)
-def _is_symmetric(design: Design) -> bool:
-    golden = design.golden.matrix
-    return bool(np.abs(with_golden_signs(golden[::-1, ::-1], design) - golden).max() < 0.02)

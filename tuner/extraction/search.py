@@ -16,8 +16,8 @@ from tuner.extraction.refine import GOOD_FIT, Fit, refine
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.zeros import most_zeros
 
-# A wrong optimum makes up for a lost pole by bending a coupling, by this much and this share more.
-_BENT, _BENT_SHARE = 0.09, 0.15
+# A wrong optimum makes up for a lost pole by bending a coupling, by more than both of these.
+_BENT, _BENT_SHARE = 0.17, 0.25
 # An entry known better than this has no other optimum within reach of the noise.
 _LOOSE_SIGMA = 0.003
 _MOST_ROUNDS = 4
@@ -31,18 +31,17 @@ def search(seen: Observation, layout: Layout) -> list[Fit]:
 def is_bent(fit: Fit) -> bool:
     """True when a coupling is far from the design's, and the sweep is not firm about it."""
     golden = fit.layout.design.golden.matrix
-    excess = np.abs(fit.model.matrix - golden) - _BENT_SHARE * np.abs(golden)
+    excess = np.abs(fit.model.matrix - golden) - np.maximum(_BENT, _BENT_SHARE * np.abs(golden))
     np.fill_diagonal(excess, 0)
-    return bool(excess.max() > _BENT and fit.sigma[fit.layout.entries].max() > _LOOSE_SIGMA)
+    return bool(excess.max() > 0 and fit.sigma[fit.layout.entries].max() > _LOOSE_SIGMA)
 
 
 class _Search:
     def __init__(self, seen: Observation, layout: Layout) -> None:
         self._seen, self._layout, self._golden = seen, layout, layout.design.golden
         self._fits: list[Fit] = []
-        self._rational = self._fit_poles(
-            1.2 * self._golden.poles() + 0.1j, delays_at_the_ends(seen, self._golden)
-        )
+        self._delays = delays_at_the_ends(seen, self._golden)
+        self._rational = self._fit_poles(1.2 * self._golden.poles() + 0.1j, self._delays)
 
     @property
     def _best(self) -> Fit:
@@ -67,12 +66,7 @@ class _Search:
         self._try(starts.from_hidden_poles(self._best, self._rational), most=3)
         if not self._in_doubt():
             return
-        # Start the poles afresh: spread over a detuned filter's range, then from the best fit.
-        best = self._best
-        spread = np.linspace(-2, 2, best.model.order) + self._rational.poles.real.mean() + 0.05j
-        source, load = best.layout.port_terms(best.values)[2]
-        delays = np.array([2 * source, source + load, 2 * load])[: len(self._seen.traces)]
-        self._rational = self._fit_poles(best.model.poles() if attempt else spread, delays)
+        self._rational = self._poles_from_best() if attempt else self._poles_afresh()
         self._try(starts.from_poles(self._seen, self._layout, self._rational), most=2)
         if self._in_doubt():
             self._try(starts.from_hidden_poles(self._best, self._rational), most=3)
@@ -104,6 +98,17 @@ class _Search:
     def _consider_dispersion(self) -> None:
         self._add(with_dispersion_if_needed(self._best))
         self._layout = self._best.layout
+
+    def _poles_afresh(self) -> RationalFit:
+        """Start from poles spread over a detuned filter's range, and from other delays."""
+        spread = np.linspace(-2, 2, self._golden.order) + self._rational.poles.real.mean() + 0.05j
+        fits = (self._fit_poles(spread, self._delays + error) for error in (0, 1, -1))
+        return min(fits, key=lambda fit: fit.rms)
+
+    def _poles_from_best(self) -> RationalFit:
+        source, load = self._best.layout.port_terms(self._best.values)[2]
+        delays = np.array([2 * source, source + load, 2 * load])[: len(self._delays)]
+        return self._fit_poles(self._best.model.poles(), delays)
 
     def _fit_poles(self, poles: ComplexArray, delays: RealArray) -> RationalFit:
         design = self._layout.design

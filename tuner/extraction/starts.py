@@ -54,14 +54,18 @@ def from_golden(seen: Observation, layout: Layout, shift: float = 0.0) -> Fit:
 
 def equivalents(fit: Fit) -> Iterator[Fit]:
     """Other matrices of the same topology and response that are not far less plausible."""
-    design, model = fit.layout.design, fit.model
-    if is_unique(design):
+    if is_unique(fit.layout.design):
         return
-    zeros = transmission_zeros(FilterModel(model.matrix, 0 * model.loss))
-    rotations = reduce_to_topology(model.matrix, design, _tries(design), zeros)
+    rotations = _rotations(fit.model.matrix, fit.layout.design)
     for chi2, matrix in rotations[:4]:
-        if chi2 < rotations[0][0] + _RIVAL_CHI2 and np.abs(matrix - model.matrix).max() > DISTINCT:
+        apart = np.abs(matrix - fit.model.matrix).max()
+        if chi2 < rotations[0][0] + _RIVAL_CHI2 and apart > DISTINCT:
             yield _with_matrix(fit, matrix)
+
+
+def rotated_into(fit: Fit, layout: Layout) -> Fit:
+    """The same response, as nearly as another design's topology can give it."""
+    return _with_matrix(fit, _rotations(fit.model.matrix, layout.design)[0][1], layout)
 
 
 def reshuffled(fit: Fit) -> Iterator[Fit]:
@@ -87,10 +91,15 @@ def reshuffled(fit: Fit) -> Iterator[Fit]:
         yield _with_matrix(fit, matrix)
 
 
-def _with_matrix(fit: Fit, matrix: RealArray) -> Fit:
+def _rotations(matrix: RealArray, design: Design) -> list[tuple[float, RealArray]]:
+    zeros = transmission_zeros(FilterModel(matrix, np.zeros(design.order)))
+    return reduce_to_topology(matrix, design, _tries(design), zeros)
+
+
+def _with_matrix(fit: Fit, matrix: RealArray, layout: Layout | None = None) -> Fit:
     loss = np.full(fit.model.order, np.median(fit.model.loss))
     model = FilterModel(matrix, loss, fit.model.dispersion)
-    return _either_sign(fit.seen, fit.layout, model, fit.layout.port_terms(fit.values))
+    return _either_sign(fit.seen, layout or fit.layout, model, fit.layout.port_terms(fit.values))
 
 
 def _either_sign(seen: Observation, layout: Layout, model: FilterModel, terms: RealArray) -> Fit:

@@ -20,8 +20,9 @@ from tuner.model.sweep import Sweep
 _IDENTIFIABLE_SIGMA = 0.015
 # A stray is worth keeping when it takes this share off the squared residual.
 _WORTH_KEEPING = 0.25
-# Two strays that explain the same share, to this ratio, are one filter in two rotations.
-_ALIKE = 0.97
+# Two strays that leave the same residual, to this ratio, are one filter in two rotations.
+_ALIKE = 1.15
+_MOST_TRIED = 5
 
 
 @dataclass(frozen=True)
@@ -32,51 +33,68 @@ class Stray:
     """How much of the squared residual it would explain."""
 
 
-def likeliest_strays(fit: Fit) -> list[Stray]:
-    """The unlisted coupling that would explain most, with any that would do as well.
+def predicted_share(fit: Fit) -> float:
+    """A quick estimate of the most that one unlisted coupling would take off the residual."""
+    return max((stray.share for stray in _predicted(fit)), default=0.0)
 
-    Each candidate gets one Gauss-Newton step together with all the fit's own unknowns.
-    """
-    design = fit.layout.design
-    wide = layout_of(_with_every_coupling(design), fit.layout.dispersive)
-    values = wide.pack(fit.model, fit.layout.port_terms(fit.values))
-    curvature, gradient = Fit(fit.seen, wide, values).normal_equations
-    new = np.zeros(len(values), dtype=bool)
-    new[wide.entries] = [entry not in design.entries for entry in wide.design.entries]
 
-    shared = curvature[~new][:, new]
-    stiffness = np.diag(curvature)[new] - np.sum(
-        shared * (fit.covariance @ shared) / fit.variance, axis=0
-    )
-    unlisted = (entry for entry in wide.design.entries if entry not in design.entries)
-    strays = [
-        Stray(entry, -slope / stiff, slope**2 / stiff / fit.cost)
-        for entry, slope, stiff in zip(
-            unlisted, gradient[new].tolist(), stiffness.tolist(), strict=True
+def tried_strays(fit: Fit) -> list[tuple[Stray, Fit]]:
+    """The unlisted coupling that explains most, and any that do as well, each with its fit."""
+    tried = {}
+    for guess in sorted(_predicted(fit), key=lambda stray: -stray.share)[:_MOST_TRIED]:
+        design = fit.layout.design
+        layout = layout_of(
+            replace(design, strays=(*design.strays, guess.entry)), fit.layout.dispersive
         )
-        if stiff > fit.variance / _IDENTIFIABLE_SIGMA**2
-    ]
-    best = max((stray.share for stray in strays), default=0.0)
-    likeliest = [stray for stray in strays if stray.share > _ALIKE * best]
-    return sorted(likeliest, key=lambda stray: stray.entry.j - stray.entry.i)
+        freed = refine(fit.in_layout(layout), steps=12)
+        if layout.matrix(freed.sigma)[guess.entry] < _IDENTIFIABLE_SIGMA:
+            value = float(freed.model.matrix[guess.entry])
+            tried[Stray(guess.entry, value, 1 - freed.cost / fit.cost)] = freed
+    return [(stray, tried[stray]) for stray in _likeliest(list(tried), fit.model.order)]
 
 
 def identifiable_strays(sweep: Sweep, design: Design, extraction: Extraction) -> tuple[Entry, ...]:
     """The further couplings that this sweep shows clearly, the most telling first."""
-    seen = observe(sweep, design)
-    model, terms = extraction.model, in_fit_units(extraction.ports, design.band)
+    layout = layout_of(design, extraction.model.dispersion is not None)
+    start = layout.pack(extraction.model, in_fit_units(extraction.ports, design.band))
+    fit = refine(Fit(observe(sweep, design), layout, start))
     found: list[Entry] = []
-    while len(found) < design.order:
-        layout = layout_of(
-            replace(design, strays=(*design.strays, *found)), model.dispersion is not None
-        )
-        fit = refine(Fit(seen, layout, layout.pack(model, terms)))
-        strays = likeliest_strays(fit) if fit.systematic_cost else []
-        if not strays or strays[0].share < _WORTH_KEEPING:
+    while len(found) < design.order // 2 and not fit.at_noise:
+        tried = tried_strays(fit)
+        if not tried or tried[0][0].share < _WORTH_KEEPING:
             break
-        found.append(strays[0].entry)
-        model, terms = fit.model, layout.port_terms(fit.values)
+        stray, fit = tried[0]
+        found.append(stray.entry)
     return tuple(found)
+
+
+def _predicted(fit: Fit) -> list[Stray]:
+    """Each unlisted coupling after one Gauss-Newton step together with the fit's own unknowns."""
+    design = fit.layout.design
+    wide = layout_of(_with_every_coupling(design), fit.layout.dispersive)
+    curvature, gradient = fit.in_layout(wide).normal_equations
+    listed = set(design.entries)
+    unlisted = [entry for entry in wide.design.entries if entry not in listed]
+    new = np.zeros(len(gradient), dtype=bool)
+    new[wide.entries] = [entry not in listed for entry in wide.design.entries]
+
+    shared = curvature[~new][:, new]
+    absorbed = np.sum(shared * (fit.covariance @ shared), axis=0) / fit.variance
+    stiffness = curvature.diagonal()[new] - absorbed
+    return [
+        Stray(entry, -slope / stiff, slope**2 / stiff / fit.cost)
+        for entry, slope, stiff in zip(
+            unlisted, gradient[new].tolist(), stiffness.tolist(), strict=True
+        )
+        if stiff > 0
+    ]
+
+
+def _likeliest(strays: list[Stray], order: int) -> list[Stray]:
+    """Those that leave about as little as the best, and among them the nearest pair first."""
+    least = min((1 - stray.share for stray in strays), default=0.0)
+    alike = [stray for stray in strays if 1 - stray.share < _ALIKE * least + 1e-3]
+    return sorted(alike, key=lambda stray: (_distance(stray.entry, order), -stray.share))
 
 
 @lru_cache(maxsize=8)
@@ -99,3 +117,8 @@ def unidentifiable_entries(design: Design) -> tuple[Entry, ...]:
     strengths, blends = np.linalg.eigh(leaving @ leaving.T)
     free = np.abs(np.tensordot(blends[:, strengths < 1e-12].T, turns, 1)).sum(axis=0)
     return tuple(entry for entry in design.entries if entry.j > entry.i + 1 and free[entry] > 1e-6)
+
+
+def _distance(entry: Entry, order: int) -> float:
+    """Strays arise between near resonators more readily than between far ones, or at a port."""
+    return entry.j - entry.i + 0.5 * (entry.i == 0 or entry.j > order)

@@ -3,12 +3,14 @@
 import numpy as np
 
 from tuner.extraction.cables import in_fit_units
+from tuner.extraction.causes import out_of_bounds
 from tuner.extraction.observation import Observation
 from tuner.extraction.parameters import Layout
 from tuner.extraction.refine import Fit, refine
 from tuner.extraction.result import Extraction
 from tuner.extraction.search import is_bent, search
 from tuner.extraction.starts import equivalents
+from tuner.extraction.verdict import judge, judged_as_before
 from tuner.model.arrays import RealArray
 
 # A residual that grows by more than this factor means that the fit has lost the filter.
@@ -22,15 +24,15 @@ _ONE_SCREW = 3
 _STAYING_CHI2 = 8.0
 
 
-def track(seen: Observation, layout: Layout, previous: Extraction) -> tuple[list[Fit], bool]:
-    """The optima, best first, and whether the filter stands where it stood."""
-    start = layout.pack(previous.model, in_fit_units(previous.ports, previous.band))
-    fit = refine(Fit(seen, layout, start), steps=20)
+def track(seen: Observation, layout: Layout, previous: Extraction) -> Extraction:
+    """Refine from the last result. Among equivalent matrices, stay where few entries change."""
+    terms = in_fit_units(previous.ports, previous.band)
+    fit = refine(Fit(seen, layout, layout.pack(previous.model, terms)), steps=20)
     moves = _moves(fit, previous)
-    holds = fit.at_noise or fit.rms_error < _JUMP * previous.rms_error
-    if holds and moves.max() < _CHANGED:
-        return [fit], True
-    if holds and (fit.at_noise or moves.max() < _SAFE_MOVE) and not is_bent(fit):
+    steady = fit.rms_error < _JUMP * previous.rms_error
+    if steady and moves.max() < _CHANGED and not out_of_bounds(fit):
+        return judged_as_before(fit, previous)
+    if (fit.at_noise or (steady and moves.max() < _SAFE_MOVE)) and not is_bent(fit):
         fits = [fit, *map(refine, equivalents(fit))]
     else:
         fits = [fit, *search(seen, layout)]
@@ -40,7 +42,7 @@ def track(seen: Observation, layout: Layout, previous: Extraction) -> tuple[list
         return other.cost / variance + other.implausibility - _STAYING_CHI2 * stays
 
     variance = min(other.variance for other in fits)
-    return (sorted(fits, key=demerit) if len(fits) > 1 else fits), False
+    return judge(sorted(fits, key=demerit) if len(fits) > 1 else fits)
 
 
 def _moves(fit: Fit, previous: Extraction) -> RealArray:

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tuner.extraction.backwards import BACKWARDS, seems_backwards
 from tuner.extraction.cables import in_physical_units
-from tuner.extraction.causes import is_credible, likely_cause
+from tuner.extraction.causes import objection
 from tuner.extraction.reduction import DISTINCT
 from tuner.extraction.refine import Fit
-from tuner.extraction.remarks import explaining_strays, remarks, seems_backwards, stray_hint
+from tuner.extraction.remarks import explaining_strays, remarks, stray_hint
 from tuner.extraction.result import Extraction
 from tuner.model.arrays import RealArray
 
@@ -21,33 +22,34 @@ _FOREIGN_STRAY = 0.12
 # A normalised loss under this is a simulation's rounding: it would be Qu = 300,000 at 2 %.
 _LEAST_LOSS = 1.6e-4
 
-_BACKWARDS = (
-    "The filter seems to be connected backwards: its mirror image is far nearer to the golden. "
-    "Swap the cables."
-)
-
 
 def judge(fits: Sequence[Fit]) -> Extraction:
     """The result of the first fit, with its σ widened to reach any rival among the others."""
     best = fits[0]
-    order, strays = best.model.order, explaining_strays(best)
-    hints = [stray_hint(strays, order)] if strays else []
-    if seems_backwards(best):
-        hints.insert(0, _BACKWARDS)
-    if not is_credible(best):
-        return rejected(best, likely_cause(best), *hints)
+    backwards, cause = seems_backwards(best), objection(best)
+    strays = [] if backwards else explaining_strays(best)
+    hints = [BACKWARDS] if backwards else [stray_hint(strays, best.model.order)] if strays else []
+    if cause:
+        return rejected(best, BACKWARDS) if backwards else rejected(best, cause, *hints)
     if strays and abs(strays[0].value) > _FOREIGN_STRAY:
         return rejected(best, "The sweep needs a strong coupling that this profile lacks.", *hints)
 
     sigma = best.layout.matrix(best.sigma)
     spread = _spread_of_rivals(fits, sigma)
-    ambiguous = bool(spread.any() or sigma.max() > OPEN_SIGMA)
-    warnings = (*hints, *remarks(best))
-    return _result(best, np.maximum(sigma, spread / 2), True, ambiguous, warnings)
+    ambiguous = bool(backwards or spread.any() or sigma.max() > OPEN_SIGMA)
+    return _result(best, np.maximum(sigma, spread / 2), True, ambiguous, (*hints, *remarks(best)))
 
 
-def rejected(fit: Fit, cause: str, *hints: str) -> Extraction:
-    return _result(fit, fit.layout.matrix(fit.sigma), False, False, (cause, *hints))
+def judged_as_before(fit: Fit, previous: Extraction) -> Extraction:
+    """The result of a filter that has not changed since `previous`, whose verdict stands."""
+    sigma = fit.layout.matrix(fit.sigma)
+    if previous.ambiguous:
+        sigma = np.maximum(sigma, previous.sigma)
+    return _result(fit, sigma, True, previous.ambiguous, previous.warnings)
+
+
+def rejected(fit: Fit, *reasons: str) -> Extraction:
+    return _result(fit, fit.layout.matrix(fit.sigma), False, False, reasons)
 
 
 def _spread_of_rivals(fits: Sequence[Fit], sigma: RealArray) -> RealArray:
