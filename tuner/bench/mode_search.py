@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import ceil
 
 import numpy as np
 
@@ -17,9 +18,12 @@ _WORTH_A_TERM = 8.0
 _HIGHEST_DEGREE = 3
 # The final fit takes this many widths to each side, where a resonance has fallen by 24 dB.
 _WINDOW_WIDTHS = 8
-_FEWEST_IN_WINDOW = 41
-# Points within two widths of a resonance. Fewer cannot be told from a glitch.
+# And this many points more, for a resonance that is narrower than a step.
+_POINTS_BEYOND_WINDOW = 20
+# Points within two widths of a resonance, or on a flank that is this far above the residual.
+# Fewer cannot be told from a glitch.
 _FEWEST_ON_RESONANCE = 4
+_CLEAR_OF_NOISE = 10.0
 # Shares of the circle's diameter. Measured single resonances leave under 1 %; a coupled pair that
 # is taken for one leaves more, even where its peaks have merged.
 NOTABLE_MISFIT = 0.01
@@ -29,6 +33,8 @@ _RIVAL = 0.25
 _WORST_UNCERTAINTY = 0.1
 # Of all starts, this many are followed to their optimum.
 _STARTS_REFINED = 3
+# A longer sweep is searched on a part of its points first. The final fit takes them all.
+_POINTS_SEARCHED = 2001
 
 
 class SeveralResonancesError(SweepError):
@@ -37,16 +43,15 @@ class SeveralResonancesError(SweepError):
 
 def find_modes(frequency_hz: RealArray, trace: ComplexArray, count: int) -> PoleFit:
     """Fit `count` resonances on the points around them. Raises SweepError if that is not honest."""
-    fits = [refined(with_best_delay(PoleFit(frequency_hz, trace)))]
-    for _ in range(count):
-        fits.append(_with_one_more_mode(fits[-1]))
-        if fits[-1].gain_over(fits[-2]) < _SIGNIFICANT:
-            raise _too_few(fits[-2])
-    if count > 1 and _peak_misfit(fits[-2]) < NOTABLE_MISFIT:
-        raise _too_few(fits[-2])
-    _refuse_rivals(fits[-1])
-    _refuse_unresolved(fits[-1])
-    fit = _with_least_background(_near_modes(fits[-1]), hold_modes=False)
+    stride = ceil(len(trace) / _POINTS_SEARCHED)
+    try:
+        found = _search(frequency_hz[::stride], trace[::stride], count)
+    except SweepError as error:
+        if stride == 1 or isinstance(error, SeveralResonancesError):
+            raise
+        found = _search(frequency_hz, trace, count)
+    whole = replace(found, frequency_hz=frequency_hz, trace=trace)
+    fit = _with_least_background(_near_modes(whole), hold_modes=False)
     _refuse_unresolved(fit)
     if misfit(fit) > _WORST_MISFIT:
         raise SweepError(
@@ -73,6 +78,20 @@ def follow_modes(lead: PoleFit, trace: ComplexArray) -> PoleFit | None:
 def misfit(fit: PoleFit) -> float:
     """The residual that is not noise, as a share of the largest circle."""
     return fit.systematic_error / _height(fit)
+
+
+def _search(frequency_hz: RealArray, trace: ComplexArray, count: int) -> PoleFit:
+    """Add one resonance after another. Each must be significant, and one more must not."""
+    fits = [refined(with_best_delay(PoleFit(frequency_hz, trace)))]
+    for _ in range(count):
+        fits.append(_with_one_more_mode(fits[-1]))
+        if fits[-1].gain_over(fits[-2]) < _SIGNIFICANT:
+            raise _too_few(fits[-2])
+    if count > 1 and _peak_misfit(fits[-2]) < NOTABLE_MISFIT:
+        raise _too_few(fits[-2])
+    _refuse_rivals(fits[-1])
+    _refuse_unresolved(fits[-1])
+    return fits[-1]
 
 
 def _height(fit: PoleFit) -> float:
@@ -111,8 +130,7 @@ def _near_modes(fit: PoleFit) -> PoleFit:
     low = min(center - _WINDOW_WIDTHS * width for center, width in fit.modes)
     high = max(center + _WINDOW_WIDTHS * width for center, width in fit.modes)
     first, last = np.searchsorted(f, (low, high))
-    extra = max(_FEWEST_IN_WINDOW - (last - first), 0) // 2
-    near = slice(max(first - extra, 0), last + extra)
+    near = slice(max(first - _POINTS_BEYOND_WINDOW, 0), last + _POINTS_BEYOND_WINDOW)
     return replace(fit, frequency_hz=f[near], trace=fit.trace[near])
 
 
@@ -137,7 +155,9 @@ def _is_inside(mode: Mode, fit: PoleFit) -> bool:
 
 def _is_resolved(mode: Mode, fit: PoleFit) -> bool:
     on_it = np.abs(fit.frequency_hz - mode.frequency_hz) < 2 * mode.width_hz
-    return bool(on_it.sum() >= _FEWEST_ON_RESONANCE)
+    size = fit.diameters[fit.modes.index(mode)] * np.abs(mode.shape(fit.frequency_hz))
+    on_its_flanks = size > _CLEAR_OF_NOISE * np.sqrt(fit.variance)
+    return bool(np.sum(on_it | on_its_flanks) >= _FEWEST_ON_RESONANCE)
 
 
 def _refuse_unresolved(fit: PoleFit) -> None:
@@ -174,6 +194,7 @@ def _refuse_rivals(fit: PoleFit) -> None:
 def _too_few(fit: PoleFit) -> SweepError:
     if not fit.modes:
         return SweepError("no resonance stands out of the noise. Check the span and the coupling.")
+    _refuse_unresolved(fit)
     return SweepError(
         f"it holds one resonance, at {format_frequency(fit.modes[0].frequency_hz)}, and no split "
         "pair. Tune both resonators to one frequency, and sweep across both peaks."

@@ -87,6 +87,8 @@ def command(
         _show_screen(start, file, sampling, warnings)
         return
 
+    if sampling != Sampling() and not tolerances:
+        raise TunerError("A yield needs tolerances. Add --tolerance, as in --tolerance 0.01.")
     subject = start
     for edit in edits or ():
         subject = candidates["changed"] = apply_edit(subject, edit)
@@ -112,8 +114,7 @@ def _show_screen(
     app.run()
     if edits := edits_between(start, app.candidate):
         print("To repeat these changes, add:", *(f"--set {edit}" for edit in edits))
-    if app.return_code:
-        raise TunerError("The screen stopped on a fault. Use --headless and --set instead.")
+    raise typer.Exit(app.return_code or 0)
 
 
 def _estimate(subject: "Candidate", texts: list[str], sampling: "Sampling") -> "YieldEstimate":
