@@ -3,6 +3,7 @@ from datetime import timedelta, timezone
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
+from sqlalchemy import Engine, event
 
 from tests.records.visits import NOON, made_up_visit, sql, stored_serials, whole_serials
 from tuner.errors import DatabaseError
@@ -136,3 +137,32 @@ def test_a_file_that_is_no_database_is_refused_untouched(tmp_path):
     with pytest.raises(DatabaseError, match="not a database"):
         Recorder(str(file)).save(made_up_visit("A-1"))
     assert file.read_text() == "Notes that someone wants to keep.\n" * 20
+
+
+@pytest.mark.parametrize(
+    "selection",
+    [
+        Selection(),
+        Selection(serial="A", verdict="pass", profile="example"),
+        Selection(profile="example", since=NOON),
+        Selection(verdict="pass"),
+    ],
+)
+def test_a_page_is_read_from_an_index_without_a_sort(selection):
+    recorder, plans = Recorder(), []
+    recorder.verify()
+
+    def explain(connection, cursor, statement, parameters, *_):
+        if "ORDER BY" in statement:
+            plans.append(
+                str(cursor.execute(f"EXPLAIN QUERY PLAN {statement}", parameters).fetchall())
+            )
+
+    event.listen(Engine, "before_cursor_execute", explain)
+    try:
+        assert list(recorder.store.find(selection, 50)) == []
+    finally:
+        event.remove(Engine, "before_cursor_execute", explain)
+    first_filter = next((name for name, value in vars(selection).items() if value), "time")
+    assert f"USING INDEX records_by_{first_filter}" in plans[-1]
+    assert "TEMP B-TREE" not in plans[-1]

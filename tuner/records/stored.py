@@ -3,6 +3,7 @@
 from typing import Any
 
 from tuner.records.record import Record
+from tuner.tuning.elements import Element
 from tuner.tuning.limits import Verdict
 from tuner.tuning.profile import Limit
 
@@ -17,6 +18,12 @@ def limits_of(diagnosis: dict[str, Any]) -> list[Verdict]:
         )
         for row in diagnosis["limits"]
     ]
+
+
+def elements_of(diagnosis: dict[str, Any]) -> list[Element]:
+    """A lowpass ladder's parts. A bandpass or an unreliable fit has none."""
+    rows = diagnosis.get("elements") or {}
+    return [Element(name, row["value"], row["golden"], row["sigma"]) for name, row in rows.items()]
 
 
 def least_margin_db(record: Record) -> float | None:

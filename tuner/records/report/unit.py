@@ -7,7 +7,7 @@ from tuner.records.report.figures import draw_curves
 from tuner.records.report.page import render_page
 from tuner.records.report.reference import stored_profile, tolerances_hz
 from tuner.records.store import Store
-from tuner.records.stored import grounds, least_margin_db, limits_of
+from tuner.records.stored import elements_of, grounds, least_margin_db, limits_of
 
 # The bar of an entry reaches this many tolerances to either side.
 BAR_REACH = 3
@@ -55,6 +55,7 @@ def unit_page(store: Store, newest_first: list[Record]) -> str:
         limits_before={verdict.limit: verdict for verdict in limits_of(first.first_diagnosis)},
         curves=curves,
         entries=_entry_rows(first, last, tolerances_hz(profile)),
+        elements=elements_of(last.last_diagnosis),
         bar_reach=BAR_REACH,
         profile_is_readable=profile is not None,
     )

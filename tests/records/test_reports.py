@@ -1,0 +1,203 @@
+"""The reports, opened in Chromium as a screen and as paper."""
+
+import re
+import shutil
+
+import numpy as np
+import pytest
+
+from tests.records.needs import need, need_module
+from tests.records.production import (
+    AWKWARD_SERIALS,
+    detuned,
+    garbled,
+    measure,
+    profile,
+    tuned,
+    tuning_visit,
+)
+from tuner.files.profiles import parse_profile
+from tuner.records.recorder import Recorder
+from tuner.tuning.session import diagnose
+
+# A4 less the page's margins, in CSS pixels.
+PAPER_WIDTH = 688
+PATIENCE_MS = 180_000
+
+
+@pytest.fixture(scope="module")
+def browser():
+    need_module("playwright")
+    names = ("chromium", "chromium-browser", "google-chrome")
+    program = need(next(filter(None, map(shutil.which, names)), None), "Chromium")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, timeout=PATIENCE_MS)
+
+
+@pytest.fixture
+def report(run_tuner, tmp_path, monkeypatch):
+    """Record some visits, run `tuner report` in an empty folder, and give the file."""
+    (tmp_path / "work").mkdir()
+    monkeypatch.chdir(tmp_path / "work")
+
+    def write(visits, *options):
+        for visit in visits:
+            Recorder().save(visit)
+        outcome = run_tuner("report", *options)
+        assert outcome.status == 0, outcome.stderr
+        (file,) = tmp_path.rglob("*.html")
+        assert file.parent.name == "work"
+        return file
+
+    return write
+
+
+@pytest.fixture
+def show(browser):
+    """Open a file, and see that it is whole, fetches nothing, and fits a screen and paper."""
+    page = browser.new_page()
+    page.set_default_timeout(PATIENCE_MS)
+    requests, complaints = [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("console", lambda message: complaints.append(message.text))
+
+    def open_file(file):
+        page.goto(file.as_uri())
+        assert [url for url in requests if not url.startswith("data:")] == [file.as_uri()]
+        assert complaints == []
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+        for media, width in (("screen", 400), ("print", PAPER_WIDTH), ("screen", 1200)):
+            page.emulate_media(media=media)
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width, media
+        return page
+
+    yield open_file
+    page.close()
+
+
+def rows(page, table):
+    return [line.split("\t") for line in page.locator(f"{table} tbody tr").all_inner_texts()]
+
+
+def printed_pages(page):
+    page.emulate_media(media="print")
+    return len(re.findall(rb"/Type /Page\b", page.pdf(format="A4")))
+
+
+def test_a_unit_from_its_arrival_to_its_last_record(report, show):
+    visits = [tuning_visit("A-1", last=garbled()), tuning_visit("A-1", tuned(), hour=1)]
+    page = show(report(visits, "--serial", "A-1"))
+    assert page.inner_text("h1") == "Unit A-1"
+    assert page.inner_text(".verdict") == "PASS"
+    label, before, *_, margin, result = rows(page, "#margins")[0]
+    assert (label, result) == ("S11 ≤ -18 dB, 991 MHz to 1.009 GHz", "pass")
+    assert float(before.split()[0]) < 0
+    assert float(margin.split()[0]) == pytest.approx(22 - 18, abs=0.3)
+    matrix = {name: values for name, *values in rows(page, "#matrix")}
+    assert list(map(float, matrix["2-2"][:3])) == pytest.approx([0, 0.5, 0], abs=1e-3)
+    assert [row[1] for row in rows(page, "#history")] == ["pass", "fail"]
+    assert page.locator("#curves").bounding_box()["height"] > 200
+    assert printed_pages(page) == 1
+
+
+def test_a_failed_unit_with_no_matrix_and_a_profile_from_a_later_version(report, show):
+    visit = tuning_visit("A-1", garbled(), garbled(), origin="check", profile_text="new_key: 1")
+    page = show(report([visit], "--serial", "A-1"))
+    assert page.inner_text(".verdict") == "FAIL"
+    text = page.inner_text("main")
+    assert "The fit is unreliable" in page.inner_text("header")
+    assert "cannot read the record's profile" in text
+    assert "Before" not in text
+    assert {row[2] for row in rows(page, "#matrix")} == {"–"}
+
+
+def test_a_lowpass_shows_its_elements(report, show):
+    """A Butterworth ladder of order 3 has g = 1, 2, 1. At 1 GHz, L2 is 2·50/2π nH."""
+    lowpass = parse_profile(
+        "type: lowpass\norder: 3\ncutoff: 1 GHz\nprototype: {response: butterworth}\n"
+        "spec:\n  - {trace: group_delay, from: 0.1 GHz, to: 0.9 GHz, max: 1 ns, ripple: 1 ns}\n"
+    )
+    diagnosis = diagnose(measure(None, np.linspace(1e7, 3e9, 101), of=lowpass), lowpass)
+    page = show(report([tuning_visit("L", diagnosis, diagnosis)], "--serial", "L"))
+    assert [row[:2] for row in rows(page, "#elements")[:2]] == [
+        ["C1", "3.18 pF"],
+        ["L2", "15.9 nH"],
+    ]
+    assert all(row[-2].endswith(" ns") for row in rows(page, "#margins"))
+
+
+def test_a_worn_tool_stands_out_in_a_lot(report, show):
+    """Over 20 units M_12 falls by 0.03, which is 600 kHz in a band of 20 MHz."""
+    random, visits = np.random.default_rng(2), []
+    for number, wear in enumerate(np.linspace(0, -0.03, 20)):
+        offsets = {name: random.normal(0, 0.002) for name in ("S-1", "1-2", "2-3", "3-L")}
+        offsets |= {name: random.normal(0, 0.2) for name in ("1-1", "2-2", "3-3")}
+        offsets["1-2"] += wear
+        arrival = diagnose(measure(offsets, seed=number), profile())
+        last = detuned() if number in (3, 4) else tuned()
+        visits.append(tuning_visit(f"U{number}", arrival, last, hour=number, moves=5))
+    page = show(report([*visits, tuning_visit("U3", hour=30)]))
+
+    headline = {
+        name: page.inner_text(f".{name}") for name in ("yield", "first-yield", "time", "moves")
+    }
+    assert [text.splitlines()[1] for text in headline.values()] == [
+        "95.0 %",
+        "90.0 %",
+        "2 min 00 s",
+        "5",
+    ]
+    finding = page.locator(".finding")
+    assert finding.count() == 1
+    moved = re.match(r"Coupling 1-2 is drifting. It moved by (-\d+) kHz", finding.inner_text())
+    assert int(moved[1]) == pytest.approx(-600, abs=80)
+    box = finding.bounding_box()
+    assert box["y"] + box["height"] < 800, "it shows without scrolling"
+    trends = {row[0]: row[-1] for row in rows(page, ".entries")}
+    assert trends == dict.fromkeys(tuned().to_dict()["golden"], "steady") | {"1-2": "drifting"}
+    assert len(rows(page, ".units")) == 20
+    assert printed_pages(page) <= 3
+
+
+def test_serials_stay_text_in_a_lot(report, show):
+    serials = [*AWKWARD_SERIALS, "W" * 200]
+    visits = [tuning_visit(s, garbled(), hour=n, profile="<i>p") for n, s in enumerate(serials)]
+    page = show(report(visits))
+    assert [row[1] for row in rows(page, ".units")] == serials
+    assert page.inner_text("h1") == page.title() == "Lot of <i>p"
+    assert page.locator("b, i, img[src=x]").count() == 0
+    assert "unreliable: 7 of 7 units" in page.inner_text(".left-out")
+
+
+def test_a_serial_stays_text_on_its_page_and_in_its_file_name(report, show):
+    serial = "../</title><b>=1+1[red]{{7*7}}" + "W" * 170
+    names = dict.fromkeys(("operator", "station", "analyser", "profile"), serial)
+    page = show(report([tuning_visit(serial, **names)], "--serial", serial))
+    assert page.inner_text("h1") == f"Unit {serial}"
+    assert page.title() == f"Unit {serial}: pass"
+    assert page.locator("b").count() == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--serial", "B"], "No record of the serial 'B'"),
+        (["--profile", "other"], "No record matches"),
+        (["--output", "lot.pdf"], "end lot.pdf in .html"),
+        (["--output", "taken.html"], "--force"),
+        (["--id", "1234"], "Add --serial"),
+    ],
+)
+def test_a_report_that_cannot_be_made_writes_nothing(
+    run_tuner, tmp_path, monkeypatch, options, words
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "taken.html").write_text("mine")
+    Recorder().save(tuning_visit("A"))
+    outcome = run_tuner("report", *options)
+    assert outcome.status == 2
+    assert words in outcome.stderr
+    assert [file.read_text() for file in tmp_path.glob("*.*")] == ["mine"]
