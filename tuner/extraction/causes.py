@@ -14,7 +14,8 @@ from tuner.units import format_frequency
 # Measured filters fit to 0.06. Past this, beyond the noise, the model is not the filter's.
 _WORST_FIT = 0.08
 # A coupling this far off, plus this share of its design, stands in for something else.
-_ABSURD, _ABSURD_SHARE = 0.1, 0.45
+_ABSURD, _ABSURD_SHARE = 0.15, 0.38
+_ABSURD_STRAY = 0.5
 # All couplings scaled by more than this belong to a filter of another bandwidth.
 _OTHER_BANDWIDTH = 1.5
 # A resonator this many half bandwidths away stands in for one that is not there.
@@ -112,7 +113,8 @@ def _absurd_value(fit: Fit) -> str | None:
         )
     found, golden = fit.values[layout.entries], layout.mean[layout.entries]
     resonator = layout.rows == layout.columns
-    allowed = np.where(resonator, _ABSENT, _ABSURD + _ABSURD_SHARE * np.abs(golden))
+    allowed = np.where(golden, _ABSURD + _ABSURD_SHARE * np.abs(golden), _ABSURD_STRAY)
+    allowed[resonator] = _ABSENT
     absurdity = (np.abs(found - golden) - fit.sigma[layout.entries]) / allowed
     worst = int(np.argmax(absurdity))
     if absurdity[worst] < 1:

@@ -10,7 +10,7 @@ _CLEARLY_BETTER = 0.3
 # and under this share on a narrow filter that fits well enough without them.
 _DECISIVELY_BETTER = 0.01
 _WIDE = 0.05
-# A lumped coupling's slope is FBW/2. An iris a tenth above its waveguide's cutoff has this times FBW.
+# A lumped coupling's slope is FBW/2. An iris near its waveguide's cutoff has this times FBW.
 _STEEPEST = 3.0
 
 

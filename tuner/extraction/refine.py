@@ -15,7 +15,7 @@ _PASSES = np.array([[2.0, 0.0], [1.0, 1.0], [0.0, 2.0]])
 # many independent samples, about as many as it has lobes on the measured filters.
 _SYSTEMATIC_SAMPLES = 12
 # Against the entries' priors it counts as this many, or a golden that is only roughly known would
-# pull a measured filter off its sweep.
+# pull a measured filter off its sweep. The tie between the losses yields half as much.
 _SAMPLES_AGAINST_PRIORS = 60
 # Measured filters fit to this or better, so a worse fit is probably a wrong one.
 GOOD_FIT = 0.06
@@ -149,7 +149,9 @@ def refine(fit: Fit, steps: int = 40) -> Fit:
     layout, damping = fit.layout, 0.0
     for _ in range(steps):
         variance, precision = fit.variance, layout.precision(fit.values)
-        precision[layout.entries] *= fit.variance_with(_SAMPLES_AGAINST_PRIORS) / variance
+        relaxed = fit.variance_with(_SAMPLES_AGAINST_PRIORS) / variance
+        precision[layout.entries] *= relaxed
+        precision[layout.losses] *= relaxed**0.5
         pull = precision @ (fit.values - layout.mean)
         curvature = fit.normal_equations[0] / variance + precision
         gradient = fit.normal_equations[1] / variance + pull

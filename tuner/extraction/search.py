@@ -32,6 +32,7 @@ def is_bent(fit: Fit) -> bool:
     """True when a coupling is far from the design's, and the sweep is not firm about it."""
     golden = fit.layout.design.golden.matrix
     excess = np.abs(fit.model.matrix - golden) - np.maximum(_BENT, _BENT_SHARE * np.abs(golden))
+    excess[golden == 0] = 0
     np.fill_diagonal(excess, 0)
     return bool(excess.max() > 0 and fit.sigma[fit.layout.entries].max() > _LOOSE_SIGMA)
 
