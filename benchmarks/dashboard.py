@@ -26,11 +26,12 @@ from tuner.files.profiles import load_profile
 PROFILE = load_profile("cavity-8")
 SWEEPS_PER_MOVE = 50
 PRESSES = 30
+FAR_TURNS = 15.0
 
 
-async def until(condition: Callable[[], object], poll_s: float = 0.002) -> None:
+async def until(condition: Callable[[], object]) -> None:
     while not condition():
-        await asyncio.sleep(poll_s)
+        await asyncio.sleep(0.002)
 
 
 def resident_mb() -> float:
@@ -50,19 +51,24 @@ async def answer_s(screen: Demo) -> float:
     return time.perf_counter() - began
 
 
-async def measure_keys(screen: Demo) -> None:
+async def measure_keys(screen: Demo, hand: Hand) -> None:
+    """The cold starts are the longest there are: every resonator is far out."""
+
     async def keep_starting_cold() -> None:
         while True:
-            await until(lambda: screen.feed.state.unit.last)
             screen.feed.next_unit(PROFILE)
+            await until(lambda: screen.feed.state.unit.last)
 
     await until(lambda: screen.scene.diagnosis)
     screen.action_pause()
     idle = [await answer_s(screen) for _ in range(PRESSES)]
-    screen.action_pause()
+    for k in range(1, PROFILE.design.order + 1):
+        hand.turn(f"R{k}", FAR_TURNS * (-1) ** k)
     starter = asyncio.create_task(keep_starting_cold())
     cold = [await answer_s(screen) for _ in range(PRESSES)]
     starter.cancel()
+    hand.next_unit()
+    screen.feed.next_unit(PROFILE)
     for name, times in (("paused", idle), ("cold starts", cold)):
         print(f"key, {name}: median {median(times) * 1e3:.0f} ms, worst {max(times) * 1e3:.0f} ms")
     print(f"ratio of the medians: {median(cold) / median(idle):.2f}")
@@ -73,7 +79,8 @@ async def measure_memory(screen: Demo, hand: Hand, sweeps: int) -> None:
     rng, turned = np.random.default_rng(0), dict.fromkeys((s.name for s in PROFILE.screws), 0.0)
     print("sweeps  resident MB  Python blocks")
     for count in range(SWEEPS_PER_MOVE, sweeps + 1, SWEEPS_PER_MOVE):
-        await until(lambda count=count: screen.feed.state.sweeps >= count, 0.05)  # type: ignore[misc]
+        while screen.feed.state.sweeps < count:
+            await asyncio.sleep(0.05)
         screw = str(rng.choice(list(turned)))
         turned[screw] = hand.turn(screw, rng.uniform(-0.3, 0.3) - turned[screw])
         screen.action_next_view()
@@ -89,7 +96,7 @@ async def main(sweeps: int) -> None:
     ):
         screen = Demo(Feed(source, PROFILE, most_per_s=1e3), sim.hand)
         async with Dashboard(screen).run_test(size=(120, 36)):
-            await measure_keys(screen)
+            await measure_keys(screen, sim.hand)
             await measure_memory(screen, sim.hand, sweeps)
 
 

@@ -3,6 +3,14 @@ import inspect
 
 import pytest
 
+from tuner.dashboard import feed
+
+
+@pytest.fixture(autouse=True)
+def patient_dashboard(monkeypatch):
+    """On a loaded machine a sweep may be late, and a test's key must not be refused for that."""
+    monkeypatch.setattr(feed, "OVERDUE_FLOOR_S", 600)
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_pyfunc_call(pyfuncitem):

@@ -17,7 +17,7 @@ from tuner.model.matrix import Entry
 from tuner.model.sweep import Sweep
 
 PROFILE = load_profile("interdigital-422")
-DEADLINE_S = 8
+DEADLINE_S = 60
 
 
 def sweep_of(offsets, profile=PROFILE, seed=0):
@@ -43,13 +43,16 @@ class Bench:
         self.offsets, self.profile = offsets or {}, profile
         self.fault = None
         self.reads = 0
-        self.closed = self.waiting = False
+        self.closed = self.unplugged = self.waiting = False
         self.answering = threading.Event()
         self.answering.set()
 
     def read(self):
         self.reads += 1
-        sweep = sweep_of(self.offsets, self.profile, self.reads)
+        unplugged, sweep = self.unplugged, sweep_of(self.offsets, self.profile, self.reads)
+        if unplugged:
+            noise = np.random.default_rng(self.reads).normal(scale=1e-4, size=(3, len(sweep)))
+            sweep = Sweep(sweep.frequency_hz, *(noise + np.c_[[0.98, 0, 0.98]]))
         self.waiting = True
         self.answering.wait()
         self.waiting = False

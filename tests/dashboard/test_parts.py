@@ -1,3 +1,5 @@
+import re
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -52,7 +54,17 @@ def test_a_tighter_port_coupling_reads_as_a_lower_loaded_q():
 
 def test_with_too_little_room_the_bars_furthest_out_stay():
     text = plain(draw_bars(scene_of({"5-5": 0.3, "4-5": 0.1}), Size(22, 3)))
-    assert [line[1:].split()[0] for line in text.splitlines()] == ["R5", "4-5", "9"]
+    assert [line[1:].split()[0] for line in text.splitlines()] == ["R5", "4-5", "+9"]
+
+
+def test_an_entry_that_the_sweep_does_not_show_gets_no_bar():
+    diagnosis = scene_of({"1-1": 0.3}).diagnosis
+    sigma = diagnosis.extraction.sigma.copy()
+    sigma[5, 5] = 10
+    blind = replace(diagnosis, extraction=replace(diagnosis.extraction, sigma=sigma))
+    rows = draw_bars(Scene(FeedState(Unit(PROFILE, last=blind)), "test"), Size(30, 20))
+    assert "●" in rows[3].plain
+    assert re.fullmatch(r" R5 +·+ +\? ?", rows[4].plain)
 
 
 def test_a_screw_s_name_stays_text_where_large_type_cannot_set_it():
@@ -98,3 +110,18 @@ def test_a_sweep_that_began_before_the_next_unit_is_not_credited_to_it():
     wait_until(lambda: feed.state.unit.first)
     feed.stop()
     assert feed.state.unit.first.advice[0].screw == "R2"
+
+
+def test_a_unit_s_record_begins_after_the_cables_were_changed():
+    bench = Bench()
+    feed = feed_of(bench)
+    feed.start()
+    wait_until(lambda: feed.state.unit.first)
+    bench.unplugged = True
+    wait_until(lambda: feed.state.unit.last.status == "unreliable")
+    bench.offsets = {"2-2": -0.3}
+    bench.unplugged = False
+    wait_until(lambda: feed.state.unit.last.advice)
+    feed.stop()
+    assert feed.state.unit.first.advice[0].screw == "R2"
+    assert feed.state.unit.moves == ()

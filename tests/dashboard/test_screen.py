@@ -4,7 +4,7 @@ import threading
 import pytest
 
 from tests.dashboard.rig import Bench, feed_of, using
-from tuner.dashboard import viewer
+from tuner.dashboard import feed, viewer
 from tuner.dashboard.viewer import Viewer
 from tuner.errors import InstrumentError
 from tuner.files.profiles import load_profile
@@ -88,17 +88,18 @@ async def test_a_fault_withdraws_the_advice_and_the_same_unit_carries_on():
         await user.sees("Turn R3")
         first = screen.scene.state.unit.first
         bench.fault = InstrumentError("The [link] is down.")
-        await user.sees("The [link] is down. Trying again", "! STALE")
+        await user.sees("The [link] is down.", "Trying again", "! STALE")
         assert "Turn R3" not in user.text
         bench.fault = None
         await user.sees("Turn R3", "NOT IN SPEC")
         assert screen.scene.state.unit.first is first
 
 
-async def test_a_silent_analyser_turns_the_picture_stale_before_it_times_out():
+async def test_a_silent_analyser_turns_the_picture_stale_before_it_times_out(monkeypatch):
     bench = Bench()
     async with using(Viewer(feed_of(bench))) as user:
         await user.sees("✓ IN SPEC")
+        monkeypatch.setattr(feed, "OVERDUE_FLOOR_S", 0.1)
         bench.answering.clear()
         await user.sees_large("STALE")
         assert "IN SPEC" not in user.text

@@ -15,11 +15,12 @@ _BAND_SHARE = 0.2
 
 
 def centred_bar(
-    offset: float, width: int, full_scale: float = _FULL_SCALE, colour: str | None = None
+    offset: float, width: int, *, linear_to: float | None = None, colour: str | None = None
 ) -> Text:
     """Draw an offset, counted in tolerances, in `width` cells or one fewer.
 
-    `──[─●─]──` is within the band, `─■■■┼─]──` is low, and `◀` or `▶` is off the scale.
+    `──[─●─]──` is within the band, `■■[■┼─]──` is low, and `◀` or `▶` is off the scale.
+    With `linear_to`, the scale past the bracket is linear and ends at that offset.
     """
     half = max((width - 1) // 2, 2)
     band = int(half * _BAND_SHARE)
@@ -31,16 +32,16 @@ def centred_bar(
         cells[half + side * round(size * band)] = ("●", theme.GOOD)
         return text_of(cells)
 
-    beyond = min(math.log(size) / math.log(full_scale), 1)
+    beyond = (size - 1) / (linear_to - 1) if linear_to else math.log(size, _FULL_SCALE)
     # Where there is room the bracket stays in sight, and the bar shows at least a cell past it.
     least = band + 1 + bool(band)
-    length = least + round(beyond * (half - least))
+    length = least + round(min(beyond, 1) * (half - least))
     for step in range(1, length + 1):
         cells[half + side * step] = ("■", colour or offset_colour(offset))
     if band:
         edge = half + side * (band + 1)
         cells[edge] = ("]" if side > 0 else "[", theme.TEXT)
-    if size > full_scale:
+    if beyond > 1:
         cells[half + side * half] = ("▶" if side > 0 else "◀", theme.BAD)
     return text_of(cells)
 

@@ -1,7 +1,7 @@
 """A centred bar for each entry, loaded Q or ladder element against the golden."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from rich.cells import cell_len
@@ -22,6 +22,7 @@ NARROWEST_COLUMN = 22
 # From this width on, a row also has room for both of its names and its tolerance.
 _FULL_COLUMN = 40
 _LONGEST_LABEL = 7
+_UNSEEN_TOLERANCES = 3
 # A ladder's bars have no tolerance from the limits. Their brackets stand at this share.
 _ELEMENT_BAND = 0.02
 
@@ -30,14 +31,19 @@ _ELEMENT_BAND = 0.02
 class Row:
     name: str
     screw: str
-    offset: float
-    """In tolerances."""
+    offset: float | None
+    """In tolerances. None where the sweep does not show the entry."""
     delta: str
     tolerance: str
 
 
 def is_lowpass(profile: Profile) -> bool:
     return isinstance(profile.design.band, LowpassBand)
+
+
+def is_seen(reading: Reading) -> bool:
+    """False where σ swamps both the delta and the tolerance, as behind a far-off resonator."""
+    return reading.sigma < max(abs(reading.delta) / 2, _UNSEEN_TOLERANCES * reading.tolerance)
 
 
 def group_sizes(profile: Profile) -> tuple[int, ...]:
@@ -64,7 +70,7 @@ def draw_bars(scene: Scene, size: Size) -> list[Text]:
     blank = Text(" " * column_width)
     lines = [Text(" ").join(cells) for cells in zip_longest(*drawn, fillvalue=blank)]
     if hidden:
-        lines.append(Text(f" {hidden} closer ones are in the matrix view.", theme.MUTED))
+        lines.append(Text(f" +{hidden} closer: press m", theme.MUTED))
     return lines
 
 
@@ -79,6 +85,8 @@ def _row_groups(diagnosis: Diagnosis, in_mhz: bool) -> list[list[Row]]:
             row = _megahertz_row(reading)
         else:
             row = _loaded_q_row(reading, diagnosis) if is_port else _normalised_row(reading)
+        if not is_seen(reading):
+            row = replace(row, offset=None, delta="?")
         groups[not reading.entry.is_resonator].append(row)
     return groups
 
@@ -132,7 +140,7 @@ def _arrange(
     hidden = 0
     if len(rows) > height * most_columns:
         height -= 1
-        furthest = sorted(rows, key=lambda row: -abs(row.offset))[: height * most_columns]
+        furthest = sorted(rows, key=lambda row: -abs(row.offset or 0))[: height * most_columns]
         rows, hidden = [row for row in rows if row in furthest], len(rows) - len(furthest)
     return [list(rows[top : top + height]) for top in range(0, len(rows), height)], hidden
 
@@ -148,16 +156,20 @@ def _draw_column(
     tolerance_width = max(len(row.tolerance) for row in present)
 
     def draw(row: Row) -> Text:
+        colour = theme.MUTED if row.offset is None else offset_colour(row.offset)
         is_q = row.name.startswith("Ql")
         label = Text(row.screw if full or (row.screw and not is_q) else row.name)
         label.align("left", screw_width if full else max(screw_width, name_width))
         label.stylize("reverse" if row.screw == picked else "bold" if row.screw else theme.MUTED)
         left = Text.assemble(("▶" if row.screw == advised else " ", theme.CAUTION), label, " ")
-        right = Text(f" {row.delta:>{delta_width}}", offset_colour(row.offset))
+        right = Text(f" {row.delta:>{delta_width}}", colour)
         if full:
             left.append(f"{row.name:<{name_width}} ", theme.MUTED)
             right.append(f" {row.tolerance:<{tolerance_width}}", theme.MUTED)
-        bar = centred_bar(row.offset, width - left.cell_len - right.cell_len)
+        room = width - left.cell_len - right.cell_len
+        bar = centred_bar(row.offset or 0, room)
+        if row.offset is None:
+            bar = Text("·" * len(bar), theme.FAINT)
         line = Text.assemble(left, bar, right)
         line.align("left", width)
         return line

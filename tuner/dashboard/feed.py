@@ -20,11 +20,12 @@ from tuner.tuning.session import Session
 # A hand cannot use more sweeps than this, and the screen needs the rest of the processor.
 MOST_SWEEPS_PER_S = 25.0
 RETRY_PAUSE_S = 0.5
-# A sweep is overdue after this many usual intervals, and never sooner than the floor.
+# A sweep is overdue after this many usual intervals, and never sooner than the floor. In that
+# time a hand that trusts a frozen bar turns on by about a quarter of a turn.
 _OVERDUE_INTERVALS = 3
-_OVERDUE_FLOOR_S = 2.0
-# Noise and a cable's drift move S11 by less. Two units, or an open port, differ by far more.
-_SAME_UNIT_RMS = 0.02
+OVERDUE_FLOOR_S = 0.75
+# A connector that is being undone moves |S11| by less. An open port moves it by far more.
+_SAME_UNIT_RMS = 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ class FeedState:
         """True if the last diagnosis may no longer describe the unit. A file does not age."""
         if self.unit.last is None:
             return False
-        allowed_s = max(_OVERDUE_INTERVALS * (self.interval_s or 0), _OVERDUE_FLOOR_S)
+        allowed_s = max(_OVERDUE_INTERVALS * (self.interval_s or 0), OVERDUE_FLOOR_S)
         overdue = not follows_file and now_s - self.unit.swept_s > allowed_s
         return overdue or self.interrupted or bool(self.fault)
 
@@ -136,15 +137,20 @@ class Feed:
         now_s = time.monotonic()
         self._intervals.append(max(now_s - began_s, self._period_s))
         with self._changed:
-            if epoch == self._epoch:
-                self.state = FeedState(
-                    state.unit.after(diagnosis, session.history, now_s),
-                    interval_s=median(self._intervals),
-                    sweeps=state.sweeps + 1,
-                )
+            if epoch != self._epoch:
+                return
+            unit = state.unit
+            if diagnosis.status == "unreliable" and not unit.moves:
+                # Cables are being changed, so what was seen so far may have been another unit.
+                unit, self._session = Unit(unit.profile), Session(unit.profile)
+            self.state = FeedState(
+                unit.after(diagnosis, session.history, now_s),
+                interval_s=median(self._intervals),
+                sweeps=state.sweeps + 1,
+            )
 
 
 def _is_same_unit(sweep: Sweep, other: Sweep) -> bool:
     if not np.array_equal(sweep.frequency_hz, other.frequency_hz):
         return False
-    return bool(np.sqrt(np.mean(np.abs(sweep.s11 - other.s11) ** 2)) < _SAME_UNIT_RMS)
+    return bool(np.sqrt(np.mean((np.abs(sweep.s11) - np.abs(other.s11)) ** 2)) < _SAME_UNIT_RMS)

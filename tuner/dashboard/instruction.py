@@ -7,7 +7,7 @@ from tuner.dashboard import theme
 from tuner.dashboard.scene import Scene
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.elements import Resize
-from tuner.tuning.moves import Move, describe_entry
+from tuner.tuning.moves import Move
 
 _MOST_LISTED = 3
 _ARROWS = {
@@ -32,7 +32,7 @@ class Instruction:
     """The screw whose live bar is shown."""
     title: str = ""
     outlook: str = ""
-    """The moves that follow."""
+    """What comes after."""
 
 
 def instruction_for(scene: Scene) -> Instruction:
@@ -42,8 +42,10 @@ def instruction_for(scene: Scene) -> Instruction:
     if state.paused:
         return Instruction("PAUSED", "The picture is frozen. Press p to go on.", theme.MUTED)
     if state.fault:
-        again = "" if scene.follows_file else " Trying again…"
-        return Instruction("STALE" if diagnosis else "NO SWEEP", state.fault + again, theme.CAUTION)
+        headline = "STALE" if diagnosis else "NO SWEEP"
+        cause = state.fault.removeprefix(f"{scene.source}: ")
+        outlook = "" if scene.follows_file else "Trying again…"
+        return Instruction(headline, cause, theme.CAUTION, outlook=outlook)
     if state.leaving is not None:
         return Instruction("NEXT UNIT", f"{scene.receipt} Connect the next unit.", theme.TEXT)
     if diagnosis is None:
@@ -58,9 +60,7 @@ def _advise(diagnosis: Diagnosis, *, stopping: bool) -> Instruction:
     if diagnosis.status == "in_spec":
         return _passed(diagnosis)
     if diagnosis.status == "untunable":
-        blamed = " and ".join(map(describe_entry, diagnosis.blocking[:2]))
-        cause = f" The cause is {blamed}, which has no screw." if blamed else ""
-        sentence = f"No setting of the screws can pass.{cause} Set the unit aside."
+        sentence = next(iter(diagnosis.remarks), "No setting of the screws meets the limits.")
         return Instruction("✗ UNTUNABLE", sentence, theme.BAD, outlook=_list("at best", moves))
     if stopping and diagnosis.in_hand:
         screw = diagnosis.in_hand.screw

@@ -29,6 +29,8 @@ _LEAST_HEIGHT_FOR_LARGE_TYPE = 20
 _FRAME = 2
 # The title, the status and the keys.
 _SINGLE_LINES = 3
+# A warning takes these from the panels for as long as it stands.
+_NOTICE_LINES = 2
 # The sentence and the live bar.
 _MOVE_LINES = 2
 _MATRIX_WIDTH = 80
@@ -69,6 +71,8 @@ def plan_layout(view: str, profile: Profile, terminal: Size) -> Layout:
         rows = max(terminal.height - _SINGLE_LINES - above - _FRAME, 1)
         groups = group_sizes(profile)
         columns = math.ceil(sum(groups) / rows)
+        if not large and sum(groups) > rows - _NOTICE_LINES:
+            columns = max(columns, 2)
         least_width = columns * NARROWEST_COLUMN + 1 + 2 * large
         left_width = max(least_width, round(terminal.width * (0.4 if columns == 1 else 0.46)))
         bar_rows = sum(groups) + len(groups) - 1 if columns == 1 else max(groups)

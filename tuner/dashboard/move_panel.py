@@ -56,21 +56,21 @@ def _large_headline(instruction: Instruction, width: int, height: int) -> list[T
 
 
 def _gauge_line(gauge: Gauge, width: int, colour: str) -> Text:
-    """The bar shrinks towards the brackets. Clockwise moves its end to the right."""
+    """The bar shrinks towards the brackets at the pace of the hand. Clockwise is to the right."""
     move = gauge.remaining
     to_go = abs(move.change_hz) / gauge.stop_hz
     forwards = (move.change_hz if move.turns is None else move.turns) > 0
     if gauge.stop:
         hint = Text("✓ STOP", f"bold {theme.GOOD}")
     else:
-        hint = Text("slowly" if to_go <= 3 else "turn", theme.MUTED)
+        hint = Text("slowly" if to_go <= 3 else "", theme.MUTED)
     hint.align("left", _HINT_WIDTH)
     name = Text(move.screw, "bold")
     name.align("right", max(_HINT_WIDTH, cell_len(move.screw)))
     bar = centred_bar(
         -to_go if forwards else to_go,
         min(width - name.cell_len - _HINT_WIDTH - 2, _WIDEST_GAUGE),
-        full_scale=max(gauge.span_hz / gauge.stop_hz, 4) * 1.1,
+        linear_to=max(gauge.span_hz / gauge.stop_hz, 4) * 1.1,
         colour=colour,
     )
     return Text(" ").join([name, bar, hint])

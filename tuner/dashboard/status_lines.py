@@ -52,7 +52,8 @@ def draw_status(scene: Scene, size: Size) -> list[Text]:
         figures.append(("version", str(state.sweeps)))
     elif scene.stale_s is None and state.interval_s:
         figures.append(("sweeps/s", f"{1 / state.interval_s:.2g}"))
-    figures.append(("moves", str(len(state.unit.moves))))
+    if scene.profile.screws:
+        figures.append(("moves", str(len(state.unit.moves))))
 
     gap = " " * (2 if size.width < 100 else 4)
     for name, value in figures:

@@ -8,6 +8,7 @@ from textual.geometry import Size
 
 from tuner.dashboard import theme
 from tuner.dashboard.bar import offset_colour
+from tuner.dashboard.bars_panel import is_seen
 from tuner.dashboard.instruction import instruction_for
 from tuner.dashboard.scene import Scene
 from tuner.dashboard.topology import draw_topology
@@ -79,7 +80,7 @@ def _entry_table(diagnosis: Diagnosis) -> list[Text]:
             q = "Qu –" if unloaded is None else f"Qu {unloaded:.0f}"
         elif entry.is_port(order):
             q = f"Ql {diagnosis.loaded_q['load' if entry.i else 'source'].value:.1f}"
-        mark = " " if reading.within_tolerance else "✗"
+        mark = "?" if not is_seen(reading) else " " if reading.within_tolerance else "✗"
         rows.append(
             [
                 reading.name,
@@ -132,4 +133,4 @@ def _table(heads: Sequence[str], rows: Sequence[Sequence[str | Text]]) -> list[T
 
 
 def _colour(reading: Reading) -> str:
-    return offset_colour(reading.delta / reading.tolerance)
+    return offset_colour(reading.delta / reading.tolerance) if is_seen(reading) else theme.MUTED

@@ -47,15 +47,15 @@ class Unit:
         )
 
     def _stop_time(self, diagnosis: Diagnosis, now_s: float) -> float | None:
-        screw = _screw_at_target(diagnosis)
-        if screw is None:
+        held, held_before = diagnosis.in_hand, self.last and self.last.in_hand
+        if held is None:
             return None
-        return self.stopped_s if self.last and _screw_at_target(self.last) == screw else now_s
-
-
-def _screw_at_target(diagnosis: Diagnosis) -> str | None:
-    held = diagnosis.in_hand
-    return held.screw if held and diagnosis.gauges[held.screw].stop else None
+        # An overshoot that is too small for the advice to return to still counts as arrived.
+        recalled = held.screw in [move.screw for move in diagnosis.advice[:1]]
+        arrived = diagnosis.gauges[held.screw].stop
+        if held_before and held_before.screw == held.screw and self.stopped_s is not None:
+            return self.stopped_s if arrived or not recalled else None
+        return now_s if arrived else None
 
 
 def _extended(margins: Margins, now_s: float, margin_db: float) -> Margins:
