@@ -20,6 +20,8 @@ _SAME_MATRIX = 1e-4
 _MOST_DEALS = 120
 # A start costs about N⁴ up to order 20. This many, over N², keep a fruitless search to seconds.
 _START_BUDGET = 8000
+# A search that keeps finding new matrices may go on for this many times as long.
+_MOST_ROUNDS = 6
 
 
 def matrices_in(matrix: RealArray, zeros: ComplexArray, topology: Topology) -> Iterator[RealArray]:
@@ -33,7 +35,12 @@ def matrices_in(matrix: RealArray, zeros: ComplexArray, topology: Topology) -> I
     found: list[RealArray] = []
     # Triplets and quadruplets have one matrix for each deal of the zeros, and no other.
     is_plain_cascade = topology.has_main_line and all(j - i <= 3 for i, j in topology.sections)
-    for start, is_random in _starts(matrix, zeros, topology):
+    patience = min(_START_BUDGET // topology.order**2, 20 * topology.order)
+    fruitless = 0
+    for start, is_random in _starts(matrix, zeros, topology, _MOST_ROUNDS * patience):
+        fruitless += is_random
+        if fruitless > patience:
+            break
         if is_random and found and (is_plain_cascade or free_rotations(found[0], topology.mask)):
             return
         settled = settle(start, topology.mask)
@@ -41,6 +48,7 @@ def matrices_in(matrix: RealArray, zeros: ComplexArray, topology: Topology) -> I
             candidate = cleaned(settled, topology)
             if not any(is_same(candidate, other) for other in found):
                 found.append(candidate)
+                fruitless = 0
                 yield candidate
     if not found:
         raise ProfileError(_why_none(zeros, topology))
@@ -59,7 +67,7 @@ def cleaned(matrix: RealArray, topology: Topology) -> RealArray:
 
 
 def _starts(
-    matrix: RealArray, zeros: ComplexArray, topology: Topology
+    matrix: RealArray, zeros: ComplexArray, topology: Topology, count: int
 ) -> Iterator[tuple[RealArray, bool]]:
     """The direct constructions, then the same with each section's resonators mixed at random."""
     groups = zero_groups(zeros, with_mirrors=topology.needs_mirrored_zeros)
@@ -71,7 +79,6 @@ def _starts(
     if cascades and all(last - first <= 2 for first, last in topology.sections):
         return
     random = np.random.default_rng(0)
-    count = min(_START_BUDGET // topology.order**2, 20 * topology.order)
     for start in islice(cycle(cascades or [to_folded(matrix)]), count):
         for first, last in topology.sections:
             basis = np.linalg.qr(random.normal(size=(last - first - 1,) * 2))[0]
