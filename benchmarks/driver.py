@@ -41,6 +41,7 @@ def plain_pyvisa_ms(profile: Profile) -> float:
             simulation.resource, read_termination="\n", write_termination="\n"
         ) as pna,
     ):
+        assert isinstance(pna, pyvisa.resources.MessageBasedResource)
         pna.write("FORM REAL,64;:FORM:BORD SWAP;:CALC1:PAR:EXT 'S22','S22'")
 
         def read() -> None:

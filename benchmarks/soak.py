@@ -39,13 +39,19 @@ class Tally:
 
 
 def soak(
-    profile: Profile, dialect: str, sweeps: int, seed: int, rate: float, timeout_s: float = 0.2
+    profile: Profile,
+    dialect: str,
+    sweeps: int,
+    seed: int,
+    rate: float,
+    timeout_s: float = 0.2,
+    points: int | None = None,
 ) -> Tally:
     rng, tally, session = np.random.default_rng(seed), Tally(), Session(profile)
     offsets = {screw.name: 0.0 for screw in profile.screws if screw.adjusts.is_resonator}
     with (
         simulated_analyser(
-            profile, dialect=dialect, seed=seed, fault_rate=rate, paced=False
+            profile, dialect=dialect, seed=seed, points=points, fault_rate=rate, paced=False
         ) as simulation,
         closing(AnalyserSource(simulation.resource, timeout_s=timeout_s)) as source,
     ):
@@ -70,7 +76,7 @@ def soak(
 def _judge(sweep: Sweep, session: Session, simulation: Simulation, tally: Tally) -> None:
     tally.sweeps += 1
     with simulation.server.analyser.lock:
-        s = simulation.server.analyser.unit.scattering(sweep.frequency_hz)
+        s = simulation.server.analyser.unit.scattering(sweep.frequency_hz.astype(float))
     true_traces = np.array([s[:, 0, 0], s[:, 1, 0], s[:, 1, 1]])[: len(sweep.traces)]
     tally.wrong_sweeps += bool(np.abs(sweep.traces - true_traces).max() > TRACE_TOLERANCE)
     diagnosis = session.update(sweep).to_dict()

@@ -46,6 +46,14 @@ class Channel:
         return self.corrected and (source_port == 1 or not self.one_path_calibration)
 
     @property
+    def center_hz(self) -> float:
+        return (self.start_hz + self.stop_hz) / 2
+
+    @property
+    def span_hz(self) -> float:
+        return float(self.stop_hz - self.start_hz)
+
+    @property
     def frequency_hz(self) -> Reals:
         return np.linspace(self.start_hz, self.stop_hz, self.points)
 

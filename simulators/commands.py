@@ -102,6 +102,10 @@ def _split(text: str, separator: str) -> list[str]:
     return [piece.strip() for piece in pieces]
 
 
+def accept(_: object) -> None:
+    """Drop an argument that was checked, and changes nothing that is simulated."""
+
+
 def number(text: str, low: float, high: float) -> float:
     match = _NUMBER.fullmatch(text.upper())
     if not match or match[2] not in _UNITS:

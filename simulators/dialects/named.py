@@ -1,7 +1,7 @@
 """The families whose traces have names: Keysight PNA and Rohde & Schwarz."""
 
 from simulators.analyser import Channel, Trace
-from simulators.commands import CommandError, Handler, choice, integer, string
+from simulators.commands import CommandError, Handler, accept, choice, integer, string
 from simulators.dialects.scpi import Scpi
 
 
@@ -41,6 +41,9 @@ class NamedTraces(Scpi):
         if string(name) in ("", *taken):
             raise CommandError(-224)
         channel.traces.append(Trace(string(name), self.parameter(string(parameter, bare=True))))
+
+    def show_trace(self, name: str) -> None:
+        accept(self.find(name))
 
     def select(self, channel: Channel, name: str) -> None:
         channel.selected = self.find(name, channel)[1]

@@ -1,6 +1,6 @@
 """The families whose traces are numbered, and the bus trigger that most of them have."""
 
-from simulators.analyser import Channel, Trace
+from simulators.analyser import Analyser, Channel, Trace
 from simulators.commands import CommandError, Handler, boolean, integer
 from simulators.dialects.scpi import Scpi
 
@@ -24,11 +24,6 @@ class NumberedTraces(Scpi):
         formats = self.options("FORMat:DATA", "data_format", "ASCii", "REAL", "REAL32")
         return formats | self.byte_order_commands()
 
-    def trace(self, channel: Channel, number: int) -> Trace:
-        if not 1 <= number <= len(channel.traces):
-            raise CommandError(-114)
-        return channel.traces[number - 1]
-
     def active_trace(self, channel: Channel) -> int:
         return next((n for n, t in enumerate(channel.traces, 1) if t is channel.selected), 1)
 
@@ -47,8 +42,11 @@ class NumberedTraces(Scpi):
 class BusTriggered(NumberedTraces):
     """`TRIG:SING` sweeps the channels that are armed, and only while the source is the bus."""
 
-    def commands(self) -> dict[str, Handler]:
+    def __init__(self, analyser: Analyser) -> None:
+        super().__init__(analyser)
         self._armed_once: set[int] = set()
+
+    def commands(self) -> dict[str, Handler]:
         sources = ("INTernal", "EXTernal", "MANual", "BUS")
         return super().commands() | {
             **self.options("TRIGger[:SEQuence]:SOURce", "trigger_source", *sources),
@@ -65,8 +63,8 @@ class BusTriggered(NumberedTraces):
             "SERVice:CHANnel:COUNt?": lambda: self.show(16),
             "SERVice:CHANnel@:TRACe:ACTive?": lambda channel: self.show(self.active_trace(channel)),
             "SERVice:SWEep:POINts?": lambda: self.show(self.most_points),
-            "CALCulate@[:SELected]:DATA:SDATa?": lambda channel: self.data(
-                channel, self.trace(channel, self.active_trace(channel)).parameter
+            "CALCulate@[:SELected]:DATA:SDATa?": lambda channel: self.numbered_data(
+                channel, self.active_trace(channel)
             ),
         }
 

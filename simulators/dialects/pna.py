@@ -1,9 +1,11 @@
 """Keysight PNA, PNA-X, E5080 and Streamline."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from simulators.analyser import PARAMETERS, Analyser, Channel
-from simulators.commands import CommandError, Handler, choice, integer, number, string
+from simulators.commands import CommandError, Handler, accept, choice, integer, number, string
 from simulators.dialects.named import NamedTraces
 
 
@@ -11,11 +13,11 @@ class Pna(NamedTraces):
     identity = "Keysight Technologies,N5227B,SIMULATED,A.10.49.04"
     most_points = 100001
     trace_names = ("CH1_S11_1", "CH1_S21_2")
+    internal_trigger = "IMM"
     quote = '"'
 
     def __init__(self, analyser: Analyser) -> None:
         super().__init__(analyser)
-        self.panel.trigger_source = "IMM"
         self._snp_format = "AUTO"
         self._groups = 1
 
@@ -31,8 +33,8 @@ class Pna(NamedTraces):
             "SENSe@:SWEep:GROups:COUNt": self._set_groups,
             "SENSe@:SWEep:GROups:COUNt?": lambda _: self.show(self._groups),
             # Accepted and checked, but the simulated sweep keeps its own pace and kind of average.
-            "SENSe@:SWEep:TIME": lambda _, seconds: _accept(number(seconds, 0, 86400)),
-            "SENSe@:AVERage:MODE": lambda _, mode: _accept(choice(mode, "SWEep")),
+            "SENSe@:SWEep:TIME": lambda _, seconds: accept(number(seconds, 0, 86400)),
+            "SENSe@:AVERage:MODE": lambda _, mode: accept(choice(mode, "SWEep")),
             "SENSe@:AVERage:MODE?": lambda _: "SWE",
             "SENSe@:X[:VALues]?": self.axis,
             "CALCulate@:X[:VALues]?": self.axis,
@@ -43,14 +45,26 @@ class Pna(NamedTraces):
             "CALCulate@:CORRection[:STATe]?": lambda channel: self.show(
                 channel.corrects(int(self.selected(channel).parameter[2]))
             ),
+            "SYSTem:CHANnels:CATalog?": lambda: self._listed(self.panel.channels),
+            "SYSTem:MEASurement:CATalog?": lambda n="1": self._numbers(integer(n, 1, 200)),
+            "CALCulate@:MEASure#:PARameter?": lambda channel, n: self.quoted(
+                self.trace(channel, n).parameter
+            ),
+            "CALCulate@:MEASure#:X[:VALues]?": lambda channel, _: self.axis(channel),
+            "CALCulate@:MEASure#:DATA:SDATA?": self.numbered_data,
             "CALCulate@:DATA:SNP:PORTs?": self._snp,
             "MMEMory:STORe:TRACe:FORMat:SNP": self._set_snp_format,
             "MMEMory:STORe:TRACe:FORMat:SNP?": lambda: self._snp_format,
-            "DISPlay:WINDow#:CATalog?": lambda _: self.quoted(
-                ",".join(str(n + 1) for n in range(len(self.channel(1).traces))) or "EMPTY"
-            ),
-            "DISPlay:WINDow#:TRACe#:FEED": lambda _window, _trace, name: _accept(self.find(name)),
+            "DISPlay:WINDow#:CATalog?": self._numbers,
+            "DISPlay:WINDow#:TRACe#:FEED": lambda _window, _trace, name: self.show_trace(name),
         }
+
+    def _listed(self, numbers: Iterable[int]) -> str:
+        return self.quoted(",".join(map(str, numbers)) or "EMPTY")
+
+    def _numbers(self, channel: int) -> str:
+        """Measurements count from 1 in each channel, and each channel has its own window."""
+        return self._listed(range(1, len(self.channel(channel).traces) + 1))
 
     def _set_mode(self, channel: Channel, text: str) -> None:
         mode = choice(text, "HOLD", "CONTinuous", "GROups", "SINGle")
@@ -82,7 +96,3 @@ class Pna(NamedTraces):
                 rows += [size if self._snp_format == "MA" else 20 * np.log10(size)]
                 rows += [np.angle(s, deg=True)]
         return self.array(np.concatenate(rows))
-
-
-def _accept(_: object) -> None:
-    """Drop a value whose only use was to be checked."""

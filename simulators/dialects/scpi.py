@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from simulators.analyser import Analyser, Channel
+from simulators.analyser import Analyser, Channel, Trace
 from simulators.commands import (
     CommandError,
     CommandTable,
@@ -20,24 +20,25 @@ from simulators.dialects.base import Dialect
 from simulators.unit import Complexes, Reals
 
 _QUEUE_LENGTH = 100
+# Start, stop and points after a preset.
+_PRESET = 10e6, 8.5e9, 201
 
 
 class Scpi(Dialect):
     no_error = '+0,"No error"'
     error_form = '{code},"{message}"'
     integer_form = "{:+d}"
+    internal_trigger = "INT"
     block_digits = 0
     """The digits of a block's byte count. With 0, as few as it needs."""
 
     def __init__(self, analyser: Analyser) -> None:
         super().__init__(analyser)
+        self.panel.trigger_source = self.internal_trigger
         self.errors: list[CommandError] = []
         self._table = CommandTable(self.commands(), self.channel)
 
     def commands(self) -> dict[str, Handler]:
-        def frequency(text: str) -> float:
-            return number(text, self.lowest_hz, self.highest_hz)
-
         return {
             "*IDN?": lambda: self.identity,
             "*OPC?": self._complete,
@@ -46,8 +47,14 @@ class Scpi(Dialect):
             "*STB?": lambda: self.show(4 * bool(self.errors)),
             "ABORt": self.analyser.abort,
             "SYSTem:ERRor[:NEXT]?": self._next_error,
-            **self.setting("SENSe@:FREQuency:STARt", "start_hz", frequency),
-            **self.setting("SENSe@:FREQuency:STOP", "stop_hz", frequency),
+            "SYSTem:ERRor:COUNt?": lambda: self.show(len(self.errors)),
+            "*RST": self._preset,
+            "SYSTem:PRESet": self._preset,
+            **self._frequency("STARt", "start_hz", lambda c, hz: (hz, max(c.stop_hz, hz))),
+            **self._frequency("STOP", "stop_hz", lambda c, hz: (min(c.start_hz, hz), hz)),
+            **self._frequency("CENTer", "center_hz", lambda c, hz: _around(hz, c.span_hz)),
+            **self._frequency("SPAN", "span_hz", lambda c, hz: _around(c.center_hz, hz)),
+            "SENSe@:SWEep:TYPE?": lambda _: "LIN",
             **self.setting(
                 "SENSe@:SWEep:POINts", "points", lambda n: integer(n, 2, self.most_points)
             ),
@@ -80,6 +87,11 @@ class Scpi(Dialect):
         if suffix not in self.panel.channels:
             raise CommandError(-114)
         return self.panel.channels[suffix]
+
+    def trace(self, channel: Channel, number: int) -> Trace:
+        if not 1 <= number <= len(channel.traces):
+            raise CommandError(-114)
+        return channel.traces[number - 1]
 
     def setting(self, pattern: str, name: str, parse: Callable[[str], Any]) -> dict[str, Handler]:
         """The command and the query for a field of a channel, or of the panel without `@`."""
@@ -119,6 +131,9 @@ class Scpi(Dialect):
     def data(self, channel: Channel, parameter: str) -> bytes:
         return self.array(interleaved(self.analyser.read(channel, parameter)))
 
+    def numbered_data(self, channel: Channel, number: int) -> bytes:
+        return self.data(channel, self.trace(channel, number).parameter)
+
     def array(self, values: Reals) -> bytes:
         if self.panel.data_format == "ASC":
             return self.text_array(values)
@@ -132,6 +147,29 @@ class Scpi(Dialect):
     def block(self, payload: bytes) -> bytes:
         count = str(len(payload)).zfill(self.block_digits)
         return f"#{len(count)}{count}".encode() + payload
+
+    def _frequency(
+        self, node: str, name: str, ends: Callable[[Channel, float], tuple[float, float]]
+    ) -> dict[str, Handler]:
+        """One of the four coupled settings. `ends` gives the start and the stop that follow."""
+
+        def change(channel: Channel, text: str) -> None:
+            start_hz, stop_hz = ends(channel, number(text, 0, self.highest_hz))
+            if start_hz < self.lowest_hz or stop_hz > self.highest_hz:
+                raise CommandError(-222)
+            channel.start_hz, channel.stop_hz = start_hz, stop_hz
+
+        pattern = f"SENSe@:FREQuency:{node}"
+        return {pattern: change, f"{pattern}?": lambda channel: self.show(getattr(channel, name))}
+
+    def _preset(self) -> None:
+        """As on a real analyser, the span, the calibration and all traces but one are lost."""
+        channel, trace = self.channel(1), Trace(self.trace_names[0], "S11")
+        vars(channel).update(
+            vars(Channel(*_PRESET, corrected=False, traces=[trace], selected=trace))
+        )
+        self.panel.channels, self.panel.active_channel = {1: channel}, 1
+        self.panel.trigger_source, self.panel.data_format = self.internal_trigger, "ASC"
 
     def _complete(self) -> str:
         self.analyser.wait()
@@ -147,6 +185,10 @@ class Scpi(Dialect):
 def interleaved(values: Complexes) -> Reals:
     """re, im, re, im, with the 32 bits that an analyser stores."""
     return values.astype(np.complex64).view(np.float32).astype(float)
+
+
+def _around(center_hz: float, span_hz: float) -> tuple[float, float]:
+    return center_hz - span_hz / 2, center_hz + span_hz / 2
 
 
 def _if_bandwidth(text: str) -> float:

@@ -48,4 +48,4 @@ class ShockLine(NumberedTraces):
     def _trace_data(self, channel: Channel, number: int) -> bytes:
         if channel.continuous:
             raise CommandError(-221)
-        return self.data(channel, self.trace(channel, number).parameter)
+        return self.numbered_data(channel, number)

@@ -36,6 +36,7 @@ class Znb(NamedTraces):
             "CALCulate@:PARameter:SDEFine": self._define_active,
             "CALCulate@:PARameter:DEFine:SGRoup": self._define_group,
             "CALCulate@:PARameter:DELete:SGRoup": self._delete_group,
+            "DISPlay[:WINDow#]:TRACe:EFEed": lambda _, name: self.show_trace(name),
             "CALCulate@:DATA:STIMulus?": self.axis,
             "CALCulate#:DATA:TRACe?": self._trace_data,
             "CALCulate@:DATA:SGRoup?": self._group_data,

@@ -150,3 +150,15 @@ def test_termination_restores_the_analyser(name, request):
         with pytest.raises(SystemExit):
             read_until_terminated()
         assert settings(simulation) == found
+
+
+@pytest.mark.parametrize(
+    ("dialect", "status", "message"),
+    [("pna", 3, "Channel 7 does not answer"), ("nanovna", 2, "has no channels")],
+)
+def test_a_channel_that_is_not_there_is_named(run_tuner, dialect, status, message):
+    with simulate(dialect) as simulation:
+        resource = simulation.server.socket_resource
+        outcome = run_tuner("probe", "--resource", resource, "--channel", 7, "--timeout", 2)
+    assert outcome.status == status
+    assert message in outcome.stderr

@@ -263,3 +263,16 @@ def test_a_trigger_that_the_operator_changes_gives_no_old_sweep(
         channel_of(simulation).continuous = continuous
         simulation.hand.turn("R1", 1)
         assert error_of(read_at_last(source, tries=2), simulation) < NOISE
+
+
+@scpi
+def test_a_preset_in_the_middle_of_a_session_is_survived_and_remarked_on(dialect):
+    with bench(dialect) as (simulation, source):
+        source.read()
+        simulation.server.dialect.respond("SYST:PRES\n")
+        preset = settings(simulation)
+        sweep = read_at_last(source, tries=2)
+        assert sweep.frequency_hz[0] == 10e6
+        assert "correction is off" in sweep.warnings[0]
+        source.close()
+        assert settings(simulation).channels == preset.channels

@@ -21,6 +21,10 @@ def say(dialect, line, end="\n"):
         ("pna", "FORM REAL;FORM?", b"REAL,+32\n"),
         ("pna", "SENS:SWE:MODE SING;*OPC?;MODE?;:TRIG:SOUR?", b"+1;HOLD;IMM\n"),
         ("pna", "SENS:FREQ:STAR 0.4 GHz;STAR?\r", b"+4.00000000000E+08\n"),
+        ("pna", "SYST:MEAS:CAT? 1;:CALC1:MEAS2:PAR?", b'"1,2";"S21"\n'),
+        ("pna", "*RST;:SENS:CORR?;:CALC:PAR:CAT:EXT?", b'0;"CH1_S11_1,S11"\n'),
+        ("ena", "SENS:FREQ:CENT 1e9;SPAN 2e8;STAR?", b"+9.00000000000E+08\n"),
+        ("ena", "SENS:FREQ:STAR 1e9;STOP?", b"+1.00000000000E+09\n"),
         ("ena", "CALC1:PAR:COUN 3;:CALC1:PAR3:DEF S22;DEF?", b"S22\n"),
         ("znb", "CALC:PAR:CAT?", b"'Trc1,S11,Trc2,S21'\n"),
         ("znb", "FORM?;:FORM:BORD?", b"ASC,0;SWAP\n"),
@@ -146,17 +150,19 @@ def test_the_nanovna_ignores_a_line_feed():
     assert say(dialect_of("nanovna"), "version", "\n") == b"version"
 
 
-WORDS = (
-    "SENS:|CALC:|CALC0:|PAR|PAR9:|:|;|?|*OPC|FREQ:STAR|SWE:POIN|DATA|SEL|DEF|DEL|COUN|FORM|REAL|"
-    "VNA:TRAC:|scan |sweep |data |bandwidth | |,|'|\"|S21|SDATA|0|1|700|1e999|-5|nan|\xff|\0|\x85"
-).split("|")
+WORDS = [
+    *("SENS:", "CALC:", "CALC0:", "PAR", "PAR9:", "FREQ:STAR", "SWE:POIN", "DATA", "SEL", "DEF"),
+    *("DEL", "COUN", "FORM", "*OPC", "VNA:TRAC:", "scan ", "sweep ", "data ", "bandwidth "),
+    *("REAL", "S21", "SDATA", "0", "1", "700", "1e999", "-5", "nan"),
+    *":;? ,'\"\xff\0\x85",
+]
 
 
-@pytest.mark.parametrize("name", ALL)
-@given(lines=st.lists(st.lists(st.sampled_from(WORDS), max_size=9).map("".join), max_size=5))
-def test_no_line_breaks_a_dialect(name, lines):
-    dialect = dialect_of(name)
-    end, question = ("\r", "info") if name == "nanovna" else ("\n", "*IDN?")
-    for line in lines:
-        say(dialect, line, end)
-    assert dialect.identity.encode() in say(dialect, question, end)
+@given(st.lists(st.lists(st.sampled_from(WORDS), max_size=9).map("".join), max_size=20))
+def test_no_line_breaks_a_dialect(lines):
+    for name in ALL:
+        dialect = dialect_of(name)
+        end, question = ("\r", "info") if name == "nanovna" else ("\n", "*IDN?")
+        for line in lines:
+            say(dialect, line, end)
+        assert dialect.identity.encode() in say(dialect, question, end)

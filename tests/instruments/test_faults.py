@@ -118,6 +118,6 @@ def test_an_analyser_that_is_gone_at_the_end_is_reported_as_left_changed():
 
 @pytest.mark.parametrize("dialect", ["pna", "nanovna"])
 def test_no_diagnosis_is_wrong_through_random_faults(dialect):
-    tally = soak(profile(), dialect, sweeps=25, seed=1, rate=0.5, timeout_s=0.1)
+    tally = soak(profile(), dialect, sweeps=25, seed=1, rate=0.5, timeout_s=0.1, points=101)
     assert len(tally.faults) >= len(KINDS) - 3
     assert (tally.wrong_sweeps, tally.wrong_diagnoses, tally.unreliable) == (0, 0, 0)

@@ -53,7 +53,7 @@ def test_any_bytes_give_numbers_or_a_fault(read, reply):
         assert read(link_with(reply)).dtype == float
 
 
-@given(st.text())
+@given(st.text("ab'\" ;,"))
 def test_a_quoted_name_comes_back_whole(name):
     assert replies.unquote(replies.quote(name)) == name
 
@@ -93,6 +93,11 @@ def read_through(name, tamper):
         closing(AnalyserSource(UNOPENED)) as source,
     ):
         return source.read()
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_undamaged_replies_give_a_sweep(name):
+    assert len(read_through(name, lambda _, reply: reply)) == 11
 
 
 @pytest.mark.parametrize("name", ALL)

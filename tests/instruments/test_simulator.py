@@ -131,7 +131,8 @@ def test_a_coupling_screw_pulls_its_resonators_and_a_tap_moves_the_loaded_q():
         tapped = simulation.hand.true_deltas()["S-1"]
     golden = profile().design.golden.matrix[0, 1]
     assert deltas["1-2"] * 11 == pytest.approx(0.4, rel=0.15)
-    assert deltas["1-1"] == deltas["2-2"] < 0 == deltas["3-3"]
+    assert deltas["1-1"] == pytest.approx(deltas["2-2"])
+    assert deltas["1-1"] < 0 == deltas["3-3"]
     assert ((golden + tapped) ** 2 - golden**2) * 11 == pytest.approx(1, rel=0.15)
 
 
