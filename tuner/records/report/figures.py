@@ -137,7 +137,7 @@ def _draw_panel(
         floor = max(floor, axes.get_ylim()[0])
         axes.set_ylim(floor, -0.04 * floor)
     axes.set(xlim=(low_hz / scale, high_hz / scale), xlabel=unit)
-    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
 
 
 def _levels(sweep: Sweep, trace: str) -> RealArray | None:
