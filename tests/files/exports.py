@@ -128,6 +128,14 @@ FORWARD = {
         rows((S11, S21), separator=";"),
         ";;;;",
     ).encode("utf-16"),
+    "frequency last, after a note": text(
+        "Span,900,911",
+        f"Note,{PNA_NAMES},Freq(Hz)",
+        ("checked,{1},{0}".format(*row.split(",", 1)) for row in hertz_rows()),
+    ),
+    "a row of units": text(
+        "Freq;S11;S11;S21;S21", "MHz;dB;deg;dB;deg", rows((S11, S21), "DB", separator=";")
+    ),
     "citifile": citifile(_ARRAYS),
     "citifile, segments": citifile(
         _ARRAYS, ["SEG_LIST_BEGIN", "SEG 9e8 9.11e8 12", "SEG_LIST_END"]

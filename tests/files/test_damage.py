@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.files.exports import FORWARD, PNA_NAMES, citifile
+from tests.files.exports import FORWARD, citifile
 from tests.files.samples import CLEAN, OPTIONS, PROFILE, S11, four_port, rows, text, version_2
 from tests.files.test_profiles import MATRIX, TYPED
 from tests.files.test_saving import COMMENTED
@@ -16,7 +16,7 @@ from tuner.errors import ProfileError, SweepError, TunerError
 from tuner.files.cut import cut_file
 from tuner.files.profile_writer import with_golden, with_screws
 from tuner.files.profiles import load_profile, parse_profile
-from tuner.files.recording import MOST_POINTS, MOST_SWEEP_BYTES
+from tuner.files.recording import MOST_SWEEP_BYTES
 from tuner.files.sweeps import read_sweep
 from tuner.units import parse_frequency
 
@@ -98,8 +98,6 @@ def test_a_file_past_the_size_limit_is_not_read(tmp_path):
 @pytest.mark.parametrize(
     ("make", "name", "limit"),
     [
-        (lambda: text(OPTIONS, ["1 0 0"] * (MOST_POINTS + 1)), "a.s1p", "250,000 points"),
-        (lambda: text(f"Freq,{PNA_NAMES}", ["1,0"] * (MOST_POINTS + 1)), "a.csv", "250,000 points"),
         (
             lambda: citifile([("S", "RI", S11)], "SEG_LIST_BEGIN\nSEG 1 2 1e15\nSEG_LIST_END"),
             "a.cti",
@@ -113,6 +111,13 @@ def test_a_file_past_the_size_limit_is_not_read(tmp_path):
 def test_a_sweep_past_a_limit_is_refused(read, make, name, limit):
     with pytest.raises(SweepError, match=f"limit of {limit}"):
         read(make(), name)
+
+
+@pytest.mark.parametrize("content", [CLEAN, FORWARD["pna"], FORWARD["citifile"]], ids=range(3))
+def test_every_format_counts_its_points(read, monkeypatch, content):
+    monkeypatch.setattr("tuner.files.recording.MOST_POINTS", 11)
+    with pytest.raises(SweepError, match="limit of 11 points"):
+        read(content, "unit.txt")
 
 
 LAUGHS = "a0: &a0 [x, x]\n" + "".join(

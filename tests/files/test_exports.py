@@ -39,7 +39,7 @@ REFUSED = {
     "power": (text("Power,S21_Real,S21_Imaginary", hertz_rows([S21])), "over Power"),
     "commas twice": (text(HEADER, hertz_rows()).replace(".", ","), "line 2: .*ambiguous"),
     "text in a row": (text(HEADER, hertz_rows()[:3], "903e6,1,x,3,4"), "line 5: 'x' is not"),
-    "damaged frequency": (text(HEADER, hertz_rows()[:3], "x,1,2,3,4", hertz_rows()[4:]), "line 6"),
+    "damaged frequency": (text(HEADER, hertz_rows()[:3], "x,1,2,3,4", hertz_rows()[4:]), "line 5"),
     "no parameter": (text("Freq,a,b,c,d", hertz_rows()), "no column is named"),
     "phase alone": (pna("S21(DEG)", column(S21, "DB", 1)), "S21 is incomplete"),
     "rounded by a spreadsheet": (

@@ -1,7 +1,6 @@
 """A delimited export, split into blocks: some lines of text, then rows of numbers."""
 
 import csv
-import re
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -14,7 +13,8 @@ SEPARATORS = (";", "\t", "|", ",", " ")
 _MOST_BLOCKS = 200
 # Lines of settings above the column names.
 _MOST_HEADING_LINES = 5_000
-_BEGINS_WITH_A_NUMBER = re.compile(r"[\s\"]*[-+−]?\.?\d")
+# Enough of a row to tell it from a line of text.
+_CELLS_SAMPLED = 9
 
 
 @dataclass
@@ -24,6 +24,12 @@ class Block:
     heading: list[tuple[int, str]] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     separator: str = ","
+
+    @property
+    def width(self) -> int:
+        """How many cells most rows have."""
+        counts = Counter(len(row.cells) for row in self.rows)
+        return max(counts, key=lambda width: (counts[width], width))
 
 
 def split_cells(text: str, separator: str) -> list[str]:
@@ -38,6 +44,10 @@ def split_cells(text: str, separator: str) -> list[str]:
     return cells
 
 
+def is_comment(line: str) -> bool:
+    return line.lstrip('" \t').startswith(("!", "# "))
+
+
 def split_blocks(lines: list[str], reading: Reading) -> list[Block]:
     blocks = [Block()]
     for number, line in enumerate(lines, 1):
@@ -45,9 +55,10 @@ def split_blocks(lines: list[str], reading: Reading) -> list[Block]:
         if not line.strip().strip(',;|" \t'):
             continue
         if not block.rows:
-            block.separator = _separator(line) or ""
+            block.separator = _separator(line)
         cells = split_cells(line, block.separator) if block.separator else []
-        if cells and (not block.rows or _continues(cells)):
+        # A row with a damaged cell is still a row, so that the fault can name it.
+        if cells and (to_number(cells[0]) is not None or _is_row(line, cells)):
             block.rows.append(Row(number, cells))
             reading.check_points(len(block.rows))
         elif block.rows:
@@ -59,34 +70,24 @@ def split_blocks(lines: list[str], reading: Reading) -> list[Block]:
     blocks = [block for block in blocks if block.rows]
     if not blocks:
         raise reading.no_data()
-    _drop_cut_row(blocks[-1].rows, len(lines), reading)
+    rows = blocks[-1].rows
+    if len(rows) > 1 and rows[-1].line == len(lines) and _is_cut(blocks[-1]):
+        warn_of_cut_row(rows.pop().line, reading)
     return blocks
 
 
-def common_width(rows: list[Row]) -> int:
-    counts = Counter(len(row.cells) for row in rows)
-    return max(counts, key=lambda width: (counts[width], width))
+def _separator(line: str) -> str:
+    """The first separator that makes a row of a line. Empty for a line of text."""
+    return next((mark for mark in SEPARATORS if _is_row(line, split_cells(line, mark))), "")
 
 
-def _separator(line: str) -> str | None:
-    """The first separator that makes numbers of a line. None for a line of text."""
-    if not _BEGINS_WITH_A_NUMBER.match(line.lstrip(",;\t")):
-        return None
-    for separator in SEPARATORS:
-        cells = [cell for cell in split_cells(line, separator)[:9] if cell]
-        if len(cells) > 1 and all(to_number(cell) is not None for cell in cells[:2]):
-            return separator
-    return None
+def _is_row(line: str, cells: list[str]) -> bool:
+    cells = [cell for cell in cells[:_CELLS_SAMPLED] if cell]
+    numbers = sum(to_number(cell) is not None for cell in cells)
+    return numbers >= max(2, len(cells) / 2) and not is_comment(line)
 
 
-def _continues(cells: list[str]) -> bool:
-    """A row with a damaged cell is still a row, so that the fault can name it."""
-    return to_number(next(filter(None, cells))) is not None
-
-
-def _drop_cut_row(rows: list[Row], last_line: int, reading: Reading) -> None:
-    if len(rows) > 1 and (
-        len(rows[-1].cells) < common_width(rows)
-        or (rows[-1].line == last_line and ends_inside_a_number(rows))
-    ):
-        warn_of_cut_row(rows.pop().line, reading)
+def _is_cut(block: Block) -> bool:
+    ends_in_text = to_number(block.rows[-2].cells[-1]) is None
+    is_short = len(block.rows[-1].cells) < block.width
+    return is_short or (not ends_in_text and ends_inside_a_number(block.rows))

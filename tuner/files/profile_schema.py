@@ -49,7 +49,9 @@ def parse_order(text: str) -> int:
 
 
 def _parse_name(text: str) -> str:
-    if not text.strip() or not text.strip().isprintable():
+    if not text.strip() or re.search(
+        r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\ud800-\udfff]", text.strip()
+    ):
         raise ProfileError("write a name on one line, without control characters.")
     return text.strip()
 
