@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tuner.model.arrays import RealArray
 from tuner.model.design import Design
@@ -31,8 +32,8 @@ class Layout:
     """
 
     design: Design
-    rows: np.ndarray[tuple[int], np.dtype[np.intp]]
-    columns: np.ndarray[tuple[int], np.dtype[np.intp]]
+    rows: NDArray[np.intp]
+    columns: NDArray[np.intp]
     entries: slice
     losses: slice
     ports: slice
@@ -53,6 +54,18 @@ class Layout:
         scale[self.dispersion] = 0.1
         self.port_terms(scale)[0] = 0.1
         return np.diag(scale**-2)
+
+    @cached_property
+    def resonators(self) -> NDArray[np.intp]:
+        """Where the diagonal stands among the entries."""
+        return np.flatnonzero(self.rows == self.columns)
+
+    @cached_property
+    def multiplicity(self) -> RealArray:
+        """How often each unknown occurs in the model: a coupling twice, all others once."""
+        count = np.ones(len(self.mean))
+        count[self.entries] += self.rows != self.columns
+        return count
 
     def matrix(self, values: RealArray) -> RealArray:
         """The symmetric matrix of a vector that begins with the entries."""

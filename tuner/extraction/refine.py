@@ -4,13 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
+from tuner.extraction.jacobian import normal_equations
 from tuner.extraction.observation import LEAST_NOISE, Observation
 from tuner.extraction.parameters import Layout
 from tuner.model.arrays import ComplexArray, RealArray
-from tuner.model.response import TRACE_PORTS, FilterModel, scattering
+from tuner.model.response import FilterModel, scattering
 
-# How often a wave of S11, S21 and S22 passes the source's and the load's cable.
-_PASSES = np.array([[2.0, 0.0], [1.0, 1.0], [0.0, 2.0]])
 # A smooth residual is model error, which more points do not average out. For σ it counts as this
 # many independent samples, about as many as it has lobes on the measured filters.
 _SYSTEMATIC_SAMPLES = 12
@@ -21,6 +20,8 @@ _SAMPLES_AGAINST_PRIORS = 60
 GOOD_FIT = 0.06
 # The fit stops when a step would move it by about this many standard deviations, squared.
 _CONVERGED = 0.05
+# A step this short that gains what was predicted, to this χ², stayed where the model is linear.
+_SHORT, _LINEAR = 0.005, 0.5
 
 
 class Fit:
@@ -31,11 +32,10 @@ class Fit:
         self.model: FilterModel = layout.model(values)
         self._voltages = self.model.voltages(seen.omega)
         terms = layout.port_terms(values)
-        self._port_basis = seen.port_basis[: len(terms)]
-        source, load = np.exp(-terms.T @ self._port_basis)
-        count = len(seen.traces)
-        self._scale = seen.weights * [source * source, source * load, load * load][:count]
-        self._traces = scattering(self._voltages)[:count] * self._scale
+        self._cables = np.exp(-terms.T @ seen.port_basis[: len(terms)])
+        self._traces = scattering(self._voltages)[: len(seen.traces)] * seen.weights
+        self._traces[:2] *= self._cables[0] * self._cables
+        self._traces[2:] *= self._cables[1] * self._cables[1]
         self.residual: ComplexArray = self._traces - seen.weighted_traces
         """Model minus measurement, weighted, shape (T, K)."""
         self.cost = float(np.vdot(self.residual, self.residual).real)
@@ -76,8 +76,8 @@ class Fit:
     @cached_property
     def normal_equations(self) -> tuple[RealArray, RealArray]:
         """JᵀJ and Jᵀr over the real and imaginary parts."""
-        jacobian = self.jacobian().reshape(len(self.values), -1).view(float)
-        return jacobian @ jacobian.T, jacobian @ self.residual.ravel().view(float)
+        voltages = self._voltages * self._cables[:, None]
+        return normal_equations(self.seen, self.layout, self.model, voltages, self._traces)
 
     @cached_property
     def covariance(self) -> RealArray:
@@ -109,52 +109,23 @@ class Fit:
         variance = min(self.variance, other.variance)
         return (self.cost - other.cost) / variance + self.implausibility - other.implausibility
 
-    def jacobian(self) -> ComplexArray:
-        """The residual's derivative by each unknown, shape (unknowns, T, K)."""
-        layout, x = self.layout, self._voltages
-        jacobian = np.empty((len(self.values), *self.residual.shape), dtype=complex)
-        by_entry = jacobian[layout.entries]
-        left, right = x[:, layout.rows], x[:, layout.columns]
-        for trace, (a, b) in enumerate(TRACE_PORTS[: len(self.residual)]):
-            if a == b:
-                product, factor = left[a] * right[a], 4j
-            else:
-                product, factor = left[a] * right[b] + left[b] * right[a], 2j
-            np.multiply(product, factor * self._scale[trace], out=by_entry[:, trace])
-        diagonal = layout.rows == layout.columns
-        by_resonator = by_entry[diagonal] * 0.5
-        by_entry[diagonal] = by_resonator
-        np.multiply(by_resonator, 1j, out=jacobian[layout.losses])
 
-        by_port = -_PASSES[: len(self.residual)].T[:, :, None] * self._traces
-        jacobian[layout.ports] = (self._port_basis[:, None, None] * by_port).reshape(
-            -1, *self.residual.shape
-        )
-        if self.model.dispersion is not None:
-            factors = self.model.dispersion.factors(self.seen.omega, self.model.order)
-            by_entry *= factors[:, layout.rows, layout.columns].T[:, None]
-            jacobian[layout.dispersion] = self._by_dispersion(by_entry)
-        return jacobian
+def refine(fit: Fit, steps: int = 40, settled_variance: float | None = None) -> Fit:
+    """Descend to the nearest optimum of data and priors, in at most so many trial steps.
 
-    def _by_dispersion(self, by_entry: ComplexArray) -> list[ComplexArray]:
-        rows, columns, omega = self.layout.rows, self.layout.columns, self.seen.omega
-        source, load = rows == 0, columns == self.model.order + 1
-        kinds = np.array([(rows != columns) & ~source & ~load, source ^ load])
-        inner, ports = omega * np.tensordot(kinds * self.values[self.layout.entries], by_entry, 1)
-        return [inner + ports, inner * omega, ports]
-
-
-def refine(fit: Fit, steps: int = 40) -> Fit:
-    """Descend to the nearest optimum of data and priors, in at most so many trial steps."""
+    While the residual is large the priors hold the fit near the golden. A start that is better
+    than the golden can give the variance to expect at the end, and is then only held in place.
+    """
     layout, damping = fit.layout, 0.0
     for _ in range(steps):
         variance, precision = fit.variance, layout.precision(fit.values)
-        relaxed = fit.variance_with(_SAMPLES_AGAINST_PRIORS) / variance
-        precision[layout.entries] *= relaxed
-        precision[layout.losses] *= relaxed**0.5
-        pull = precision @ (fit.values - layout.mean)
-        curvature = fit.normal_equations[0] / variance + precision
-        gradient = fit.normal_equations[1] / variance + pull
+        if fit.systematic_cost:
+            relaxed = fit.variance_with(_SAMPLES_AGAINST_PRIORS) / variance
+            precision[layout.entries] *= relaxed
+            precision[layout.losses] *= relaxed**0.5
+        pull = precision @ (fit.values - layout.mean) * min((settled_variance or 1e9) / variance, 1)
+        gram, slope = fit.normal_equations
+        curvature, gradient = gram / variance + precision, slope / variance + pull
         step = _bounded_step(fit, curvature + damping * layout.metric, gradient)
         expected = -float(step @ (2 * gradient + curvature @ step))
         if not abs(expected) > _CONVERGED:
@@ -162,6 +133,12 @@ def refine(fit: Fit, steps: int = 40) -> Fit:
         trial = Fit(fit.seen, layout, fit.values + step)
         gained = (fit.cost - trial.cost) / variance - step @ (2 * pull + precision @ step)
         if gained > 0:
+            surprise = abs(gained - expected) * variance / trial.variance
+            if surprise < _LINEAR and trial.at_noise and np.abs(step).max() < _SHORT:
+                # The step did just what was predicted, so the Jacobian stands and is not redone.
+                trial.normal_equations = gram, slope + gram @ step
+                if not damping and trial.variance > 0.5 * variance:
+                    return trial
             fit = trial
         if gained > 0.6 * expected:
             damping /= 5

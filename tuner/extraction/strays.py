@@ -20,8 +20,8 @@ from tuner.model.sweep import Sweep
 _IDENTIFIABLE_SIGMA = 0.015
 # A stray is worth keeping when it takes this share off the squared residual.
 _WORTH_KEEPING = 0.25
-# Two strays that leave the same residual, to this ratio, are one filter in two rotations.
-_ALIKE = 1.15
+# Strays within this χ² of each other are one filter in several rotations.
+_ALIKE_CHI2 = 6.0
 _MOST_TRIED = 5
 
 
@@ -40,17 +40,24 @@ def predicted_share(fit: Fit) -> float:
 
 def tried_strays(fit: Fit) -> list[tuple[Stray, Fit]]:
     """The unlisted coupling that explains most, and any that do as well, each with its fit."""
-    tried = {}
+    design, tried = fit.layout.design, []
     for guess in sorted(_predicted(fit), key=lambda stray: -stray.share)[:_MOST_TRIED]:
-        design = fit.layout.design
-        layout = layout_of(
-            replace(design, strays=(*design.strays, guess.entry)), fit.layout.dispersive
-        )
-        freed = refine(fit.in_layout(layout), steps=12)
-        if layout.matrix(freed.sigma)[guess.entry] < _IDENTIFIABLE_SIGMA:
+        wider = replace(design, strays=(*design.strays, guess.entry))
+        freed = refine(fit.in_layout(layout_of(wider, fit.layout.dispersive)), steps=15)
+        if freed.layout.matrix(freed.sigma)[guess.entry] < _IDENTIFIABLE_SIGMA:
             value = float(freed.model.matrix[guess.entry])
-            tried[Stray(guess.entry, value, 1 - freed.cost / fit.cost)] = freed
-    return [(stray, tried[stray]) for stray in _likeliest(list(tried), fit.model.order)]
+            tried.append((Stray(guess.entry, value, 1 - freed.cost / fit.cost), freed))
+
+    def demerit(pair: tuple[Stray, Fit]) -> float:
+        (i, j), freed = pair[0].entry, pair[1]
+        # Strays arise between near resonators more readily than between far ones, or at a port.
+        return (
+            freed.cost / variance + freed.implausibility + j - i + 2 * (i == 0 or j > design.order)
+        )
+
+    variance = min((freed.variance for _, freed in tried), default=1.0)
+    tried.sort(key=demerit)
+    return [pair for pair in tried if demerit(pair) < demerit(tried[0]) + _ALIKE_CHI2]
 
 
 def identifiable_strays(sweep: Sweep, design: Design, extraction: Extraction) -> tuple[Entry, ...]:
@@ -90,13 +97,6 @@ def _predicted(fit: Fit) -> list[Stray]:
     ]
 
 
-def _likeliest(strays: list[Stray], order: int) -> list[Stray]:
-    """Those that leave about as little as the best, and among them the nearest pair first."""
-    least = min((1 - stray.share for stray in strays), default=0.0)
-    alike = [stray for stray in strays if 1 - stray.share < _ALIKE * least + 1e-3]
-    return sorted(alike, key=lambda stray: (_distance(stray.entry, order), -stray.share))
-
-
 @lru_cache(maxsize=8)
 def _with_every_coupling(design: Design) -> Design:
     return replace(design, strays=tuple(map(Entry._make, combinations(range(design.order + 2), 2))))
@@ -117,8 +117,3 @@ def unidentifiable_entries(design: Design) -> tuple[Entry, ...]:
     strengths, blends = np.linalg.eigh(leaving @ leaving.T)
     free = np.abs(np.tensordot(blends[:, strengths < 1e-12].T, turns, 1)).sum(axis=0)
     return tuple(entry for entry in design.entries if entry.j > entry.i + 1 and free[entry] > 1e-6)
-
-
-def _distance(entry: Entry, order: int) -> float:
-    """Strays arise between near resonators more readily than between far ones, or at a port."""
-    return entry.j - entry.i + 0.5 * (entry.i == 0 or entry.j > order)

@@ -27,7 +27,9 @@ _STAYING_CHI2 = 8.0
 def track(seen: Observation, layout: Layout, previous: Extraction) -> Extraction:
     """Refine from the last result. Among equivalent matrices, stay where few entries change."""
     terms = in_fit_units(previous.ports, previous.band)
-    fit = refine(Fit(seen, layout, layout.pack(previous.model, terms)), steps=20)
+    start = Fit(seen, layout, layout.pack(previous.model, terms))
+    clean = previous.rms_error < seen.noise
+    fit = refine(start, steps=20, settled_variance=seen.noise**2 / 2 if clean else None)
     moves = _moves(fit, previous)
     steady = fit.rms_error < _JUMP * previous.rms_error
     if steady and moves.max() < _CHANGED and not out_of_bounds(fit):
