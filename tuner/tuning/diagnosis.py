@@ -17,7 +17,7 @@ from tuner.tuning.limits import Verdict
 from tuner.tuning.moves import Move
 from tuner.tuning.profile import Profile, Screw
 from tuner.tuning.readings import Gauge, LoadedQ, Reading
-from tuner.tuning.tolerance import STOP_SHARE, tolerances
+from tuner.tuning.tolerance import stop_band, tolerances
 
 SCHEMA = 1
 
@@ -39,7 +39,7 @@ class Diagnosis:
     screws: tuple[Screw, ...]
     """The profile's screws, with the rates and side effects learned so far."""
     target: RealArray
-    """The matrix that the advice leads to. A screw left alone stands here at its best value."""
+    """The matrix that the advice leads to. A screw left alone stands here where it is."""
     advice: tuple[Move, ...] = ()
     blocking: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
@@ -207,9 +207,8 @@ class Diagnosis:
         whole_hz = abs(remaining.change_hz)
         if self.in_hand and self.in_hand.screw == screw.name:
             whole_hz = max(whole_hz, abs(remaining.change_hz + self.in_hand.change_hz))
-        return Gauge(
-            remaining, STOP_SHARE * reading.tolerance_hz, max(whole_hz, reading.tolerance_hz)
-        )
+        stop_hz = stop_band(reading.tolerance_hz, whole_hz)
+        return Gauge(remaining, stop_hz, max(whole_hz, reading.tolerance_hz))
 
 
 def _finite(value: float | None) -> float | None:

@@ -20,7 +20,7 @@ _WIDEST_STEP_OF_RANGE = 1 / 4
 _WIDEST_STEP_OF_BAND = 1 / 8
 # Group delay is a difference of phases, so its noise grows as the points close up. The aperture
 # is kept at this share of the bandwidth or more.
-_NARROWEST_APERTURE = 0.005
+NARROWEST_APERTURE = 0.005
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def judge_limits(sweep: Sweep, profile: Profile) -> tuple[Verdict, ...]:
 
 
 def judge(sweep: Sweep, limit: Limit, band: Band) -> Verdict:
-    points, covered = _points_under(limit, sweep.frequency_hz, band)
+    points, covered = points_under(limit, sweep.frequency_hz, band)
     frequency_hz = sweep.frequency_hz[points]
     if not frequency_hz.size or (limit.trace == "s22" and sweep.s22 is None):
         return Verdict(limit, None, None, None)
@@ -114,7 +114,7 @@ def coverage_warning(verdict: Verdict, sweep: Sweep) -> str:
     )
 
 
-def _points_under(limit: Limit, frequency_hz: RealArray, band: Band) -> tuple[slice, bool]:
+def points_under(limit: Limit, frequency_hz: RealArray, band: Band) -> tuple[slice, bool]:
     """The points that a limit is judged on, and whether they cover it."""
     slack_hz = _ROUNDING * limit.to_hz
     first = int(frequency_hz.searchsorted(limit.from_hz - slack_hz))
@@ -135,7 +135,7 @@ def _points_under(limit: Limit, frequency_hz: RealArray, band: Band) -> tuple[sl
 
 def _group_delay_s(sweep: Sweep, band: Band) -> RealArray:
     frequency_hz = sweep.frequency_hz
-    half_hz = _NARROWEST_APERTURE * band.bandwidth_hz / 2
+    half_hz = NARROWEST_APERTURE * band.bandwidth_hz / 2
     if np.diff(frequency_hz).min() >= half_hz:
         return group_delay_s(frequency_hz, sweep.s21)
     ends_hz = (frequency_hz + np.array([[-half_hz], [half_hz]])).clip(*frequency_hz[[0, -1]])

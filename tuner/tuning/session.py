@@ -1,86 +1,193 @@
 """One unit on the bench, from sweep to sweep."""
 
+import math
 import time
+from dataclasses import replace
+from numbers import Real
 from typing import Any
 
-from tuner.errors import SweepError, TunerError
+from tuner.errors import TunerError
 from tuner.extraction.extract import extract
 from tuner.extraction.result import Extraction
-from tuner.model.matrix import entry_hz
+from tuner.model.arrays import RealArray
+from tuner.model.band import LowpassBand
 from tuner.model.sweep import Sweep
-from tuner.tuning.diagnosis import Diagnosis, Status
+from tuner.tuning.coarse import CoarseGuide, coarse_plan, coarse_remark
+from tuner.tuning.diagnosis import Diagnosis
+from tuner.tuning.elements import ladder_warnings
+from tuner.tuning.hand import Hand
 from tuner.tuning.limits import coverage_warning, judge_limits
+from tuner.tuning.movement import Snapshot
 from tuner.tuning.moves import Move
+from tuner.tuning.networks import as_sweep
+from tuner.tuning.planner import Plan, Planner
 from tuner.tuning.profile import Profile
-from tuner.tuning.tolerance import STOP_SHARE, tolerances
+from tuner.tuning.tearing import is_torn
+
+# A torn sweep that still fits this well shows about where the screw in hand is.
+_MILD_TEAR = 0.04
+
+_TORN = "A screw moved during this sweep, so the advice is that of the sweep before."
+_MARGINAL = (
+    "The best setting of the screws seems to miss the limits, but by too little to be sure. "
+    "Tune on: the answer will be clear near that setting."
+)
 
 
 class Session:
-    """Follows one unit while it is tuned."""
+    """Follows one unit while it is tuned. Use a new one for each unit, from one thread."""
 
     def __init__(self, profile: Profile, *, method: str = "fit") -> None:
+        if not isinstance(profile, Profile):
+            raise TunerError(
+                f"Expected a profile, not {type(profile).__name__}. "
+                "Call tuner.load_profile(path) first."
+            )
         self.profile = profile
         self._method = method
-        self._previous: Extraction | None = None
+        self._hand, self._planner = Hand(profile), Planner()
+        self._guide = CoarseGuide(profile.design)
+        self._whole: Diagnosis | None = None
+        """The last diagnosis of a sweep that was explained and not torn."""
+        self._shown: Diagnosis | None = None
+        self._tracked: Extraction | None = None
 
     @property
     def history(self) -> tuple[Move, ...]:
-        """The moves seen so far, oldest first."""
-        return ()
+        """The moves seen so far, oldest first. Only the last thousand are kept."""
+        return tuple(self._hand.history)
 
     def moved(self, screw: str, turns: float) -> None:
         """Say what was turned since the last update. Positive turns are clockwise."""
-        if screw not in {screw.name for screw in self.profile.screws}:
-            raise TunerError(f"The profile has no screw {screw!r}.")
+        names = [screw.name for screw in self.profile.screws]
+        if screw not in names:
+            raise TunerError(
+                f"The profile has no screw {screw!r}. Its screws are: {', '.join(names) or 'none'}."
+            )
+        if not isinstance(turns, Real) or not math.isfinite(turns):
+            raise TunerError(f"Turns must be a finite number, such as 0.25, not {turns!r}.")
+        self._hand.report(names.index(screw), float(turns))
 
     def update(self, sweep: Sweep | Any) -> Diagnosis:
+        """Diagnose the next Sweep or skrf.Network."""
         started = time.perf_counter()
-        profile, design, sweep = self.profile, self.profile.design, as_sweep(sweep)
-        extraction = extract(sweep, design, self._previous, self._method)
-        self._previous = extraction if extraction.reliable else self._previous
-        limits = judge_limits(sweep, profile)
-        status: Status = "in_spec" if all(v.met for v in limits) else "tune"
-        status = status if extraction.reliable else "unreliable"
-        now, golden = extraction.model.matrix, design.golden.matrix
-        off = {
-            s.name: abs((now - golden)[s.adjusts]) / tolerances(profile)[s.adjusts]
-            for s in profile.screws
-        }
-        advice = [
-            Move.of(
-                s,
-                float(
-                    entry_hz(s.adjusts, golden[s.adjusts], design.band, design.order)
-                    - entry_hz(s.adjusts, now[s.adjusts], design.band, design.order)
-                ),
-                design.order,
-            )
-            for s in sorted(profile.screws, key=lambda s: -off[s.name])
-            if status == "tune" and off[s.name] > STOP_SHARE / 4
-        ]
-        uncovered = (coverage_warning(v, sweep) for v in limits if not v.covered)
+        diagnosis = self._diagnose(as_sweep(sweep))
+        self._shown = replace(diagnosis, elapsed_ms=(time.perf_counter() - started) * 1e3)
+        return self._shown
+
+    def _diagnose(self, sweep: Sweep) -> Diagnosis:
+        design, shown, whole = self.profile.design, self._shown, self._whole
+        if isinstance(design.band, LowpassBand):
+            return self._of_lowpass(sweep, extract(sweep, design, self._tracked, self._method))
+        view = self._guide.follow(sweep)
+        extraction = view or extract(sweep, design, self._tracked, self._method)
+        view = view or self._guide.look(sweep, extraction)
+        extraction, torn = view or extraction, False
+        if shown is not None and whole is not None:
+            torn = is_torn(sweep, extraction, shown.sweep, whole.sweep, whole.extraction)
+            if torn and (not extraction.reliable or extraction.max_error > _MILD_TEAR):
+                return self._repeated(shown, sweep)
+
+        diagnosis = self._judged(sweep, extraction)
+        if diagnosis.status == "unreliable":
+            return diagnosis
+        self._tracked = extraction if view is None else None
+        diagnosis = self._advised(replace(diagnosis, coarse=view is not None), torn)
+        self._whole = whole if torn else diagnosis
+        return diagnosis
+
+    def _judged(self, sweep: Sweep, extraction: Extraction) -> Diagnosis:
+        """A diagnosis without advice."""
+        limits = judge_limits(sweep, self.profile)
+        uncovered = (coverage_warning(verdict, sweep) for verdict in limits if not verdict.covered)
+        met = all(verdict.met for verdict in limits)
         return Diagnosis(
-            profile,
+            self.profile,
             sweep,
             extraction,
-            status,
+            "unreliable" if not extraction.reliable else "in_spec" if met else "tune",
             limits,
-            profile.screws,
-            golden,
-            tuple(advice),
+            self._hand.rates.screws,
+            extraction.model.matrix,
             remarks=(*extraction.warnings, *sweep.warnings, *uncovered),
-            elapsed_ms=(time.perf_counter() - started) * 1e3,
+            moves=self._hand.moves,
+        )
+
+    def _of_lowpass(self, sweep: Sweep, extraction: Extraction) -> Diagnosis:
+        diagnosis = self._judged(sweep, extraction)
+        if not extraction.reliable:
+            return diagnosis
+        self._tracked, met = extraction, diagnosis.status == "in_spec"
+        remarks = ladder_warnings(self.profile, extraction, in_spec=met)
+        golden = self.profile.design.golden.matrix
+        return replace(diagnosis, target=golden, remarks=(*diagnosis.remarks, *remarks))
+
+    def _repeated(self, shown: Diagnosis, sweep: Sweep) -> Diagnosis:
+        """The last diagnosis again, under a torn sweep. Such a sweep never passes a unit."""
+        return replace(
+            shown,
+            sweep=sweep,
+            limits=judge_limits(sweep, self.profile),
+            status="tune" if shown.status == "in_spec" else shown.status,
+            remarks=shown.remarks if shown.torn else (*shown.remarks, _TORN),
+            torn=True,
+        )
+
+    def _advised(self, diagnosis: Diagnosis, torn: bool) -> Diagnosis:
+        hand, extraction = self._hand, diagnosis.extraction
+        snapshot = Snapshot.of(hand.rates.linkage, diagnosis.sweep, extraction)
+        hand.observe(snapshot, torn=torn)
+        now, held = snapshot.values, hand.held(snapshot.values)
+        plan = self._next_plan(diagnosis, now, held, torn)
+        passed = diagnosis.status == "in_spec" and not diagnosis.coarse
+        plan = replace(plan, order=()) if passed else plan
+        hand.show(plan, now, held)
+
+        linkage, remarks = hand.rates.linkage, list(diagnosis.remarks)
+        blame = None if passed else plan.blame
+        if diagnosis.coarse:
+            remarks.insert(0, coarse_remark(linkage, extraction, plan))
+        elif blame:
+            remarks.insert(0, blame.sentence)
+        elif plan.marginal and not passed:
+            remarks.append(_MARGINAL)
+        if remark := hand.remark(now):
+            remarks.append(remark)
+        starts, amounts = now[linkage.own].tolist(), plan.amounts.tolist()
+        return replace(
+            diagnosis,
+            status="in_spec" if passed else "untunable" if blame else "tune",
+            screws=hand.rates.screws,
+            target=linkage.matrix(hand.target(plan)),
+            advice=tuple(hand.rates.move(k, starts[k], starts[k] + amounts[k]) for k in plan.order),
+            blocking=blame.entries if blame else (),
+            remarks=tuple(remarks),
+            mistake=None if passed else hand.mistake(now),
+            in_hand=hand.in_hand(now),
+            moves=hand.moves,
+        )
+
+    def _next_plan(
+        self, diagnosis: Diagnosis, now: RealArray, held: int | None, torn: bool
+    ) -> Plan:
+        hand, planner = self._hand, self._planner
+        linkage = hand.rates.linkage
+        if diagnosis.coarse:
+            planner.plan = None
+            return coarse_plan(linkage, diagnosis.extraction)
+        on_its_way = hand.stirred and held is not None and hand.creeping
+        if planner.plan is not None and (torn or on_its_way):
+            return planner.follow(linkage, now, held)
+        return planner.update(
+            linkage,
+            diagnosis.sweep,
+            diagnosis.extraction,
+            diagnosis.limits,
+            held,
+            afresh=hand.stirred or (held is None and bool(self._shown and self._shown.advice)),
         )
 
 
 def diagnose(sweep: Sweep | Any, profile: Profile, *, method: str = "fit") -> Diagnosis:
     """Diagnose one Sweep or skrf.Network, with no memory of any other."""
     return Session(profile, method=method).update(sweep)
-
-
-def as_sweep(sweep: Sweep | Any) -> Sweep:
-    if isinstance(sweep, Sweep):
-        return sweep
-    if not hasattr(sweep, "s"):
-        raise SweepError("Expected a tuner.Sweep or a skrf.Network.")
-    return Sweep(sweep.f, sweep.s[:, 0, 0], sweep.s[:, 1, 0], sweep.s[:, 1, 1])

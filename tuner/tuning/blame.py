@@ -1,0 +1,90 @@
+"""Why no setting of the screws meets the limits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tuner.model.arrays import RealArray
+from tuner.tuning.criteria import Criteria
+from tuner.tuning.limits import describe_limit
+from tuner.tuning.linkage import Linkage, span_hz
+from tuner.tuning.moves import describe_entry
+from tuner.units import format_frequency
+
+# An entry is blamed only if it is off by this many σ.
+_SIGNIFICANT = 2.0
+# Against a golden value below this, such as a stray's, a percentage says nothing.
+_SMALLEST_FOR_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class Blame:
+    entries: tuple[str, ...]
+    sentence: str
+
+
+def blame(criteria: Criteria, linkage: Linkage, values: RealArray, sigma: RealArray) -> Blame:
+    """Name the entries without a screw that must be put right, worst first."""
+    design = linkage.profile.design
+    places = _culprits(criteria, linkage, values, sigma)
+    if not places:
+        limit = describe_limit(criteria.worst_limit(linkage.matrix(values)))
+        return Blame(
+            (),
+            f"No setting of the screws meets the limit {limit}, and no coupling is to blame. "
+            "Check the resonators' Qu, the cables and the calibration, and the limit itself.",
+        )
+    names = tuple(design.entries[place].name(design.order) for place in places)
+    fault = _describe_fault(linkage, places[0], float(values[places[0]]))
+    others = f" Also to blame: {', '.join(names[1:])}." if names[1:] else ""
+    return Blame(
+        names,
+        f"No setting of the screws meets the limits: {describe_entry(names[0])} is {fault} and "
+        f"has no screw.{others} Rework the unit or set it aside.",
+    )
+
+
+def _culprits(
+    criteria: Criteria, linkage: Linkage, values: RealArray, sigma: RealArray
+) -> list[int]:
+    """Restore entries to the golden one by one, the most harmful first, until the rest can stay.
+
+    An entry's harm is what remains of it once the screws have made up for all that they can.
+    """
+    deltas, effects = values - linkage.golden, linkage.effects
+    suspects = np.flatnonzero(linkage.fixed & (np.abs(deltas) > _SIGNIFICANT * sigma))
+    at_golden = criteria.excess(linkage.profile.design.golden.matrix)
+    metric = at_golden.metric()
+    faults = np.diag(deltas)[suspects]
+    faults -= (
+        np.linalg.solve(
+            effects @ metric @ effects.T + _ridge(effects), effects @ metric @ faults.T
+        ).T
+        @ effects
+    )
+    harm = faults @ metric @ faults.T
+
+    left, stages, order = np.ones(len(suspects)), [], []
+    for _ in suspects:
+        stages.append(left.copy())
+        relief = np.where(left, 2 * harm @ left - harm.diagonal(), -np.inf)
+        order.append(int(relief.argmax()))
+        left[order[-1]] = 0
+    worst = at_golden.after(np.array([*stages, left]) @ faults).max(axis=1)
+    # Where even the golden matrix fails, only what makes it clearly worse is to blame.
+    count = int((worst <= max(0.0, at_golden.worst + 0.5)).argmax())
+    return [int(suspects[k]) for k in order[: max(count, at_golden.worst < 0)]]
+
+
+def _ridge(effects: RealArray) -> RealArray:
+    """Two screws may share one entry."""
+    return 1e-9 * np.eye(len(effects))
+
+
+def _describe_fault(linkage: Linkage, place: int, value: float) -> str:
+    entry, golden = linkage.profile.design.entries[place], float(linkage.golden[place])
+    change = format_frequency(abs(span_hz(linkage.profile, entry, golden, value)), 3)
+    if entry.is_resonator or abs(golden) < _SMALLEST_FOR_SHARE:
+        return f"{change} too {'high' if value > golden else 'low'}"
+    share = value / golden - 1
+    return f"{100 * abs(share):.0f} % too {'strong' if share > 0 else 'weak'}"

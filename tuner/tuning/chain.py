@@ -1,0 +1,128 @@
+"""The first few resonators, fitted to S11 alone.
+
+A resonator far off tune reflects all that reaches it, so S11 is that of the short chain in front
+of it.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.design import Design
+from tuner.model.matrix import Entry
+from tuner.model.response import FilterModel
+
+# The priors, one standard deviation each. Far off tune, couplings stray further than near it.
+_COUPLING_SHARE, _COUPLING_SPREAD, _RESONATOR_SPREAD = 0.15, 0.02, 10.0
+_CABLE_LOSS_NP, _LOSS_SPREAD, _CURVATURE_PER_FBW, _FREE = 0.1, 0.2, 0.1, 1e3
+# Against the priors, a sweep counts as this many samples with this error each.
+_SAMPLES, MODEL_ERROR = 20, 0.005
+_STEPS = 15
+
+
+@dataclass(frozen=True, eq=False)
+class Reflection:
+    """S11 against Ω. A cable's phase is linear in `offset`, which is (f − f0)/(BW/2)."""
+
+    design: Design
+    omega: RealArray
+    offset: RealArray
+    s11: ComplexArray
+
+    @cached_property
+    def cable_basis(self) -> ComplexArray:
+        """What the round trip's loss, phase, delay and curvature each add to the exponent."""
+        return -np.array([1, 1j, 1j, 1j])[:, None] * [self.offset**n for n in (0, 0, 1, 2)]
+
+
+class Chain:
+    """The first `length` resonators. `values` holds its entries, one loss and four cable terms."""
+
+    def __init__(self, seen: Reflection, length: int, values: RealArray) -> None:
+        self.seen, self.length, self.values = seen, length, values
+        self.entries = _entries(seen.design, length)
+        self.cable: RealArray = values[-4:]
+        self.loss = abs(float(values[-5]))
+        # The load is there, but coupled to nothing, unless the chain is the whole filter.
+        self.matrix = np.zeros((length + 2, length + 2))
+        rows, columns = np.transpose(self.entries)
+        self.matrix[rows, columns] = self.matrix[columns, rows] = values[:-5]
+        model = FilterModel(self.matrix, np.full(length, self.loss))
+        traces, slopes = model.derivatives(seen.omega, self.entries)
+        turn = np.exp(self.cable @ seen.cable_basis)
+        self._s11, self._slopes = traces[0] * turn, slopes[0] * turn
+        self._resonators = rows == columns
+        self.errors: ComplexArray = self._s11 - seen.s11
+        self.rms = float(np.sqrt(np.mean(np.abs(self.errors) ** 2)))
+
+        golden = seen.design.golden.matrix[rows, columns]
+        spread = _COUPLING_SHARE * np.abs(golden) + _COUPLING_SPREAD
+        curvature = _CURVATURE_PER_FBW * seen.design.band.fractional
+        others = [_LOSS_SPREAD, _CABLE_LOSS_NP, _FREE, _FREE, curvature]
+        self._precision = (
+            np.append(np.where(rows == columns, _RESONATOR_SPREAD, spread), others) ** -2
+        )
+        self._away = values - np.pad(golden, (0, 5))
+        self.cost = _SAMPLES * (self.rms / MODEL_ERROR) ** 2 + self._precision @ self._away**2
+
+    @classmethod
+    def of(
+        cls, seen: Reflection, length: int, matrix: RealArray, loss: float, cable: RealArray
+    ) -> "Chain":
+        """The front of a whole filter's matrix."""
+        entries = [matrix[entry] for entry in _entries(seen.design, length)]
+        return cls(seen, length, np.array([*entries, loss, *cable]))
+
+    def completed(self) -> RealArray:
+        """A whole filter's matrix: the chain in front, and the golden behind it."""
+        matrix = self.seen.design.golden.matrix.copy()
+        rows, columns = np.transpose(self.entries)
+        matrix[rows, columns] = matrix[columns, rows] = self.values[:-5]
+        return matrix
+
+    @property
+    def by_last_resonator(self) -> ComplexArray:
+        """The derivative of S11 by the last resonator's tuning."""
+        slope: ComplexArray = self._slopes[self._resonators][-1]
+        return slope
+
+    @cached_property
+    def jacobian(self) -> RealArray:
+        """The errors' real and imaginary parts by each value."""
+        by_loss = 1j * np.copysign(1, self.values[-5]) * self._slopes[self._resonators].sum(axis=0)
+        return np.vstack([self._slopes, by_loss, self.seen.cable_basis * self._s11]).view(float)
+
+    @cached_property
+    def _normal_equations(self) -> tuple[RealArray, RealArray]:
+        jacobian = self.jacobian
+        weight = _SAMPLES / MODEL_ERROR**2 / len(self.errors)
+        return (
+            weight * jacobian @ jacobian.T + np.diag(self._precision),
+            weight * jacobian @ self.errors.view(float) + self._precision * self._away,
+        )
+
+    @property
+    def sigma(self) -> RealArray:
+        """One standard deviation of each entry."""
+        variances = np.linalg.inv(self._normal_equations[0]).diagonal()[:-5]
+        return np.sqrt(variances) * max(1.0, self.rms / MODEL_ERROR)
+
+    def refined(self) -> "Chain":
+        """By Levenberg-Marquardt."""
+        chain, damping = self, 1e-3
+        for _ in range(_STEPS):
+            curvature, gradient = chain._normal_equations
+            step = np.linalg.solve(curvature + damping * np.diag(curvature.diagonal()), -gradient)
+            if -(step @ gradient) < 2e-3 * chain.cost:
+                break
+            trial = Chain(self.seen, self.length, chain.values + step)
+            chain, damping = (
+                (trial, damping / 10) if trial.cost < chain.cost else (chain, damping * 10)
+            )
+        return chain
+
+
+def _entries(design: Design, length: int) -> list[Entry]:
+    return [entry for entry in design.entries if entry.j <= length or length == design.order]

@@ -1,0 +1,157 @@
+"""Which screws to move and by how much, kept steady from sweep to sweep."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tuner.extraction.result import Extraction
+from tuner.model.arrays import RealArray
+from tuner.model.sweep import Sweep
+from tuner.tuning.blame import Blame, blame
+from tuner.tuning.criteria import Criteria
+from tuner.tuning.limits import Verdict
+from tuner.tuning.linkage import Linkage
+from tuner.tuning.target import Setting, best_setting, goal_for, nearest_setting, setting_at
+
+# What the model misses of a sweep is taken to last if no screw is further than the first of these
+# from its target, and to pass if one is as far as the second.
+_NEAR, _FAR = 0.1, 0.3
+# A unit is condemned only if its best setting fails by this many σ of the entries without a screw,
+_SURE = 3.0
+# and by this much excess besides, about 0.2 dB, which the search itself may have left.
+_SEARCH_SLACK = 0.1
+# With a screw further off than this, the couplings are not yet what they will be.
+_TOO_FAR_TO_JUDGE = 2.0
+# No hand makes a move smaller than this share of a screw's tolerance.
+_SMALLEST_MOVE = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    amounts: RealArray
+    """For each screw. It is zero for a screw to leave alone."""
+    values: RealArray
+    """The entries once all moves are made."""
+    order: tuple[int, ...]
+    """The screws to move, best first."""
+    best_excess: float = -1.0
+    """What the best setting within reach leaves. Above zero, it seems to fail a limit."""
+    blame: Blame | None = None
+    """Set when it surely fails."""
+    marginal: bool = False
+    """It seems to fail, and the unit is near enough to tune for that to mean something."""
+
+
+class Planner:
+    """Plans for one unit, and starts each search from the plan before."""
+
+    def __init__(self) -> None:
+        self.plan: Plan | None = None
+        self._rooms: tuple[float, ...] = ()
+
+    def follow(self, linkage: Linkage, now: RealArray, held: int | None) -> Plan:
+        """Keep the last plan's target, while a screw is on its way there."""
+        assert self.plan is not None
+        amounts = self._resumed(linkage, now, held)
+        self.plan = replace(
+            self.plan,
+            amounts=amounts,
+            values=now + amounts @ linkage.effects,
+            order=_ranked(linkage, amounts, held, needed=False),
+        )
+        return self.plan
+
+    def update(
+        self,
+        linkage: Linkage,
+        sweep: Sweep,
+        extraction: Extraction,
+        verdicts: tuple[Verdict, ...],
+        held: int | None,
+        *,
+        afresh: bool,
+    ) -> Plan:
+        """Unless told to choose `afresh`, stay with the same screws for as long as they do."""
+        now, last = extraction.model.matrix[linkage.places], self.plan
+        aim = linkage.golden if last is None else last.values
+        distance = float(np.abs(aim - now)[linkage.own].max(initial=0))
+        trust = min(max((_FAR - distance) / (_FAR - _NEAR), 0.0), 1.0)
+        criteria = self._criteria(linkage, sweep, extraction)
+        if trust:
+            criteria = criteria.anchored(sweep, extraction, verdicts, trust)
+
+        setting = None if afresh else self._same_screws(criteria, linkage, now, held)
+        if setting is None or last is None:
+            best = best_setting(criteria, linkage, now, None if last is None else aim)
+            setting, best_excess = nearest_setting(criteria, linkage, now, best, held), best.worst
+            earlier_blame = None
+        else:
+            best_excess, earlier_blame = min(last.best_excess, setting.worst), last.blame
+
+        measured = criteria.measured_excess(verdicts)
+        fault, arrived = None, False
+        doubtful = best_excess > 0 and distance < _TOO_FAR_TO_JUDGE
+        if doubtful:
+            sigma = extraction.sigma[linkage.places]
+            doubt = _doubt(linkage, setting, sigma, now) * (1 - 0.75 * trust)
+            # A verdict once given stands until the evidence has clearly gone.
+            doubt *= 0.5 if last is not None and last.blame else 1.0
+            arrived = trust == 1 and 0 < measured <= goal_for(best_excess)
+            if (best_excess > doubt + _SEARCH_SLACK or arrived) and not extraction.ambiguous:
+                fault = earlier_blame or blame(criteria, linkage, setting.values, sigma)
+        order = () if arrived else _ranked(linkage, setting.amounts, held, needed=measured > 0)
+        self.plan = Plan(setting.amounts, setting.values, order, best_excess, fault, doubtful)
+        return self.plan
+
+    def _criteria(self, linkage: Linkage, sweep: Sweep, extraction: Extraction) -> Criteria:
+        profile = linkage.profile
+        criteria = Criteria.of_unit(profile, sweep, extraction, self._rooms)
+        # The room under a limit on transmission depends on the unit's own losses.
+        if not self._rooms and any(limit.bound != "max" for limit in profile.limits):
+            criteria = criteria.with_own_rooms()
+        self._rooms = criteria.rooms
+        return criteria
+
+    def _same_screws(
+        self, criteria: Criteria, linkage: Linkage, now: RealArray, held: int | None
+    ) -> Setting | None:
+        if self.plan is None:
+            return None
+        amounts, before = self._resumed(linkage, now, held), self.plan.best_excess
+        setting = setting_at(criteria, linkage, now, amounts)
+        outdated = before > 0 and goal_for(setting.worst) < before
+        return None if outdated or setting.worst > goal_for(before) else setting
+
+    def _resumed(self, linkage: Linkage, now: RealArray, held: int | None) -> RealArray:
+        assert self.plan is not None
+        chosen = self.plan.amounts != 0
+        if held is not None:
+            chosen[held] = True
+        return linkage.amounts(self.plan.values - now) * chosen
+
+
+def _doubt(linkage: Linkage, setting: Setting, sigma: RealArray, now: RealArray) -> float:
+    """How much of a setting's excess the errors in the entries without a screw could explain."""
+    # A coupling changes with its resonators' frequencies, by up to twice the same share.
+    way = np.abs(linkage.matrix(setting.values - now).diagonal())
+    share = (
+        way[linkage.places[0]] + way[linkage.places[1]]
+    ) * linkage.profile.design.band.fractional
+    drift = np.abs(setting.values) * share
+    gradient = setting.excess.gradient[:, setting.excess.rows.argmax()]
+    return float(np.linalg.norm(gradient * (_SURE * sigma + drift) * linkage.fixed))
+
+
+def _ranked(
+    linkage: Linkage, amounts: RealArray, held: int | None, *, needed: bool
+) -> tuple[int, ...]:
+    """The held screw, then couplings, which pull resonators, and each kind by its harm.
+
+    A screw's harm is how many of its tolerances it is off. If a move is `needed`, even a tiny one
+    is advised.
+    """
+    harm = (np.abs(amounts) / linkage.tolerance[linkage.own]).tolist()
+    least = min(_SMALLEST_MOVE, max(harm, default=0)) if needed else _SMALLEST_MOVE
+    chosen = [k for k, off in enumerate(harm) if off and (off >= least or k == held)]
+    on_coupling = linkage.on_coupling.tolist()
+    return tuple(sorted(chosen, key=lambda k: (k != held, not on_coupling[k], -harm[k])))
