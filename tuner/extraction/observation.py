@@ -51,7 +51,9 @@ class Observation:
     @cached_property
     def port_basis(self) -> ComplexArray:
         """What a port's loss, phase, delay and curvature each add to its exponent, shape (4, K)."""
-        return np.array([1, 1j, 1j, 1j])[:, None] * [self.offset**n for n in (0, 0, 1, 2)]
+        basis = np.empty((4, len(self.offset)), dtype=complex)
+        basis[0], basis[1], basis[2], basis[3] = 1, 1j, 1j * self.offset, 1j * self.offset**2
+        return basis
 
     @cached_property
     def noise(self) -> float:

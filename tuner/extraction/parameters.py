@@ -43,7 +43,7 @@ class Layout:
 
     @property
     def dispersive(self) -> bool:
-        return self.dispersion.stop > self.dispersion.start
+        return bool(self.dispersion.stop > self.dispersion.start)
 
     @cached_property
     def metric(self) -> RealArray:

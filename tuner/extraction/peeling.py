@@ -58,11 +58,11 @@ def peel_cascade(matrix: RealArray, design: Design, zeros: ComplexArray) -> list
     if np.count_nonzero(counts) < 2 or len(zeros) < sum(counts):
         return []
     nearest = sorted(zeros.tolist(), key=abs)[: sum(counts)]
-    matrices = []
+    matrices: list[RealArray] = []
     for sharing in islice(_sharings(nearest, counts), _MOST_SHARINGS):
         basis = _ports(matrix)
         for section, own_zeros in zip(sections, sharing, strict=True):
-            space = np.eye(len(matrix))
+            space: RealArray = np.eye(len(matrix))
             if section.last <= design.order:
                 space, basis[section.last] = _section_space(matrix, basis, section, own_zeros)
             _fill(basis, matrix, _walk(design, section.first, section.last), space)
@@ -118,7 +118,8 @@ def _fill(basis: RealArray, matrix: RealArray, walk: Walk, space: RealArray) -> 
 @lru_cache(maxsize=512)
 def _nudge(size: int, node: int) -> RealArray:
     """Gives a node a direction where the coupling that leads to it is exactly zero."""
-    return 1e-9 * np.sin(np.arange(size) * (node + 0.5))
+    nudge: RealArray = 1e-9 * np.sin(np.arange(size) * (node + 0.5))
+    return nudge
 
 
 def _section_space(

@@ -76,7 +76,8 @@ def _random_rotations(matrix: RealArray, design: Design, count: int) -> list[Rea
     inner, ports, golden = slice(1, -1), [0, -1], design.golden.matrix
     modes = np.linalg.eigh(matrix[inner, inner])[1]
     drives = modes.T @ matrix[inner, ports]
-    rotation, rotated = np.eye(len(matrix)), []
+    rotation = np.eye(len(matrix))
+    rotated: list[RealArray] = []
     for attempt in range(count):
         detuning = rng.normal(size=design.order) * (0.7 if attempt else 0)
         shapes = np.linalg.eigh(golden[inner, inner] + np.diag(detuning))[1]
@@ -121,7 +122,8 @@ def _descend(matrices: RealArray, design: Design) -> tuple[RealArray, RealArray]
         return (stack - design.golden.matrix)[:, rows, columns] * weight
 
     def costs_of(stack: RealArray) -> RealArray:
-        return np.square(residuals(stack)).sum(axis=1)
+        sums: RealArray = np.square(residuals(stack)).sum(axis=1)
+        return sums
 
     costs = costs_of(matrices)
     damping, active = costs + 1, np.arange(len(matrices))

@@ -21,7 +21,7 @@ GOOD_FIT = 0.06
 # The fit stops when a step would move it by about this many standard deviations, squared.
 _CONVERGED = 0.05
 # A step this short that gains what was predicted, to this χ², stayed where the model is linear.
-_SHORT, _LINEAR = 0.005, 0.5
+_SHORT, _LINEAR = 0.003, 0.3
 
 
 class Fit:
@@ -56,7 +56,7 @@ class Fit:
 
     @cached_property
     def rms_error(self) -> float:
-        return float(np.vdot(self.errors, self.errors) / self.errors.size) ** 0.5
+        return float(np.sqrt(np.vdot(self.errors, self.errors) / self.errors.size))
 
     @cached_property
     def systematic_cost(self) -> float:
@@ -128,17 +128,17 @@ def refine(fit: Fit, steps: int = 40, settled_variance: float | None = None) -> 
         curvature, gradient = gram / variance + precision, slope / variance + pull
         step = _bounded_step(fit, curvature + damping * layout.metric, gradient)
         expected = -float(step @ (2 * gradient + curvature @ step))
-        if not abs(expected) > _CONVERGED:
+        # A damped step is short whether or not the optimum is near, so it must be shorter still.
+        if not abs(expected) > (_CONVERGED / 10 if damping and fit.at_noise else _CONVERGED):
             break
         trial = Fit(fit.seen, layout, fit.values + step)
         gained = (fit.cost - trial.cost) / variance - step @ (2 * pull + precision @ step)
         if gained > 0:
-            surprise = abs(gained - expected) * variance / trial.variance
-            if surprise < _LINEAR and trial.at_noise and np.abs(step).max() < _SHORT:
-                # The step did just what was predicted, so the Jacobian stands and is not redone.
+            foreseen = abs(gained - expected) < _LINEAR and trial.variance > 0.7 * variance
+            if foreseen and not damping and trial.at_noise and np.abs(step).max() < _SHORT:
+                # The Jacobian has not changed either, so it is not worked out again.
                 trial.normal_equations = gram, slope + gram @ step
-                if not damping and trial.variance > 0.5 * variance:
-                    return trial
+                return trial
             fit = trial
         if gained > 0.6 * expected:
             damping /= 5

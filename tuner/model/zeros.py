@@ -30,4 +30,5 @@ def transmission_zeros(model: FilterModel) -> ComplexArray:
     roots = eigvals(constant[:-1, 1:], resonators[:-1, 1:])
     roots = roots[np.isfinite(roots)]
     count = most_zeros(entries_of(model.matrix), model.order)
-    return np.sort_complex(roots[np.argsort(np.abs(roots))[:count]])
+    nearest: ComplexArray = np.sort_complex(roots[np.argsort(np.abs(roots))[:count]])
+    return nearest
