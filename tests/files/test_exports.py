@@ -40,6 +40,7 @@ REFUSED = {
     "commas twice": (text(HEADER, hertz_rows()).replace(".", ","), "line 2: .*ambiguous"),
     "text in a row": (text(HEADER, hertz_rows()[:3], "903e6,1,x,3,4"), "line 5: 'x' is not"),
     "damaged frequency": (text(HEADER, hertz_rows()[:3], "x,1,2,3,4", hertz_rows()[4:]), "line 5"),
+    "no stimulus": (text(PNA_NAMES, ["0.1,0.2,0.3,0.4"] * 5), "names a frequency column"),
     "no parameter": (text("Freq,a,b,c,d", hertz_rows()), "no column is named"),
     "phase alone": (pna("S21(DEG)", column(S21, "DB", 1)), "S21 is incomplete"),
     "rounded by a spreadsheet": (

@@ -81,6 +81,21 @@ def test_a_filter_of_another_type_makes_no_golden(run_tuner, tmp_path, output):
     assert "cannot be the golden" in outcome.stderr
 
 
+def test_a_unit_on_another_frequency_makes_no_golden(run_tuner, data, output):
+    folder = data / "combline5"
+    outcome = run_tuner(
+        "golden", folder / "iridium.s2p", "-p", folder / "profile.yaml", "-o", output
+    )
+    assert (outcome.status, output.exists()) == (2, False)
+    assert "cannot be the golden" in outcome.stderr
+
+
+def test_a_lossless_simulation_gives_a_lossless_golden(run_tuner, data, output):
+    folder = data / "waveguide3"
+    run_tuner("golden", folder / "s14.s2p", "-p", folder / "profile.yaml", "-o", output)
+    assert not load_profile(output).design.golden.loss.any()
+
+
 def test_a_profile_is_replaced_only_with_force(run_tuner, unit, output):
     output.write_text(PROFILE.text)
     command = "golden", unit("a.s2p", {}), "-p", output, "-o", output

@@ -35,11 +35,13 @@ _SURELY_HERTZ = 1e6
 
 def names_columns(lines: list[str]) -> bool:
     """Whether a line near the top heads a table. A comment counts only if it names a trace."""
-    return any(
-        any(map(parameter_in, names)) or not is_comment(line)
-        for line in lines[:_HEAD_LINES]
-        for names in _headers(line, ",")
-    )
+    for line in lines[:_HEAD_LINES]:
+        if is_comment(line):
+            if any(any(map(parameter_in, names)) for names in _headers(line, ",")):
+                return True
+        elif any(_headers(line, ",")) or sum(map(bool, map(parameter_in, line.split(",")))) > 1:
+            return True
+    return False
 
 
 def read_csv_export(lines: list[str], reading: Reading) -> Recording:

@@ -68,10 +68,11 @@ def to_numbers(rows: Sequence[Row], reading: Reading) -> RealArray:
 def to_complex(first: RealArray, second: RealArray, data_format: str) -> ComplexArray:
     """From real and imaginary (RI), magnitude and degrees (MA), or decibels and degrees (DB)."""
     if data_format == "RI":
-        return first + 1j * second.astype(complex)
+        return np.asarray(first + 1j * second, dtype=complex)
     magnitude = 10 ** (first / 20) if data_format == "DB" else first
     # The angle of nothing is often saved as NaN.
-    return magnitude * np.exp(1j * np.radians(np.where(magnitude == 0, 0, second)))
+    radians = np.radians(np.where(magnitude == 0, 0, second))
+    return np.asarray(magnitude * np.exp(1j * radians), dtype=complex)
 
 
 def ends_inside_a_number(rows: Sequence[Row]) -> bool:

@@ -16,12 +16,20 @@ from tuner.model.design import Design
 from tuner.model.matrix import Entry
 from tuner.model.response import Dispersion, FilterModel
 from tuner.model.sweep import Sweep
+from tuner.model.traces import decibels
 from tuner.tuning.limits import judge_limits
 from tuner.tuning.profile import Profile
+from tuner.units import format_frequency
 
 # Tuned units of one type agree to about 0.02 in every entry. At this spread one is not tuned,
 # or they lie on different equivalent matrices, and their mean is no good filter.
 _WIDEST_SPREAD = 0.1
+# A solver's sweep is clean enough to show strays that no bench could.
+_SMALLEST_STRAY = 0.002
+# A unit that returns more than this over half of the band is not tuned, or has another band.
+_UNTUNED_DB = -6.0
+# Past a superconducting filter's Qu, a fitted loss is the rounding of a lossless simulation.
+_HIGHEST_Q = 1e7
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,23 +47,35 @@ def capture_golden(sweeps: Sequence[Sweep], profile: Profile) -> Capture:
     """The mean of the units' matrices, losses and dispersion, with the strays that most show."""
     if not sweeps:
         raise SweepError("A golden needs the sweep of at least one good unit.")
-    design = profile.design
-    extractions = [extract(sweep, design) for sweep in sweeps]
-    if strays := _common_strays(sweeps, design, extractions):
-        design = replace(design, strays=(*design.strays, *strays))
-        # Afresh: the first fit may have taken a stray for dispersion, and tracking would keep that.
-        extractions = [extract(sweep, design) for sweep in sweeps]
+    design, extractions = _extract_with_strays(sweeps, profile.design)
     warnings: list[str] = []
     for sweep, extraction in zip(sweeps, extractions, strict=True):
         if not extraction.reliable:
             cause = " ".join(extraction.warnings[:1])
             raise SweepError(f"{_name(sweep)} cannot be the golden. {cause}")
+        _check_tuned(sweep, design)
         warnings += (*sweep.warnings, *_doubts(sweep, extraction, profile))
     models = [extraction.model for extraction in extractions]
     spread = np.ptp([model.matrix for model in models], axis=0)
     _check_agreement(sweeps, models, spread)
-    golden = replace(design, golden=_mean(models))
+    golden = replace(design, golden=_mean(extractions))
     return Capture(golden, tuple(extractions), spread, tuple(dict.fromkeys(warnings)))
+
+
+def _extract_with_strays(
+    sweeps: Sequence[Sweep], listed: Design
+) -> tuple[Design, list[Extraction]]:
+    plain = [extract(sweep, listed) for sweep in sweeps]
+    strays = _common_strays(sweeps, listed, plain)
+    while strays:
+        design = replace(listed, strays=(*listed.strays, *strays))
+        # Afresh: the first fit may have taken a stray for dispersion, and tracking would keep that.
+        extractions = [extract(sweep, design) for sweep in sweeps]
+        mean = np.mean([extraction.model.matrix for extraction in extractions], axis=0)
+        if (telling := tuple(s for s in strays if abs(mean[s]) >= _SMALLEST_STRAY)) == strays:
+            return design, extractions
+        strays = telling
+    return listed, plain
 
 
 def _common_strays(
@@ -88,6 +108,17 @@ def _doubts(sweep: Sweep, extraction: Extraction, profile: Profile) -> list[str]
     return doubts
 
 
+def _check_tuned(sweep: Sweep, design: Design) -> None:
+    low_hz, high_hz = design.band.edges_hz
+    in_band = sweep.s11[(sweep.frequency_hz >= low_hz) & (sweep.frequency_hz <= high_hz)]
+    if in_band.size and np.median(decibels(in_band)) > _UNTUNED_DB:
+        raise SweepError(
+            f"{_name(sweep)} cannot be the golden: it reflects most of the band from "
+            f"{format_frequency(low_hz)} to {format_frequency(high_hz)}. "
+            "Tune the unit first, or check the profile's band."
+        )
+
+
 def _check_agreement(
     sweeps: Sequence[Sweep], models: Sequence[FilterModel], spread: RealArray
 ) -> None:
@@ -103,11 +134,13 @@ def _check_agreement(
     )
 
 
-def _mean(models: Sequence[FilterModel]) -> FilterModel:
+def _mean(extractions: Sequence[Extraction]) -> FilterModel:
+    models = [extraction.model for extraction in extractions]
+    is_measurable = [[q is not None and q < _HIGHEST_Q for q in e.unloaded_q] for e in extractions]
     dispersions = [model.dispersion for model in models if model.dispersion is not None]
     return FilterModel(
         np.mean([model.matrix for model in models], axis=0),
-        np.mean([model.loss for model in models], axis=0).clip(min=0),
+        np.where(is_measurable, [model.loss for model in models], 0.0).mean(axis=0),
         Dispersion(*np.mean(dispersions, axis=0).tolist()) if dispersions else None,
     )
 
