@@ -22,10 +22,12 @@ from tuner.model.matrix import build_matrix
 from tuner.model.response import FilterModel
 from tuner.model.sweep import Sweep
 from tuner.synthesis.polynomials import monic
+from tuner.synthesis.settle import settle
 from tuner.synthesis.transversal import transversal_matrix
 
 # Rotations to try where the topology has more than one matrix for a response.
 _ROTATIONS = 24
+_MOST_ROUNDS = 8
 # What calibration and an adapter leave in a cable, in nepers (0.4 dB), as one standard deviation.
 _CABLE_LOSS_NP = 0.05
 # Cohn's estimate takes a detuned filter's stopband for loss. No start is lossier than this.
@@ -36,6 +38,8 @@ _LEAST_LOSS = 1e-5
 _NOTABLE_BIAS = 0.02
 # This far, the method's own error is as large as the detuning that it should find.
 _WORST_BIAS = 0.1
+# A lossless model misses by this where a filter loses 6 dB. It then explains nothing.
+_WORST_ERROR = 0.5
 
 
 def extract_cauchy(
@@ -61,7 +65,7 @@ def extract_cauchy(
     ports = in_physical_units(terms, design.band)
     errors = np.abs(bare * ports.factors(design.band.frequency_hz(seen.omega))[:2] - seen.traces)
     bias = np.abs(model.matrix - check.model.matrix)
-    verdict = _verdict(check, bias, design, compensated)
+    verdict = _verdict(check, bias, float(errors.max()), design, compensated)
     loss = float(model.loss[0])
     unloaded_q = 1 / (loss * design.band.fractional) if loss > _LEAST_LOSS else None
     return Extraction(
@@ -86,9 +90,13 @@ def _cauchy_model(
     losses = _refine_losses(characteristic, seen, first_loss) if compensated else np.zeros(3)
     loss, source_np, load_np = losses
     lossless = characteristic.without_loss(loss, source_np - load_np)
-    transversal = transversal_matrix(lossless.polynomials())
-    rotated = reduce_to_topology(transversal, design, _ROTATIONS)[0][1]
-    matrix = build_matrix(design.order, {entry: rotated[entry] for entry in design.entries})
+    polynomials = lossless.polynomials()
+    _, plausible = reduce_to_topology(
+        transversal_matrix(polynomials), design, _ROTATIONS, polynomials.transmission_zeros
+    )[0]
+    # That choice leans towards the golden. Settling takes the lean out again.
+    allowed = build_matrix(design.order, dict.fromkeys(design.entries, 1.0)) > 0
+    matrix = np.where(allowed, settle(plausible, allowed), 0.0)
     return FilterModel(matrix, np.full(design.order, loss)), losses[1:]
 
 
@@ -111,26 +119,30 @@ def _refine_losses(characteristic: Characteristic, seen: Observation, first: flo
         modelled = cables * np.abs([s11, s21] / monic(lossless.poles, lossy))
         return np.append(modelled - measured, prior_weight * losses[1:] / _CABLE_LOSS_NP)
 
-    # The prior weighs in proportion to the error, which the first round finds out. That error is
+    # The prior weighs in proportion to the error, which each round knows better. That error is
     # smooth and does not average out, so it counts whole.
     losses, prior_weight = np.array([first, 0.0, 0.0]), 1.0
-    for _ in range(3):
+    for _ in range(_MOST_ROUNDS):
         found = least_squares(errors, losses, method="lm", max_nfev=100, args=(prior_weight,))
-        losses, prior_weight = found.x, float(np.linalg.norm(found.fun[:-2]))
+        losses, before, prior_weight = found.x, prior_weight, float(np.linalg.norm(found.fun[:-2]))
+        if abs(prior_weight - before) < 0.2 * before or prior_weight < _LEAST_LOSS:
+            break
     return np.append(max(losses[0], 0.0), losses[1:])
 
 
-def _verdict(check: Extraction, bias: RealArray, design: Design, compensated: bool) -> Extraction:
+def _verdict(
+    check: Extraction, bias: RealArray, max_error: float, design: Design, compensated: bool
+) -> Extraction:
     """`check`, with the reliability and the warnings that the Cauchy result deserves."""
     worst = max(design.entries, key=bias.__getitem__)
-    if not check.reliable or bias[worst] < _NOTABLE_BIAS:
+    if not check.reliable or (bias[worst] < _NOTABLE_BIAS and max_error < _WORST_ERROR):
         return check
     assumption = "one Qu for all resonators" if compensated else "a lossless filter"
     sentence = (
-        f"The Cauchy method assumes {assumption} and a clean S21, and puts "
+        f"The Cauchy method assumes {assumption}. It misses the sweep by {max_error:.2f} and puts "
         f"{worst.name(design.order)} {bias[worst]:.2f} away from the default fit."
     )
-    if bias[worst] > _WORST_BIAS:
+    if bias[worst] > _WORST_BIAS or max_error > _WORST_ERROR:
         return _distrusted(check, sentence)
     return replace(check, warnings=(f"{sentence} σ allows for that.", *check.warnings))
 

@@ -39,7 +39,9 @@ class Characteristic:
         `imbalance_np` is how much more the source's cable loses than the load's.
         """
         lifted = chebyshev.Chebyshev([1j * loss, 1])
-        f, p = (chebyshev.Chebyshev(series)(lifted).coef for series in (self.f, self.p))
+        f, p = (
+            chebyshev.Chebyshev(series)(lifted).coef.astype(complex) for series in (self.f, self.p)
+        )
         return Characteristic(f * np.exp(imbalance_np), p)
 
     def polynomials(self) -> Polynomials:
@@ -71,7 +73,7 @@ def fit_characteristic(seen: Observation, design: Design) -> Characteristic:
     # F's own phase turns by up to π for each of its roots.
     delays = delays_around(_typical_delay(seen), seen.offset, margin_rad=np.pi * (design.order + 2))
     # Until K is known, the golden's poles stand in for E's, lifted to allow for any detuning.
-    weight = 1 / np.abs(monic(design.golden.poles() + 0.3j, seen.omega))
+    weight: RealArray = 1 / np.abs(monic(design.golden.poles() + 0.3j, seen.omega))
     for _ in range(_ROUNDS):
         rough = _Equations(outline, np.interp(outline.omega, seen.omega, weight), *degrees)
         best = delays[rough.misfits(delays).argmin()]

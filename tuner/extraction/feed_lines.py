@@ -32,7 +32,11 @@ def delays_around(center: float, axis: RealArray, margin_rad: float = _MARGIN_RA
 
 def _line(axis: RealArray, product: ComplexArray) -> RealArray:
     """The phase and delay that follow `product` best: by a scan, then by a weighted line fit."""
-    delays = delays_around(mean_delay(axis, product), axis)
+    guess, step = mean_delay(axis, product), float(np.median(np.diff(axis)))
+    if guess * step < -np.pi / 4:
+        # No line has so negative a delay. This one turns by over half a circle between points.
+        guess += 2 * np.pi / step
+    delays = delays_around(guess, axis)
     match = np.exp(1j * np.outer(delays, axis)) @ product
     best = np.abs(match).argmax()
     left = product * np.exp(1j * delays[best] * axis) * match[best].conj()

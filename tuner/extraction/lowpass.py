@@ -7,9 +7,9 @@ import numpy as np
 
 from tuner.errors import ProfileError, SweepError
 from tuner.extraction.feed_lines import match_lines
-from tuner.extraction.lowpass_fit import LadderFit, fit_ladder
-from tuner.extraction.lowpass_ladder import Ladder
-from tuner.extraction.lowpass_lines import equivalent_g
+from tuner.extraction.lowpass_equivalents import equivalent_g
+from tuner.extraction.lowpass_fit import LadderFit
+from tuner.extraction.lowpass_search import best_fit, is_anchored, simplified, with_twins
 from tuner.extraction.lowpass_start import SKIRT, skirt_of, starting_ladders
 from tuner.extraction.result import Extraction, PortTerms
 from tuner.model.arrays import ComplexArray, RealArray
@@ -23,16 +23,16 @@ from tuner.units import format_frequency
 # How far the fit reaches, in multiples of the skirt's frequency. The stopband tells a feed line
 # from an end element, but a layout's resonances lie there too, and then it must be left out.
 _REACHES = (2.0, 1.2)
-# A smooth error (rms) below the first needs no narrower reach, and below the second no other start.
-_GOOD, _EXACT = 0.01, 0.002
+# A smooth error (rms) below this needs no narrower reach.
+_GOOD = 0.01
 # Past this error the ladder is no account of the sweep.
 _WORST_ERROR = 0.1
 # No layout misses an element by this factor. The fit has dropped it or made it a wall.
 _WILDEST_RATIO = 4.0
 # Nor is an element known, if one standard deviation is this share of it.
-_WORST_SIGMA = 0.25
-# A ladder has few unknowns. More points than the first only cost time. A search needs fewer still.
-_MOST_POINTS, _SEARCH_POINTS = 400, 50
+_WORST_SIGMA = 0.15
+# A ladder has few unknowns. More points than this only cost time.
+_MOST_POINTS = 400
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -40,6 +40,8 @@ class LadderExtraction(Extraction):
     """An extraction that also knows the ladder which its matrix stands for."""
 
     fit: LadderFit
+    element_shares: RealArray
+    """One standard deviation of each element, as a share of it."""
     first_element: FirstElement | None
     """As the phase of S11 shows it. None where the ports shift the phase even at 0 Hz."""
 
@@ -60,16 +62,12 @@ def extract_lowpass(
     hints = [previous.fit.ladder] if isinstance(previous, LadderExtraction) else []
     for count in _point_counts(omega, skirt, design.order):
         window = slice(0, count, -(-count // _MOST_POINTS))
-        traces = sweep.traces[:, window]
-        fit = _best_fit(omega[window], traces, golden, skirt, hints)
+        axis, traces = omega[window], sweep.traces[:, window]
+        fit = best_fit(chain(hints, starting_ladders(axis, traces, golden, skirt)), axis, traces)
         if fit.systematic_error < _GOOD:
             break
         hints = [fit.ladder]
-    fit, anchored = _simplest(fit, traces, golden)
-    g = equivalent_g(fit.ladder, golden)
-    doubt = _doubt(fit, g / golden, traces)
-    warning = doubt or _not_lumped(fit, g, traces, design)
-    return _extraction(fit, g, design, anchored, not doubt, (warning,) if warning else ())
+    return _extraction(with_twins(simplified(fit, golden[-1])), golden, design)
 
 
 def _golden_g(design: Design) -> RealArray:
@@ -107,51 +105,12 @@ def _point_counts(omega: RealArray, skirt: float, order: int) -> list[int]:
     return sorted({*np.maximum(counts, _least_points(order)).tolist()}, reverse=True)
 
 
-def _best_fit(
-    omega: RealArray, traces: ComplexArray, golden: RealArray, skirt: float, hints: list[Ladder]
-) -> LadderFit:
-    few = slice(None, None, max(len(omega) // max(_SEARCH_POINTS, 6 * len(golden)), 1))
-    fits = []
-    for start in chain(hints, starting_ladders(omega, traces, golden, skirt)):
-        fits.append(fit_ladder(start, omega[few], traces[:, few]))
-        if fits[-1].systematic_error < _EXACT:
-            break
-    return fit_ladder(min(fits, key=lambda fit: fit.rms_error).ladder, omega, traces)
-
-
-def _simplest(fit: LadderFit, traces: ComplexArray, golden: RealArray) -> tuple[LadderFit, bool]:
-    """The fit with all held that the sweep lets be held, and whether the phases are among that.
-
-    At 0 Hz a ladder is a wire, which fixes the feeds' phases and the load. Holding those, and
-    lumped elements where they are lumped, sharpens every other value.
-    """
-
-    def holding(fit: LadderFit, start: Ladder, held: list[int]) -> LadderFit | None:
-        trial = fit_ladder(start, fit.omega, traces, held)
-        as_good = trial.rms_error < 1.02 * fit.rms_error + 0.5 * fit.systematic_error + 1e-6
-        return trial if as_good else None
-
-    ladder, positions = fit.ladder, Ladder(np.arange(len(fit.ladder.vector)))
-    load = min(1.0, golden[-1], key=lambda g: abs(np.log(g / ladder.g[-1])))
-    at_rest = ladder.with_values(
-        log_g=np.log([*ladder.g[:-1], load]),
-        phase=np.round(ladder["phase"] * 2 / np.pi) * np.pi / 2,
-    )
-    held = [ladder.order, *positions["phase"].tolist()]
-    anchored = holding(fit, at_rest, held)
-    fit, held = (anchored, held) if anchored else (fit, [])
-    lumped = holding(
-        fit, fit.ladder.with_values(parasitic=0), held + positions["parasitic"].tolist()
-    )
-    return lumped or fit, anchored is not None
-
-
-def _doubt(fit: LadderFit, ratios: RealArray, traces: ComplexArray) -> str | None:
+def _doubt(fit: LadderFit, ratios: RealArray, shares: RealArray) -> str | None:
     """Why the ladder cannot be trusted, if so."""
-    order, level = fit.ladder.order, np.abs(traces[1])
+    order, (reflected, level) = fit.ladder.order, np.abs(fit.traces[:2])
     if level.max() < SKIRT:
         return "No transmission below the cutoff. Check both cables, and the filter for a gap."
-    if level.min() > 0.9 * level.max() and np.abs(traces[0]).max() < 0.1:
+    if level.min() > 0.9 * level.max() and reflected.max() < 0.1:
         return (
             "Everything passes, as through a plain line. "
             "Check that the filter is connected, and sweep into its stopband."
@@ -166,7 +125,7 @@ def _doubt(fit: LadderFit, ratios: RealArray, traces: ComplexArray) -> str | Non
             f"An element is more than {_WILDEST_RATIO:g} times off its design. "
             "Check the profile's order, cutoff and impedance."
         )
-    if fit.sigma["log_g"].max() > _WORST_SIGMA:
+    if shares.max() > _WORST_SIGMA:
         return (
             "The sweep does not tell the elements from the feed lines. "
             "Check the profile's order, and sweep further into the stopband."
@@ -174,34 +133,35 @@ def _doubt(fit: LadderFit, ratios: RealArray, traces: ComplexArray) -> str | Non
     return None
 
 
-def _not_lumped(fit: LadderFit, g: RealArray, traces: ComplexArray, design: Design) -> str | None:
-    if not fit.ladder["parasitic"].any():
+def _not_lumped(fit: LadderFit, g: RealArray, design: Design) -> str | None:
+    if fit.ladder.is_ideal:
         return None
-    omega, traces = fit.omega[fit.omega <= 1], traces[:, fit.omega <= 1]
-    lumped = fit.ladder.with_values(log_g=np.log(g), parasitic=0, phase=0, delay=0)
+    omega, traces = fit.omega[fit.omega <= 1], fit.traces[:, fit.omega <= 1]
+    lumped = fit.ladder.with_values(log_g=np.log(g), parasitic=0, resonance=0, phase=0, delay=0)
     phase, delay = match_lines(omega, traces, lumped.traces(omega))
-    error = lumped.with_values(phase=phase, delay=delay).traces(omega)[: len(traces)] - traces
+    error = LadderFit(lumped.with_values(phase=phase, delay=delay), omega, traces).max_error
+    kind = "self-resonant parts" if fit.ladder["resonance"].any() else "short lines"
     highest = format_frequency(float(design.band.frequency_hz(fit.omega[-1])), 3)
     return (
-        f"The elements are fitted as short lines, to {fit.max_error:.3f} up to {highest}. Each "
-        "ratio is a line's length over its ideal length. As lumped parts, these values would "
-        f"miss the passband by {np.abs(error).max():.3f}."
+        f"The elements are not plain L and C, and were fitted as {kind} up to {highest}. Each "
+        "ratio is a size over the size that gives the prototype's passband. A plain ladder of "
+        f"these values would miss the measured passband by {error:.3f}."
     )
 
 
-def _extraction(
-    fit: LadderFit,
-    g: RealArray,
-    design: Design,
-    anchored: bool,
-    reliable: bool,
-    warnings: tuple[str, ...],
-) -> LadderExtraction:
-    ladder, order = fit.ladder, design.order
+def _extraction(fits: list[LadderFit], golden: RealArray, design: Design) -> LadderExtraction:
+    fit, ladder, order = fits[0], fits[0].ladder, design.order
+    g, covariance = equivalent_g(fit, golden)
+    for twin in fits[1:]:
+        half_apart = np.log(equivalent_g(twin, golden)[0] / g) / 2
+        covariance = covariance + np.outer(half_apart, half_apart)
+    element_shares = np.sqrt(np.diag(covariance))[:order]
+    doubt = _doubt(fit, g / golden, element_shares)
+    warning = doubt or _not_lumped(fit, g, design)
     # M_k,k+1 = 1/√(g_k·g_k+1) with g0 = 1, which is linear in the logarithms.
     by_log_g = -(np.eye(order + 1) + np.eye(order + 1, k=-1)) / 2
     couplings = np.exp(by_log_g @ np.log(g))
-    shares = np.sqrt(np.diag(by_log_g @ fit.covariance[: order + 1, : order + 1] @ by_log_g.T))
+    shares = np.sqrt(np.diag(by_log_g @ covariance @ by_log_g.T))
     matrix, sigma = (
         build_matrix(order, {Entry(k, k + 1): value for k, value in enumerate(line)})
         for line in (np.copysign(couplings, np.diag(design.golden.matrix, 1)), shares * couplings)
@@ -222,9 +182,10 @@ def _extraction(
         ),
         max_error=fit.max_error,
         rms_error=fit.rms_error,
-        reliable=reliable,
+        reliable=not doubt,
         ambiguous=False,
-        warnings=warnings,
+        warnings=(warning,) if warning else (),
         fit=fit,
-        first_element=("shunt" if shunt_first else "series") if anchored else None,
+        first_element=("shunt" if shunt_first else "series") if is_anchored(fit) else None,
+        element_shares=element_shares,
     )

@@ -1,4 +1,4 @@
-"""A lossy LC ladder between two feed lines, whose elements may be short lines themselves.
+"""A lossy LC ladder between two feed lines, whose elements may be lines or may resonate.
 
 All is normalised to the source's impedance and to the cutoff. The ladder begins with a shunt
 element. Its dual differs only in the signs of S11 and S22, which the feeds' phases take up.
@@ -24,6 +24,9 @@ class Places(NamedTuple):
     parasitic: slice
     """For the odd and the even elements, the other reactance over the wanted one. That is
     (Z/Z0)² for a wide line, (Z0/Z)² for a thin one, and 0 for a lumped element."""
+    resonance: slice
+    """For the odd and the even elements, the reactance that makes them resonate: a capacitor's
+    lead inductance, an inductor's own capacitance."""
     phase: slice
     delay: slice
     """In radians at the cutoff. This, the phase and the loss are the source's and load's feed."""
@@ -39,21 +42,29 @@ class Ladder:
     @classmethod
     def of(cls, g: RealArray) -> Self:
         """A lumped, lossless ladder with no feeds, from g1…gN+1."""
-        bare = cls(np.concatenate([np.log(g), np.zeros(len(g) + 8)]))
+        bare = cls(np.concatenate([np.log(g), np.zeros(len(g) + 10)]))
         return bare.with_values(loss_exponent=0.5)
 
     @property
     def order(self) -> int:
-        return int(self.vector.shape[-1] - 10) // 2
+        return int(self.vector.shape[-1] - 12) // 2
 
     @property
     def places(self) -> Places:
-        stops = np.cumsum([self.order + 1, self.order, 1, 2, 2, 2, 2]).tolist()
+        stops = np.cumsum([self.order + 1, self.order, 1, 2, 2, 2, 2, 2]).tolist()
         return Places(*map(slice, [0, *stops], stops))
 
     @property
     def g(self) -> RealArray:
         return np.exp(self["log_g"])
+
+    @property
+    def is_ideal(self) -> bool:
+        """True if each element is a plain L or C."""
+        return not (self["parasitic"].any() or self["resonance"].any())
+
+    def positions(self, kind: str) -> tuple[int, ...]:
+        return tuple(range(len(self.vector))[getattr(self.places, kind)])
 
     def __getitem__(self, kind: str) -> RealArray:
         return self.vector[..., getattr(self.places, kind)]
@@ -66,13 +77,14 @@ class Ladder:
 
     def traces(self, omega: RealArray) -> ComplexArray:
         """S11, S21 and S22 through the feeds, shape (..., 3, K)."""
-        log_g, loss, exponent, parasitic, phase, delay, feed_loss = (
+        log_g, loss, exponent, parasitic, resonance, phase, delay, feed_loss = (
             np.moveaxis(self.vector[..., place, None], -2, 0) for place in self.places
         )
         growth = omega ** exponent[0]
         a, b, c, d = 1.0, 0.0, 0.0, 1.0
         for k, g in enumerate(np.exp(log_g[:-1])):
             wanted, other = g * (1j * omega + loss[k] * growth), g * parasitic[k % 2] * 1j * omega
+            wanted = wanted / (1 + wanted * resonance[k % 2] * 1j * omega)
             cosh, sinhc = _line_terms(wanted * other)
             series, shunt = (wanted * sinhc, other * sinhc)[:: 1 if k % 2 else -1]
             a, b = a * cosh + b * shunt, a * series + b * cosh
@@ -88,6 +100,8 @@ class Ladder:
 
 def _line_terms(square: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
     """cosh γ and sinh(γ)/γ from γ²."""
+    if not square.any():
+        return np.ones_like(square), np.ones_like(square)
     # Below this the quotient would lose digits, and the line is lumped to twelve of them.
     gamma = np.sqrt(np.where(np.abs(square) < 1e-12, 1e-12, square))
     return np.cosh(gamma), np.sinh(gamma) / gamma

@@ -92,7 +92,7 @@ def ladder_elements(profile: Profile, extraction: Extraction) -> tuple[Element, 
         )
         for model in (extraction.model, design.golden)
     )
-    shares = _as_ladder(extraction).fit.sigma["log_g"][:-1].tolist()
+    shares = _as_ladder(extraction).element_shares.tolist()
     return tuple(
         Element(name, value, goldens[name], share * value)
         for (name, value), share in zip(values.items(), shares, strict=True)
