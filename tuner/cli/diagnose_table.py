@@ -9,6 +9,8 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from tuner.tuning.diagnosis import Diagnosis, Status
+from tuner.tuning.elements import Resize
+from tuner.tuning.moves import Move
 from tuner.tuning.readings import Reading
 from tuner.units import FREQUENCY_UNITS
 
@@ -61,7 +63,8 @@ def printable(text: str) -> str:
 def _notes(diagnosis: Diagnosis) -> Iterator[tuple[str, Text]]:
     if diagnosis.blocking:
         yield "To blame", Text(f"{', '.join(diagnosis.blocking)}, which no screw adjusts")
-    for place, move in enumerate(diagnosis.advice or diagnosis.resizes):
+    moves: Sequence[Move | Resize] = diagnosis.advice or diagnosis.resizes
+    for place, move in enumerate(moves):
         label = {0: "Next", 1: "Then"}.get(place, "")
         yield label, Text(move.sentence, "" if place else "bold")
     for warning in diagnosis.warnings:

@@ -1,12 +1,14 @@
 """One picture of a diagnosis: the traces, the residual, the deltas, and the poles and zeros."""
 
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from numpy.typing import NDArray
 
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.band import LowpassBand
@@ -80,8 +82,7 @@ def _draw_sweep(traces: Axes, residual: Axes, diagnosis: Diagnosis) -> None:
         Line2D([], [], color=GOLDEN, linestyle="--", linewidth=1, label="golden"),
         Line2D([], [], color="k", marker="|", label="limit"),
     ]
-    handles = [*traces.get_legend_handles_labels()[0], *styles]
-    traces.legend(handles=handles, ncols=7, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)
+    _legend_above(traces, styles)
     traces.set(title="Response", ylabel="dB", xlim=axis[[0, -1]], ylim=(_floor_db(data), 3))
     traces.tick_params(labelbottom=False)
     residual.set(
@@ -91,7 +92,7 @@ def _draw_sweep(traces: Axes, residual: Axes, diagnosis: Diagnosis) -> None:
     )
 
 
-def _points_shown(diagnosis: Diagnosis) -> RealArray:
+def _points_shown(diagnosis: Diagnosis) -> NDArray[np.intp]:
     band, frequency_hz = diagnosis.profile.design.band, diagnosis.sweep.frequency_hz
     reach = _LOWPASS_REACH if isinstance(band, LowpassBand) else _REACH
     ends_hz = [band.frequency_hz(-reach), band.frequency_hz(reach)]
@@ -156,7 +157,7 @@ def _draw_bars(
     axes.set(xlim=(-reach, reach), ylim=(len(names) - 0.4, -0.6))
     axes.set_yticks(rows, names, fontsize=min(9, 260 / len(names)))
     axes.grid(False, axis="y")
-    axes.legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)
+    _legend_above(axes)
 
 
 def _draw_roots(axes: Axes, diagnosis: Diagnosis) -> None:
@@ -172,7 +173,7 @@ def _draw_roots(axes: Axes, diagnosis: Diagnosis) -> None:
     axes.axhline(0, color="k", linewidth=0.6)
     axes.margins(0.05, 0.15)
     axes.set(title="Poles × and zeros ○, without loss", xlabel="Re Ω", ylabel="Im Ω")
-    axes.legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0, columnspacing=0.5)
+    _legend_above(axes)
 
 
 def _draw_nothing(axes: Axes, title: str) -> None:
@@ -180,3 +181,12 @@ def _draw_nothing(axes: Axes, title: str) -> None:
     axes.set_axis_off()
     note = "None, because the model does not explain the sweep."
     axes.text(0.5, 0.5, note, ha="center", color=GREY, transform=axes.transAxes)
+
+
+def _legend_above(axes: Axes, more: Sequence[Line2D] = ()) -> None:
+    """In one row beside the title, where it hides no data."""
+    handles = [*axes.get_legend_handles_labels()[0], *more]
+    spacing = {"borderpad": 0, "columnspacing": 1, "handlelength": 1.6, "handletextpad": 0.4}
+    axes.legend(
+        handles=handles, ncols=len(handles), loc="lower right", bbox_to_anchor=(1, 1), **spacing
+    )
