@@ -15,7 +15,7 @@ from tuner.units import format_frequency
 NEAR_BAND = 5.0
 # The same holds beyond a span of this share of the centre frequency, which limits a wide filter.
 _WIDEST_SPAN = 0.5
-_LEAST_REACH = 2.2
+_LEAST_REACH = 3.0
 # More points than this sharpen nothing that an operator could see.
 MOST_POINTS = 2001
 # An analyser's noise is a floor plus a share of the signal. This is the floor's power over the

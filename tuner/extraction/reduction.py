@@ -23,18 +23,23 @@ _MOST_STEPS = 25
 
 
 def reduce_to_topology(
-    matrix: RealArray, design: Design, tries: int, zeros: ComplexArray | None = None
+    matrix: RealArray,
+    design: Design,
+    tries: int,
+    zeros: ComplexArray | None = None,
+    *,
+    exact: bool = False,
 ) -> list[tuple[float, RealArray]]:
     """Distinct local optima over rotations, each with its χ², best first.
 
     All but one of the `tries` start at random. With the `zeros`, each way to share them among a
-    cascade's sections is a start too.
+    cascade's sections is a start too. An `exact` matrix is known to fit the topology.
     """
     peeled = with_golden_signs(peel(matrix, design), design)
     starts = [peeled, *_random_rotations(peeled, design, tries - 1)]
     if zeros is not None:
         starts += peel_cascade(matrix, design, zeros)
-    matrices, costs = _descend(with_golden_signs(np.array(starts), design), design)
+    matrices, costs = _descend(with_golden_signs(np.array(starts), design), design, exact)
     distinct: list[tuple[float, RealArray]] = []
     for index in np.argsort(costs):
         if all(np.abs(matrices[index] - other).max() > DISTINCT for _, other in distinct):
@@ -98,9 +103,9 @@ class _Problem(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def _problem(design: Design) -> _Problem:
+def _problem(design: Design, exact: bool) -> _Problem:
     size, layout = design.order + 2, layout_of(design)
-    spread = np.full((size, size), _LEFTOVER)
+    spread = np.full((size, size), _LEFTOVER / 20 if exact else _LEFTOVER)
     # Twice the prior's core stands in for its heavy tails.
     spread[layout.rows, layout.columns] = 2 * layout.spread[layout.entries]
     entries = np.triu_indices(size)
@@ -113,9 +118,9 @@ def _problem(design: Design) -> _Problem:
     return _Problem(entries, 1 / spread[entries], (p, q), by_row, by_column)
 
 
-def _descend(matrices: RealArray, design: Design) -> tuple[RealArray, RealArray]:
+def _descend(matrices: RealArray, design: Design, exact: bool) -> tuple[RealArray, RealArray]:
     """Levenberg-Marquardt over orthogonal matrices, for all starts at once."""
-    (rows, columns), weight, (p, q), by_row, by_column = _problem(design)
+    (rows, columns), weight, (p, q), by_row, by_column = _problem(design, exact)
     identity = np.eye(design.order + 2)
 
     def residuals(stack: RealArray) -> RealArray:

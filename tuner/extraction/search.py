@@ -59,6 +59,8 @@ class _Search:
                 self._look_further(attempt)
             if attempt and before.worse_than(self._best) < 2:
                 break
+        for start in starts.retuned(self._best):
+            self._descend_from(start)
         for start in starts.equivalents(self._best):
             self._add(refine(start))
         return self._fits
@@ -85,12 +87,16 @@ class _Search:
 
     def _try(self, candidates: Iterable[Fit], most: int = 1) -> None:
         for start in islice(candidates, most):
-            fit = refine(start, steps=15)
-            if not self._fits or fit.cost < 3 * self._best.cost:
-                fit = refine(fit)
-            self._add(fit)
+            self._descend_from(start)
             if self._best.at_noise and not is_bent(self._best):
                 return
+
+    def _descend_from(self, start: Fit) -> None:
+        """Take a few steps, and go on only if they show promise."""
+        fit = refine(start, steps=15)
+        if not self._fits or fit.cost < 3 * self._best.cost:
+            fit = refine(fit)
+        self._add(fit)
 
     def _add(self, fit: Fit) -> None:
         best = not self._fits or fit.worse_than(self._best) < 0

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tuner.extraction.cables import matching_port_terms
-from tuner.extraction.hidden import hidden_poles, placements
+from tuner.extraction.hidden import hidden_modes, hidden_poles, placements
 from tuner.extraction.observation import Observation
 from tuner.extraction.parameters import Layout
 from tuner.extraction.peeling import is_unique, sections_of
@@ -19,6 +19,7 @@ from tuner.model.response import FilterModel
 from tuner.model.zeros import transmission_zeros
 
 _RANDOM_ROTATIONS = 12
+_RETUNINGS = (0.05, -0.05, 0.12, -0.12, 0.25, -0.25)
 # An equivalent matrix whose χ² is worse by more than this is no rival.
 _RIVAL_CHI2 = 40
 
@@ -56,7 +57,7 @@ def equivalents(fit: Fit) -> Iterator[Fit]:
     """Other matrices of the same topology and response that are not far less plausible."""
     if is_unique(fit.layout.design):
         return
-    rotations = _rotations(fit.model.matrix, fit.layout.design)
+    rotations = _rotations(fit.model.matrix, fit.layout.design, exact=True)
     for chi2, matrix in rotations[:4]:
         apart = np.abs(matrix - fit.model.matrix).max()
         if chi2 < rotations[0][0] + _RIVAL_CHI2 and apart > DISTINCT:
@@ -65,7 +66,16 @@ def equivalents(fit: Fit) -> Iterator[Fit]:
 
 def rotated_into(fit: Fit, layout: Layout) -> Fit:
     """The same response, as nearly as another design's topology can give it."""
-    return _with_matrix(fit, _rotations(fit.model.matrix, layout.design)[0][1], layout)
+    return _with_matrix(fit, _rotations(fit.model.matrix, layout.design, exact=False)[0][1], layout)
+
+
+def retuned(fit: Fit) -> Iterator[Fit]:
+    """Starts with a hidden mode at nearby frequencies. Its narrow peak can lock on to noise."""
+    for shape in hidden_modes(fit):
+        for shift in _RETUNINGS:
+            values = fit.values.copy()
+            values[fit.layout.resonators] += shift * shape**2 / np.sum(shape**4)
+            yield Fit(fit.seen, fit.layout, values)
 
 
 def reshuffled(fit: Fit) -> Iterator[Fit]:
@@ -91,9 +101,9 @@ def reshuffled(fit: Fit) -> Iterator[Fit]:
         yield _with_matrix(fit, matrix)
 
 
-def _rotations(matrix: RealArray, design: Design) -> list[tuple[float, RealArray]]:
+def _rotations(matrix: RealArray, design: Design, *, exact: bool) -> list[tuple[float, RealArray]]:
     zeros = transmission_zeros(FilterModel(matrix, np.zeros(design.order)))
-    return reduce_to_topology(matrix, design, _tries(design), zeros)
+    return reduce_to_topology(matrix, design, _tries(design), zeros, exact=exact)
 
 
 def _with_matrix(fit: Fit, matrix: RealArray, layout: Layout | None = None) -> Fit:

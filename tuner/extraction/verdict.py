@@ -7,6 +7,7 @@ import numpy as np
 from tuner.extraction.backwards import BACKWARDS, seems_backwards
 from tuner.extraction.cables import in_physical_units
 from tuner.extraction.causes import objection
+from tuner.extraction.hidden import hidden_modes
 from tuner.extraction.reduction import DISTINCT
 from tuner.extraction.refine import Fit
 from tuner.extraction.remarks import explaining_strays, remarks, stray_hint
@@ -36,7 +37,11 @@ def judge(fits: Sequence[Fit]) -> Extraction:
 
     sigma = best.layout.matrix(best.sigma)
     spread = _spread_of_rivals(fits, sigma)
-    ambiguous = bool(backwards or spread.any() or sigma.max() > OPEN_SIGMA)
+    # Where a mode is buried and some misfit remains, the right matrix may just not have been found.
+    unsettled = sigma.max() > OPEN_SIGMA or (
+        sigma.max() > OPEN_SIGMA / 3 and not best.at_noise and hidden_modes(best)
+    )
+    ambiguous = bool(backwards or unsettled or spread.any())
     return _result(best, np.maximum(sigma, spread / 2), True, ambiguous, (*hints, *remarks(best)))
 
 
