@@ -40,6 +40,7 @@ class Unit:
     matrix: RealArray
     loss: RealArray
     sweep: Sweep
+    cables: ComplexArray
 
 
 @cache
@@ -73,7 +74,15 @@ def make_unit(
     loss = 1 / (unloaded_q * rng.uniform(0.8, 1.2, order) * design.band.fractional)
     axis = standard_axis() if frequency_hz is None else frequency_hz
     traces = exact_traces(matrix, loss, design.band.omega(axis))
-    return Unit(design, matrix, loss, measure(axis, traces, rng, noise))
+    cables = random_cables(axis, rng)
+    return Unit(design, matrix, loss, _with_noise(axis, traces * cables, rng, noise), cables)
+
+
+def swept_again(unit: Unit, matrix: RealArray, seed: int) -> Sweep:
+    """The unit with its screws at `matrix`, on the same cables and with fresh noise."""
+    axis = unit.sweep.frequency_hz
+    traces = exact_traces(matrix, unit.loss, unit.design.band.omega(axis))
+    return _with_noise(axis, traces * unit.cables, np.random.default_rng(seed), 1.0)
 
 
 def exact_traces(matrix: RealArray, loss: RealArray, omega: RealArray) -> ComplexArray:
@@ -87,11 +96,21 @@ def exact_traces(matrix: RealArray, loss: RealArray, omega: RealArray) -> Comple
 def measure(
     frequency_hz: RealArray, traces: ComplexArray, rng: np.random.Generator, noise: float = 1.0
 ) -> Sweep:
-    """Give each port any phase, 0 to 3 ns and 0 to 0.2 dB, and add the analyser's noise."""
+    """The traces behind random cables, with the analyser's noise."""
+    return _with_noise(frequency_hz, traces * random_cables(frequency_hz, rng), rng, noise)
+
+
+def random_cables(frequency_hz: RealArray, rng: np.random.Generator) -> ComplexArray:
+    """What multiplies S11, S21 and S22 when each port has any phase, 0 to 3 ns and 0 to 0.2 dB."""
     phase = rng.uniform(0, 2 * np.pi, (2, 1))
     phase = phase + 2 * np.pi * rng.uniform(0, 3e-9, (2, 1)) * frequency_hz
     source, load = 10 ** (-rng.uniform(0, 0.2, (2, 1)) / 20) * np.exp(-1j * phase)
-    traces = traces * [source * source, source * load, load * load]
+    return np.array([source * source, source * load, load * load])
+
+
+def _with_noise(
+    frequency_hz: RealArray, traces: ComplexArray, rng: np.random.Generator, noise: float
+) -> Sweep:
     level = noise * np.hypot(NOISE_FLOOR, TRACE_NOISE * np.abs(traces)) / np.sqrt(2)
     traces = traces + level * (rng.normal(size=traces.shape) + 1j * rng.normal(size=traces.shape))
     return Sweep(frequency_hz, *traces)
