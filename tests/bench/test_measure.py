@@ -29,6 +29,13 @@ def test_a_resonator_behind_lossy_lines_gives_its_frequency_and_unloaded_q(trace
     assert result.values["unloaded_q"] == pytest.approx(200, rel=0.01)
 
 
+def test_a_faint_reflection_under_ripple_still_tells_the_two_ports_apart():
+    f = np.linspace(2.3e9, 3.4e9, 201)
+    traces = measured(f, one_path(resonator(f, F0, 100, 750, 50)), delays_s=(2.5e-9, 2e-9))
+    traces["s11"] += 0.007
+    assert measure_resonance(f, traces).values["unloaded_q"] == pytest.approx(100, rel=0.05)
+
+
 def test_s21_alone_takes_the_ports_as_alike_and_says_so():
     result = measure_resonance(F, {"s21": resonator(F, F0, 200, 500, 500)["s21"]})
     assert result.values["unloaded_q"] == pytest.approx(200, rel=1e-3)

@@ -5,20 +5,21 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.band import Band, LowpassBand
 from tuner.model.design import Design
-from tuner.model.traces import decibels
+from tuner.model.traces import decibels, group_delay_s
 
 HALF_POWER = 0.5**0.5
 
 _GOLDEN_POINTS = 2001
-# Group delay is drawn where S21 is within 30 dB of its peak. Below, it is noise, and at a
-# transmission zero it is unbounded.
-_DELAY_FLOOR = 10 ** (-30 / 20)
+# Phase and delay count where S21 is within 30 dB of its peak. Below, they are noise, and at a
+# transmission zero the delay is unbounded.
+_PHASE_FLOOR = 10 ** (-30 / 20)
 # The phase's slope is taken over this share of the curve or more, so dense points add no noise.
-_DELAY_APERTURE = 1 / 400
+_DELAY_APERTURE = 1 / 200
 _LOWEST_DB = {"s11": -50.0, "s21": -120.0, "s22": -50.0}
 
 
@@ -57,7 +58,7 @@ class Response:
         if trace is None:
             return None
         if quantity == "phase":
-            return np.degrees(np.angle(trace))
+            return np.where(_is_strong(trace), np.degrees(np.angle(trace)), np.nan)
         return _delay_s(self.frequency_hz, trace)
 
 
@@ -122,19 +123,17 @@ def panels(responses: Sequence[Response], views: Sequence[str]) -> list[Panel]:
         found = {k: response.curve(quantity) for k, response in enumerate(responses)}
         curves = {k: _for_display(quantity, y) for k, y in found.items() if y is not None}
         if view in views and any(not responses[k].is_golden for k in curves):
-            span_hz = _span_hz([responses[k] for k in curves], quantity)
+            span_hz = _span_hz(responses, curves)
             result.append(Panel(heading, curves, span_hz, _range(quantity, list(curves.values()))))
     return result
 
 
-def _span_hz(responses: Sequence[Response], quantity: str) -> tuple[float, float]:
-    """Phase and delay show the range in which some response has a delay. Others show it all."""
-    axis_hz = np.concatenate([response.frequency_hz for response in responses])
-    if quantity in ("phase", "delay"):
-        delays = [delay for each in responses if (delay := each.curve("delay")) is not None]
-        strong_hz = axis_hz[np.isfinite(np.concatenate(delays))]
-        axis_hz = strong_hz if np.ptp(strong_hz) else axis_hz
-    return float(axis_hz.min()), float(axis_hz.max())
+def _span_hz(responses: Sequence[Response], curves: Mapping[int, RealArray]) -> tuple[float, float]:
+    """The range in which some curve has a value, or the whole sweep if that is one point."""
+    axis_hz = np.concatenate([responses[k].frequency_hz for k in curves])
+    known_hz = axis_hz[np.isfinite(np.concatenate(list(curves.values())))]
+    shown_hz = known_hz if np.unique(known_hz).size > 1 else axis_hz
+    return float(shown_hz.min()), float(shown_hz.max())
 
 
 def _for_display(quantity: str, values: RealArray) -> RealArray:
@@ -158,12 +157,14 @@ def _range(quantity: str, curves: Sequence[RealArray]) -> tuple[float, float]:
     return low - pad, high + pad
 
 
+def _is_strong(trace: ComplexArray) -> NDArray[np.bool_]:
+    size: RealArray = np.abs(trace)
+    return size >= _PHASE_FLOOR * float(size.max())
+
+
 def _delay_s(f: RealArray, trace: ComplexArray) -> RealArray:
-    strong = np.abs(trace) >= _DELAY_FLOOR * np.abs(trace).max()
-    half_hz = max(_DELAY_APERTURE * np.ptp(f[strong]), np.diff(f).min()) / 2
-    low_hz, high_hz = np.maximum(f - half_hz, f[0]), np.minimum(f + half_hz, f[-1])
-    turns = np.unwrap(np.angle(trace)) / (2 * np.pi)
-    delay_s = (np.interp(low_hz, f, turns) - np.interp(high_hz, f, turns)) / (high_hz - low_hz)
+    strong = _is_strong(trace)
+    delay_s = group_delay_s(f, trace, _DELAY_APERTURE * float(np.ptp(f[strong])))
     return np.where(strong, delay_s, np.nan)
 
 

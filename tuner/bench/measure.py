@@ -9,18 +9,19 @@ whatever line leads to the port, however lossy the resonator and however tight t
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tuner.bench.mode_search import (
     NOTABLE_MISFIT,
+    WORST_MISFIT,
     SeveralResonancesError,
     find_modes,
     follow_modes,
     misfit,
 )
-from tuner.bench.pole_fit import PoleFit
+from tuner.bench.pole_fit import PoleFit, refined, with_best_delay
 from tuner.errors import SweepError
 from tuner.model.arrays import ComplexArray, RealArray
 
@@ -135,12 +136,13 @@ def _fit_traces(
 
 def _fit_warnings(fits: Mapping[str, PoleFit]) -> tuple[str, ...]:
     lead = next(iter(fits.values()))
-    # A trace on which the resonance is faint hardly enters the result, however poor its fit.
+    # Ordinary ripple is a notable share of a faint circle, which hardly enters the result.
     warnings = [
         f"{name.upper()} departs from the fit by {misfit(fit):.1%} of the resonance. Check the "
         "calibration, and look for another mode nearby."
         for name, fit in fits.items()
-        if misfit(fit) > NOTABLE_MISFIT and (fit is lead or fit.systematic_error > NOTABLE_MISFIT)
+        if misfit(fit) > (NOTABLE_MISFIT if fit is lead else WORST_MISFIT)
+        or fit.systematic_error > NOTABLE_MISFIT
     ]
     if lead.width_uncertainty() > _NOTABLE:
         warnings.append(
@@ -171,6 +173,12 @@ def _diameter_error(fit: PoleFit) -> float:
     return float(np.sqrt(fit.variance / points) + fit.systematic_error)
 
 
+def _peak(through: PoleFit) -> float:
+    """The circle's diameter over a constant leak. A curved one trades it for a false delay."""
+    flat = with_best_delay(replace(through, degree=0))
+    return float(refined(flat, hold_modes=True).diameters[0])
+
+
 def _dissipated_share(fits: Mapping[str, PoleFit]) -> tuple[float, float, list[str]]:
     """The share of the width that no port accounts for, its uncertainty, and what was assumed."""
     through = fits.get("s21")
@@ -184,13 +192,13 @@ def _dissipated_share(fits: Mapping[str, PoleFit]) -> tuple[float, float, list[s
         return 1 - sum(shares), error, []
     # At resonance |S21| = 2·√(share 1 · share 2), less the loss of the two lines.
     line = ports[0].detuned_level if ports else 1.0
-    peak = float(through.diameters[0]) / line
-    error += _diameter_error(through) / line
+    peak, peak_error = _peak(through) / line, _diameter_error(through) / line
     if not ports or shares[0] <= 0:
         assumed = "No reflection shows the resonance, so Qu takes both ports as coupled alike."
-        return 1 - peak, error, [assumed] if peak > _NOTABLE else []
+        return 1 - peak, peak_error, [assumed] if peak > _NOTABLE else []
     far = peak**2 / (4 * shares[0])
     share = 1 - shares[0] - far
+    error = error * abs(1 - far / shares[0]) + 2 * far * peak_error / peak
     assumed = "With one reflection only, Qu takes both lines as equally lossy. Measure S22 too."
     return share, error, [assumed] if far * abs(1 - line) > _NOTABLE * share > 0 else []
 

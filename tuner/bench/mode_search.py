@@ -27,7 +27,9 @@ _CLEAR_OF_NOISE = 10.0
 # Shares of the circle's diameter. Measured single resonances leave under 1 %; a coupled pair that
 # is taken for one leaves more, even where its peaks have merged.
 NOTABLE_MISFIT = 0.01
-_WORST_MISFIT = 0.05
+WORST_MISFIT = 0.05
+# A trace whose modes are known from another may be poorer: ripple averages out of its circle.
+_WORST_FOLLOWING = 0.15
 # A further resonance within 12 dB of the largest is a rival. A smaller one is a spurious mode.
 _RIVAL = 0.25
 _WORST_UNCERTAINTY = 0.1
@@ -53,7 +55,7 @@ def find_modes(frequency_hz: RealArray, trace: ComplexArray, count: int) -> Pole
     whole = replace(found, frequency_hz=frequency_hz, trace=trace)
     fit = _with_least_background(_near_modes(whole), hold_modes=False)
     _refuse_unresolved(fit)
-    if misfit(fit) > _WORST_MISFIT:
+    if misfit(fit) > WORST_MISFIT:
         raise SweepError(
             f"it does not have the shape of {_resonances(count)}: the fit is off by "
             f"{misfit(fit):.0%}. Choose a range with nothing else in it, with --from and --to."
@@ -71,7 +73,7 @@ def follow_modes(lead: PoleFit, trace: ComplexArray) -> PoleFit | None:
     start = with_best_delay(PoleFit(lead.frequency_hz, trace, lead.modes, degree=0))
     fit = _with_least_background(start, hold_modes=True)
     without = refined(with_best_delay(replace(fit, modes=())))
-    shows_them = fit.gain_over(without) > _SIGNIFICANT and misfit(fit) < _WORST_MISFIT
+    shows_them = fit.gain_over(without) > _SIGNIFICANT and misfit(fit) < _WORST_FOLLOWING
     return fit if shows_them else None
 
 

@@ -1,6 +1,6 @@
 """A filter whose matrix can be changed: its response, its verdicts and what each delta does."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from math import ceil, floor
@@ -17,15 +17,13 @@ from tuner.model.response import FilterModel
 from tuner.model.sweep import Sweep
 from tuner.model.traces import decibels
 from tuner.model.zeros import transmission_zeros
-from tuner.tuning.limits import Verdict, judge_limits
+from tuner.tuning.limits import NARROWEST_APERTURE, Verdict, judge_limits
 from tuner.tuning.profile import Limit, Profile
 
 # Limits are judged on steps of this size over N² in arctan Ω. The narrowest ripple of a Chebyshev
 # passband, at its edge, then holds about 25 points, and a peak is missed by under 0.03 dB.
 _STEP_TIMES_ORDER_SQUARED = 0.2
 _WIDEST_STEP = 0.005
-# Points this share of the bandwidth outside a limit give its ends a group delay.
-_BEYOND_LIMIT = 0.005
 # Ω has no value at 0 Hz. A point at this share of a limit's upper end counts as being there.
 _NEARLY_DC = 1e-8
 # A lossless resonator that a change cuts off from both ports would make the response 0/0.
@@ -172,6 +170,11 @@ def rank_deltas(candidate: Candidate) -> list[Delta]:
     return sorted(deltas, key=lambda delta: -delta.effect)
 
 
+def widest_view(candidates: Iterable[Candidate]) -> Candidate:
+    """The one whose `view_hz` takes in those of the others."""
+    return max(candidates, key=lambda candidate: candidate.view_hz(2)[-1])
+
+
 def effect_of(candidate: Candidate, entry: Entry) -> float:
     """One entry's `Delta.effect`."""
     return _on_golden(candidate.profile, entry, candidate.value(entry))[0]
@@ -191,7 +194,8 @@ def _on_golden(profile: Profile, entry: Entry, value: float) -> tuple[float, flo
 def _judging_axis_hz(profile: Profile) -> RealArray:
     band = profile.design.band
     step = min(_STEP_TIMES_ORDER_SQUARED / profile.design.order**2, _WIDEST_STEP)
-    beyond_hz = _BEYOND_LIMIT * band.bandwidth_hz
+    # A point outside each limit gives its ends a group delay.
+    beyond_hz = NARROWEST_APERTURE * band.bandwidth_hz
     parts = []
     for low_hz, high_hz in {band.edges_hz, *((lim.from_hz, lim.to_hz) for lim in profile.limits)}:
         ends_hz = np.array([max(low_hz, _NEARLY_DC * high_hz), high_hz])

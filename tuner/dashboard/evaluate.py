@@ -16,7 +16,7 @@ from textual.widgets import Footer, Input, ProgressBar, Static
 from textual.worker import get_current_worker
 
 from tuner.bench.edits import apply_edit, parse_tolerances
-from tuner.bench.what_if import Candidate, effect_of
+from tuner.bench.what_if import Candidate, effect_of, widest_view
 from tuner.bench.yield_estimate import Sampling, estimate_yield
 from tuner.dashboard import theme
 from tuner.dashboard.evaluate_table import EntryTable
@@ -45,6 +45,7 @@ _BINDINGS = (
     ("c", "compare", "compare"),
     ("y", "ask_tolerances", "yield"),
     ("q", "leave", "quit"),
+    ("ctrl+c", "quit", ""),
 )
 
 
@@ -74,6 +75,7 @@ class EvaluateApp(App[None]):
         super().__init__()
         self._start, self._file, self._sampling = start, file, sampling
         self._golden = self._reference = Candidate.golden(start.profile)
+        self._view = widest_view((self._golden, start))
         self._warnings = warnings
         self._history = [start]
         self._ranked = False
@@ -245,5 +247,5 @@ class EvaluateApp(App[None]):
         )
         name = "golden" if self._reference is self._golden else "unchanged"
         for plot in self.query(TracePlot):
-            plot.plot = trace_plot(str(plot.id), candidate, self._reference, name, self._golden)
+            plot.plot = trace_plot(str(plot.id), candidate, self._reference, name, self._view)
         self._table.show(candidate, select)

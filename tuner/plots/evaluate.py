@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from tuner.bench.what_if import Candidate, Delta
+from tuner.bench.what_if import Candidate, Delta, widest_view
 from tuner.bench.yield_estimate import YieldEstimate
 from tuner.model.traces import decibels
 from tuner.plots.figure import BLUE, GOLDEN, GREEN, GREY, RED, drawing, frequency_unit
 from tuner.tuning.limits import describe_limit
 
 _MOST_BARS = 12
+# The ticks at the ends keep a limit at one frequency visible.
+_LIMIT = "k|-"
 
 
 def plot_evaluation(
@@ -44,7 +46,8 @@ def plot_evaluation(
 def _draw_trace(
     axes: Axes, trace: str, candidates: Mapping[str, Candidate], subject: Candidate
 ) -> None:
-    f = subject.view_hz(2001)
+    view = widest_view(candidates.values())
+    f = view.view_hz(2001)
     scale, unit = frequency_unit(f[-1])
     for name, candidate in candidates.items():
         stroke, colour = (":", GOLDEN) if name == "golden" else ("--", GREY)
@@ -53,10 +56,10 @@ def _draw_trace(
         layer = 2 + (candidate is not subject)
         axes.plot(f / scale, level_db, linestyle=stroke, color=colour, label=name, zorder=layer)
     for limit in subject.level_limits(trace):
-        axes.hlines(limit.value, limit.from_hz / scale, limit.to_hz / scale, RED, linewidth=2.5)
-    axes.plot([], [], color=RED, linewidth=2.5, label="limit")
+        axes.plot([limit.from_hz / scale, limit.to_hz / scale], [limit.value] * 2, _LIMIT)
+    axes.plot([], [], _LIMIT, label="limit")
     axes.set(title=f"|{trace.upper()}| (dB)", xlabel=f"Frequency ({unit})")
-    axes.set(xlim=f[[0, -1]] / scale, ylim=(subject.floor_db(trace), 1))
+    axes.set(xlim=f[[0, -1]] / scale, ylim=(view.floor_db(trace), 1))
 
 
 def _draw_effects(axes: Axes, deltas: Sequence[Delta], order: int) -> None:
