@@ -104,7 +104,7 @@ class Link:
                 raise self._silence()
 
     def _silence(self) -> DriverError:
-        step = "Check the cable and the analyser's screen, or raise the time-out."
+        step = "Check the cable, the driver and the analyser's screen, or raise the time-out."
         if self._buffer:
             count = len(self._buffer)
             return DriverError(f"The reply to {self._request} stopped after {count} bytes. {step}")
