@@ -25,7 +25,10 @@ def lines_of(outcome):
 def process(*arguments):
     command = [sys.executable, "-m", "tuner", *arguments]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    # A test run in the background ignores SIGINT, and so would its child.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(command, text=True, **pipes) as child:
+        signal.signal(signal.SIGINT, inherited)
         try:
             yield child
         finally:
@@ -105,6 +108,20 @@ def test_a_fault_that_lasts_ends_a_headless_run_with_status_3(fault):
     with pytest.raises(InstrumentError, match=rf"{fault} Gave up after retrying for 0.5 s") as end:
         next(stream)
     assert end.value.exit_status == 3
+
+
+def test_the_time_to_retry_also_ends_a_wait_for_a_silent_analyser():
+    bench = Bench()
+
+    def time_out_once():
+        del bench.read
+        bench.answering.clear()
+        raise InstrumentError("No reply.")
+
+    bench.read = time_out_once
+    with pytest.raises(InstrumentError, match=r"No reply\. Gave up"):
+        next(diagnoses(bench, Session(PROFILE), 0.5))
+    assert bench.closed
 
 
 def test_an_analyser_that_refuses_gets_one_message_and_status_3(run_tuner):

@@ -20,7 +20,7 @@ def row(text, label):
 
 async def test_80_by_24_holds_the_move_the_bars_the_plot_and_the_verdict():
     async with using(Viewer(feed_of(Bench(HIGH_R3)))) as user:
-        await user.sees("Turn R3 clockwise by 1.2", "▶R3", "⠒ S11", "⠒ S21", "⠂ golden", "⠒ limit")
+        await user.sees("Turn R3 clockwise by 1.2", "▶R3", "S11 S21 limit golden")
         await user.sees_large("R3 ↷ 1.2")
         await user.sees("✗ NOT IN SPEC", "fit 0.00", "Qu 45", "sweeps/s", "? help")
         assert re.search(r"\[─*┼.*■.* \+0\.40", row(user.text, "R3"))
@@ -72,6 +72,26 @@ async def test_it_says_stop_when_the_screw_in_hand_arrives(monkeypatch):
         await user.sees_large("R3 ✓ STOP")
         monkeypatch.setattr(viewer, "STOP_SHOWN_S", 0)
         await user.sees("Turn R1")
+
+
+async def test_a_wrong_screw_is_called_out():
+    bench = Bench(HIGH_R3)
+    async with using(Viewer(feed_of(bench))) as user:
+        await user.sees("Turn R3")
+        bench.offsets = HIGH_R3 | {"2-2": -0.3}
+        await user.sees("✗ Mistake", "✗ Wrong screw: R2")
+
+
+async def test_a_unit_that_passes_halfway_through_a_move_keeps_the_live_bar():
+    bench = Bench({"1-1": 0.5})
+    async with using(Viewer(feed_of(bench))) as user:
+        await user.sees("Turn R1")
+        for offset in (0.4, 0.3, 0.2, 0.12, 0.06):
+            bench.offsets = {"1-1": offset}
+            await user.lets_sweeps_pass(bench, 2)
+        await user.sees("✓ IN SPEC", "Finish turning R1")
+        bench.offsets = {}
+        await user.sees("Every limit is met.")
 
 
 async def test_a_bad_iris_is_named_and_marked():

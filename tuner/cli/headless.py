@@ -57,7 +57,7 @@ def _recover(
         given_up.set()
         source.close()  # This ends a read that is still waiting.
 
-    deadline = threading.Timer(retry_s or 0, give_up)
+    deadline = threading.Timer(min(retry_s or 0, threading.TIMEOUT_MAX), give_up)
     if retry_s is not None:
         deadline.start()
     try:

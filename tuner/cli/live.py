@@ -1,8 +1,6 @@
 """`tuner live`: tune a filter on an analyser, or follow a field solver's file."""
 
 from contextlib import AbstractContextManager, closing
-from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -23,15 +21,12 @@ from tuner.cli.records_options import DatabaseOption, OperatorOption, StationOpt
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from tuner.acquisition.source import SweepSource
     from tuner.model.sweep import Sweep
     from tuner.tuning.profile import Profile
 
 # Several time-outs and reconnections, and still short enough for a CI job to fail promptly.
 RETRY_S = 20.0
-_LONGEST_RETRY_S = 7 * 86400
 
 
 def command(
@@ -45,13 +40,12 @@ def command(
     as_json: JsonOption = False,
     sweeps: Annotated[
         int | None,
-        typer.Option(min=1, max=10**9, metavar="N", help="Headless: end after N sweeps."),
+        typer.Option(min=1, metavar="N", help="Headless: end after N sweeps."),
     ] = None,
     retry: Annotated[
         int | None,
         typer.Option(
             min=0,
-            max=_LONGEST_RETRY_S,
             metavar="SECONDS",
             help=f"Headless: how long to retry after a fault. By default {RETRY_S:g}, "
             "and no limit with --watch.",
@@ -70,6 +64,7 @@ def command(
     data_format: DataFormatOption = None,
 ) -> None:
     """Tune a filter on an analyser, or follow a file that a field solver rewrites."""
+    from tuner.acquisition.watch import WatchedFile
     from tuner.files.profiles import load_profile
     from tuner.files.sweeps import read_sweep
 
@@ -86,8 +81,14 @@ def command(
 
     opened: AbstractContextManager[SweepSource]
     if watch is not None:
-        stated = {"ports": ports, "frequency_unit": frequency_unit, "data_format": data_format}
-        opened = _watched(watch, partial(read_sweep, profile=loaded, **stated), forward_only)
+
+        def read(path: Path) -> "Sweep":
+            sweep = read_sweep(
+                path, loaded, ports=ports, frequency_unit=frequency_unit, data_format=data_format
+            )
+            return sweep.forward_only() if forward_only else sweep
+
+        opened = closing(WatchedFile(watch, read))
     else:
         opened = open_analyser(
             resource or "",
@@ -106,17 +107,6 @@ def command(
             _show_station(source, loaded, database, operator, station)
 
 
-def _watched(
-    path: Path, read_file: "Callable[[Path], Sweep]", forward_only: bool
-) -> "AbstractContextManager[SweepSource]":
-    from tuner.acquisition.watch import WatchedFile
-
-    def read(path: Path) -> "Sweep":
-        return read_file(path).forward_only() if forward_only else read_file(path)
-
-    return closing(WatchedFile(path, read))
-
-
 def _print_sweeps(
     source: "SweepSource",
     profile: "Profile",
@@ -128,8 +118,10 @@ def _print_sweeps(
     from tuner.tuning.session import Session
 
     before = None
-    for diagnosis in islice(diagnoses(source, Session(profile), retry_s), count):
+    for number, diagnosis in enumerate(diagnoses(source, Session(profile), retry_s), start=1):
         report(diagnosis, before, as_json=as_json)
+        if number == count:
+            return
         before = diagnosis
 
 

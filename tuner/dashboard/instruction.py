@@ -78,9 +78,9 @@ def _advise(diagnosis: Diagnosis, *, stopping: bool) -> Instruction:
     colour = theme.ONE_WAY if _ARROWS[move.direction] in "↷↑" else theme.OTHER_WAY
     if diagnosis.mistake:
         title, colour = "✗ Mistake: read the line at the bottom", theme.BAD
-    screw = move.screw if isinstance(move, Move) else None
+    gauged = move.screw if isinstance(move, Move) else None
     return Instruction(
-        headline, move.sentence, colour, suffix, screw, title, _list("then", moves[1:])
+        headline, move.sentence, colour, suffix, gauged, title, _list("then", moves[1:])
     )
 
 

@@ -71,7 +71,9 @@ def plan_layout(view: str, profile: Profile, terminal: Size) -> Layout:
         rows = max(terminal.height - _SINGLE_LINES - above - _FRAME, 1)
         groups = group_sizes(profile)
         columns = math.ceil(sum(groups) / rows)
-        if not large and sum(groups) > rows - _NOTICE_LINES:
+        # Two columns leave rows for the margin's plot, or in a small terminal for a warning.
+        wanted = _LOWEST_MARGIN_PLOT + _FRAME + 1 if large else _NOTICE_LINES
+        if len(groups) > 1 and sum(groups) + wanted > rows:
             columns = max(columns, 2)
         least_width = columns * NARROWEST_COLUMN + 1 + 2 * large
         left_width = max(least_width, round(terminal.width * (0.4 if columns == 1 else 0.46)))
