@@ -55,30 +55,26 @@ def _culprits(
     suspects = np.flatnonzero(linkage.fixed & (np.abs(deltas) > _SIGNIFICANT * sigma))
     at_golden = criteria.excess(linkage.profile.design.golden.matrix)
     metric = at_golden.metric()
-    faults = np.diag(deltas)[suspects]
-    faults -= (
-        np.linalg.solve(
-            effects @ metric @ effects.T + _ridge(effects), effects @ metric @ faults.T
-        ).T
-        @ effects
-    )
+    faults, weighted = np.diag(deltas)[suspects], effects @ metric
+    # The damping lets two screws share one entry.
+    among_screws = weighted @ effects.T + 1e-9 * np.eye(len(effects))
+    faults -= faults @ np.linalg.solve(among_screws, weighted).T @ effects
     harm = faults @ metric @ faults.T
 
-    left, stages, order = np.ones(len(suspects)), [], []
-    for _ in suspects:
-        stages.append(left.copy())
+    # Where even the golden matrix fails, only what makes it clearly worse is to blame.
+    allowed = max(0.0, at_golden.worst + 0.5)
+    left, order = np.ones(len(suspects)), list[int]()
+    while left.any() and at_golden.after(left @ faults).max() > allowed:
         relief = np.where(left, 2 * harm @ left - harm.diagonal(), -np.inf)
         order.append(int(relief.argmax()))
         left[order[-1]] = 0
-    worst = at_golden.after(np.array([*stages, left]) @ faults).max(axis=1)
-    # Where even the golden matrix fails, only what makes it clearly worse is to blame.
-    count = int((worst <= max(0.0, at_golden.worst + 0.5)).argmax())
-    return [int(suspects[k]) for k in order[: max(count, at_golden.worst < 0)]]
-
-
-def _ridge(effects: RealArray) -> RealArray:
-    """Two screws may share one entry."""
-    return 1e-9 * np.eye(len(effects))
+    if not order and at_golden.worst < 0 and suspects.size:
+        order.append(int(harm.diagonal().argmax()))
+    # One that was restored on the way may turn out harmless once the later ones are.
+    for k in order[1:-1]:
+        left[k] = 1
+        left[k] = at_golden.after(left @ faults).max() <= allowed
+    return [int(suspects[k]) for k in order if k == order[0] or not left[k]]
 
 
 def _describe_fault(linkage: Linkage, place: int, value: float) -> str:

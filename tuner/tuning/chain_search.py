@@ -3,7 +3,8 @@
 import numpy as np
 
 from tuner.model.arrays import ComplexArray, RealArray
-from tuner.tuning.chain import MODEL_ERROR, Chain, Reflection
+from tuner.model.matrix import Entry
+from tuner.tuning.chain import Chain, Reflection
 
 # A resonator is sought this far beyond each end of the sweep, in Ω.
 _BEYOND = 6.0
@@ -11,8 +12,12 @@ _SCAN_POINTS = 300
 _STARTS = 2
 # A longer chain must lower the cost to this share, or its last resonators are not seen.
 _HELPS = 0.6
-# A resonator outside the sweep counts as seen if its σ is under this share of its offset.
-_PLACED = 0.1
+# A resonator counts as seen if its σ is under this share of its offset.
+_PLACED = 0.12
+# What dispersion leaves of a fit that lacks no resonator.
+_EXPLAINED_RMS = 0.012
+# A fit this good may lack a resonator that barely shows, but no other.
+CLEAN_RMS = 0.03
 
 
 def find_chain(seen: Reflection) -> Chain:
@@ -20,19 +25,22 @@ def find_chain(seen: Reflection) -> Chain:
     chains: list[Chain] = []
     for length in range(1, seen.design.order + 1):
         starts = _behind_tuned_front(seen, length) + (_behind(chains[-1]) if chains else [])
-        chains.append(min((start.refined() for start in starts), key=lambda chain: chain.cost))
-        if length > 1 and chains[-2].rms < 2 * MODEL_ERROR and not _helps(chains[-1], chains[-2]):
+        chain = min((start.refined() for start in starts), key=lambda chain: chain.cost)
+        front = chains[-1] if chains else None
+        if front and front.rms < CLEAN_RMS and not _places_its_last(chain):
             break
-    chains = [chain for chain in chains if chain.length == 1 or _shows_its_last(chain)]
+        if front and front.rms < _EXPLAINED_RMS and not _helps(chain, front):
+            break
+        chains.append(chain)
     best = min(chains, key=lambda chain: chain.cost)
     return next(chain for chain in chains if not _helps(best, chain))
 
 
-def _shows_its_last(chain: Chain) -> bool:
-    """Out of the sweep, a resonator on the wrong side fits about as well, and σ is large."""
-    last, omega = (chain.length, chain.length), chain.seen.omega
-    place, sigma = chain.matrix[last], chain.sigma[chain.entries.index(last)]
-    return bool(omega[0] < place < omega[-1] or sigma < _PLACED * abs(place))
+def _places_its_last(chain: Chain) -> bool:
+    """A resonator that barely shows fits about as well on the wrong side, and has a large σ."""
+    last = Entry(chain.length, chain.length)
+    sigma = chain.sigma[chain.entries.index(last)]
+    return bool(sigma < _PLACED * max(abs(chain.matrix[last]), 4))
 
 
 def _helps(longer: Chain, shorter: Chain) -> bool:
@@ -81,9 +89,9 @@ def _scan(
     With `pulled`, the resonator before it was fitted alone, and its value holds the other's pull.
     """
     omega = seen.omega
-    places = np.linspace(omega[0] - _BEYOND, omega[-1] + _BEYOND, _SCAN_POINTS)
-    # A resonance is made no sharper than the scan's step can find.
-    inward = omega - places[:, None] - 1j * (loss + (places[1] - places[0]) / 2)
+    # Resonances are sharpest next to the band, and are made no sharper than the scan can find.
+    places = np.sinh(np.linspace(*np.arcsinh(omega[[0, -1]] + [-_BEYOND, _BEYOND]), _SCAN_POINTS))
+    inward = omega - (places + 1j * (loss + np.gradient(places) / 2))[:, None]
     for k in range(length - 1, 0, -1):
         coupling, tuning = matrix[k, k + 1], matrix[k, k]
         if pulled and k == length - 1:

@@ -12,7 +12,7 @@ from tuner.model.design import Design
 from tuner.model.response import FilterModel
 from tuner.model.sweep import Sweep
 from tuner.tuning.chain import MODEL_ERROR, Chain, Reflection
-from tuner.tuning.chain_search import find_chain
+from tuner.tuning.chain_search import CLEAN_RMS, find_chain
 from tuner.tuning.hidden import locate_hidden
 from tuner.tuning.linkage import Linkage
 from tuner.tuning.planner import Plan
@@ -29,17 +29,19 @@ _DARK = 0.25
 _PITCH_DARK = 1e-5
 # The last resonator alone cannot darken it further than this. A dead cable on port 2 can.
 _DEAD = 1e-3
-# A chain should explain S11 to the first rms. The second will do where a resonator is plainly far
-# off, since a move is then right whatever the fit has made of those behind it.
-_CLEAN_RMS, _WORST_RMS = 0.03, 0.1
+# A fit this poor will do where a resonator is plainly far off, since a move is then right
+# whatever the fit has made of those behind it.
+_WORST_RMS = 0.15
 # A cable alone must fit this many times worse.
 _BETTER_THAN_CABLE = 5.0
 # A coupling that is off by more than this share, plus this much, belongs to another filter.
 _ABSURD_SHARE, _ABSURD = 0.3, 0.05
 # Where a resonator that does not show is first taken to be: a screw backed out tunes high.
 _OUT_OF_SIGHT = 5.0
-# The σ of what lies behind the chain: nothing is known of it.
-_UNKNOWN = 10.0
+# A move by a guess stops short: one that overshoots can jump right across the band.
+_GUESSED_SHARE = 0.75
+# The least σ of so rough a fit, and the σ of what lies behind the chain.
+_ROUGH, _UNKNOWN = 0.05, 10.0
 _REACH, _MOST_POINTS = 30.0, 400
 
 
@@ -50,8 +52,8 @@ class CoarseGuide:
         self._design = design
         self._chain: Chain | None = None
         self._search_start: Chain | None = None
-        """The chain when the search for the resonator behind it began."""
-        self._first_guess = _OUT_OF_SIGHT
+        """The chain when the resonator behind it was last placed, at `_guess`."""
+        self._guess = _OUT_OF_SIGHT
 
     def follow(self, sweep: Sweep) -> Extraction | None:
         """The quick way, while the same resonator is being brought in or S21 stays noise."""
@@ -71,6 +73,7 @@ class CoarseGuide:
         seen, view = None if settled else _reflection(sweep, self._design), None
         if seen is not None:
             view = self._view(find_chain(seen), sweep, extraction)
+            view = view or self._view(_chain_of(extraction, seen), sweep)
         if view is None:
             self._chain = self._search_start = None
         return view
@@ -91,9 +94,10 @@ class CoarseGuide:
     def _hidden_place(self, chain: Chain, attempt: Extraction | None) -> float:
         start = self._search_start
         if start is None or start.length != chain.length:
-            start = self._search_start = chain
-            self._first_guess = _place_in(attempt, chain) or _OUT_OF_SIGHT
-        return locate_hidden(start, chain) or self._first_guess
+            self._search_start, self._guess = chain, _place_in(attempt, chain) or _OUT_OF_SIGHT
+        elif place := locate_hidden(start, chain):
+            self._search_start, self._guess = chain, place
+        return self._guess
 
 
 def coarse_plan(linkage: Linkage, view: Extraction) -> Plan:
@@ -105,7 +109,8 @@ def coarse_plan(linkage: Linkage, view: Extraction) -> Plan:
     if not off:
         return Plan(amounts, now, ())
     k = int(min(off, key=lambda k: screws[k].adjusts))
-    amounts[k] = -offsets[k]
+    guessed = view.sigma[screws[k].adjusts] == _UNKNOWN
+    amounts[k] = -offsets[k] * (_GUESSED_SHARE if guessed else 1)
     return Plan(amounts, now + amounts @ linkage.effects, (k,))
 
 
@@ -139,6 +144,15 @@ def _reflection(sweep: Sweep, design: Design) -> Reflection | None:
     return Reflection(design, band.omega(frequency_hz[near]), offset, s11)
 
 
+def _chain_of(attempt: Extraction, seen: Reflection) -> Chain:
+    """The full extraction's best attempt, which may explain S11 although it was not trusted."""
+    band, model = seen.design.band, attempt.model
+    passage = attempt.ports.factors(band.frequency_hz(seen.omega))[0]
+    curvature, delay, phase = -np.polyfit(seen.offset, np.unwrap(np.angle(passage)), 2)
+    cable = np.array([-np.log(np.abs(passage[0])), phase, delay, curvature])
+    return Chain.of(seen, model.order, model.matrix, float(model.loss.mean()), cable).refined()
+
+
 def _place_in(attempt: Extraction | None, chain: Chain) -> float | None:
     """Where the full extraction has the resonator behind the chain, if it agrees up to there.
 
@@ -159,7 +173,7 @@ def _is_believable(chain: Chain, passed_power: float) -> bool:
     deltas = np.abs(chain.completed() - golden)
     far_off = deltas.diagonal().max() > _FAR_OFF
     absurd = np.triu(deltas > _ABSURD + _ABSURD_SHARE * np.abs(golden), 1)
-    worst_rms = _WORST_RMS if deltas[first, first] > _FAR_OFF else _CLEAN_RMS
+    worst_rms = _WORST_RMS if deltas[first, first] > _FAR_OFF else CLEAN_RMS
     return bool(
         chain.rms < min(worst_rms, _cable_misfit(chain.seen) / _BETTER_THAN_CABLE)
         and (far_off or chain.length < design.order)
@@ -192,11 +206,11 @@ def _cable_misfit(seen: Reflection) -> float:
 def _as_extraction(chain: Chain, matrix: RealArray) -> Extraction:
     design, (rows, columns) = chain.seen.design, np.transpose(chain.entries)
     band, sigma = design.band, np.full_like(matrix, _UNKNOWN)
-    sigma[rows, columns] = sigma[columns, rows] = chain.sigma.clip(None, _UNKNOWN)
+    sigma[rows, columns] = sigma[columns, rows] = chain.sigma.clip(_ROUGH, _UNKNOWN)
     if chain.length < design.order:
         # The last resonator's value holds the pull of the one behind it.
         last = chain.length
-        sigma[last, last] += matrix[last, last + 1] ** 2 / _OUT_OF_SIGHT / 2
+        sigma[last, last] += matrix[last, last + 1] ** 2 / _OUT_OF_SIGHT
     per_hz = 2 / band.bandwidth_hz
     loss_np, phase, delay, curvature = np.outer(chain.cable / 2, [1, 0])
     ports = PortTerms(

@@ -13,6 +13,8 @@ from tuner.tuning.chain import Chain
 
 # The slope b must stand this many σ above what the regression leaves unexplained.
 _SIGNIFICANT = 5.0
+# A smaller change of the pull could be drift.
+_LEAST_PULL = 0.003
 # The series in Ω holds this far from the centre.
 _NEAR_BAND = 1.5
 # Nearer than the first it would show, and one move brings it in by no more than the second.
@@ -32,12 +34,11 @@ def locate_hidden(before: Chain, now: Chain) -> float | None:
     change = (now.seen.s11 - before.seen.s11)[near].view(float)
     inverse = np.linalg.inv(terms @ terms.T)
     a, b, _ = fitted = inverse @ terms @ change
-    if abs(b) <= _SIGNIFICANT * np.std(change - fitted @ terms) * inverse[1, 1] ** 0.5:
+    if (
+        abs(a) < _LEAST_PULL
+        or b**2 <= _SIGNIFICANT**2 * np.var(change - fitted @ terms) * inverse[1, 1]
+    ):
         return None
     coupling = now.seen.design.golden.matrix[now.length, now.length + 1]
-    nearness = (b / a + np.array([a, -a]) / coupling**2) / 2
-    # A move of the neighbour itself gives no slope, and would put the two places on either side.
-    if nearness[0] * nearness[1] < 0 and abs(b / a) < abs(a) / coupling**2 / 2:
-        return None
-    side = np.sign(b / a)
-    return float(side / np.clip(side * nearness[1], 1 / _FARTHEST, 1 / _NEAREST))
+    nearness = (b / a - a / coupling**2) / 2
+    return float(np.copysign(1 / np.clip(abs(nearness), 1 / _FARTHEST, 1 / _NEAREST), nearness))

@@ -11,7 +11,9 @@ from tuner.tuning.blame import Blame, blame
 from tuner.tuning.criteria import Criteria
 from tuner.tuning.limits import Verdict
 from tuner.tuning.linkage import Linkage
-from tuner.tuning.target import Setting, best_setting, goal_for, nearest_setting, setting_at
+from tuner.tuning.samples import Samples
+from tuner.tuning.seeker import Seeker, Situation
+from tuner.tuning.target import Setting, goal_for
 
 # What the model misses of a sweep is taken to last if no screw is further than the first of these
 # from its target, and to pass if one is as far as the second.
@@ -20,6 +22,8 @@ _NEAR, _FAR = 0.1, 0.3
 _SURE = 3.0
 # and by this much excess besides, about 0.2 dB, which the search itself may have left.
 _SEARCH_SLACK = 0.1
+# Next to the target, the sweep itself makes up for this share of the entries' errors.
+_ANCHORED_SHARE = 0.75
 # With a screw further off than this, the couplings are not yet what they will be.
 _TOO_FAR_TO_JUDGE = 2.0
 # No hand makes a move smaller than this share of a screw's tolerance.
@@ -34,10 +38,8 @@ class Plan:
     """The entries once all moves are made."""
     order: tuple[int, ...]
     """The screws to move, best first."""
-    best_excess: float = -1.0
-    """What the best setting within reach leaves. Above zero, it seems to fail a limit."""
     blame: Blame | None = None
-    """Set when it surely fails."""
+    """Set when the best setting within reach surely fails a limit."""
     marginal: bool = False
     """It seems to fail, and the unit is near enough to tune for that to mean something."""
 
@@ -48,6 +50,9 @@ class Planner:
     def __init__(self) -> None:
         self.plan: Plan | None = None
         self._rooms: tuple[float, ...] = ()
+        self._samples: Samples | None = None
+        self._seeker = Seeker()
+        self._blamed: tuple[Setting, Blame] | None = None
 
     def follow(self, linkage: Linkage, now: RealArray, held: int | None) -> Plan:
         """Keep the last plan's target, while a screw is on its way there."""
@@ -80,27 +85,32 @@ class Planner:
         if trust:
             criteria = criteria.anchored(sweep, extraction, verdicts, trust)
 
-        setting = None if afresh else self._same_screws(criteria, linkage, now, held)
-        if setting is None or last is None:
-            best = best_setting(criteria, linkage, now, None if last is None else aim)
-            setting, best_excess = nearest_setting(criteria, linkage, now, best, held), best.worst
-            earlier_blame = None
-        else:
-            best_excess, earlier_blame = min(last.best_excess, setting.worst), last.blame
+        at, seeker = Situation(criteria, linkage, now), self._seeker
+        setting = (
+            None if afresh or not last else seeker.resume(at, self._resumed(linkage, now, held))
+        )
+        setting = setting or seeker.choose(at, held)
+        may_judge = distance < _TOO_FAR_TO_JUDGE
+        if may_judge:
+            setting = seeker.reconsider(at, held, warm=last is not None) or setting
+        assert seeker.best is not None
+        best_excess = min(seeker.best.worst, setting.worst)
 
-        measured = criteria.measured_excess(verdicts)
-        fault, arrived = None, False
-        doubtful = best_excess > 0 and distance < _TOO_FAR_TO_JUDGE
-        if doubtful:
+        measured, fault = criteria.measured_excess(verdicts), None
+        doubtful = may_judge and best_excess > 0
+        arrived = doubtful and trust == 1 and 0 < measured <= goal_for(best_excess)
+        if doubtful and not extraction.ambiguous:
             sigma = extraction.sigma[linkage.places]
-            doubt = _doubt(linkage, setting, sigma, now) * (1 - 0.75 * trust)
+            doubt = _doubt(linkage, setting, sigma, now) * (1 - _ANCHORED_SHARE * trust)
             # A verdict once given stands until the evidence has clearly gone.
             doubt *= 0.5 if last is not None and last.blame else 1.0
-            arrived = trust == 1 and 0 < measured <= goal_for(best_excess)
-            if (best_excess > doubt + _SEARCH_SLACK or arrived) and not extraction.ambiguous:
-                fault = earlier_blame or blame(criteria, linkage, setting.values, sigma)
-        order = () if arrived else _ranked(linkage, setting.amounts, held, needed=measured > 0)
-        self.plan = Plan(setting.amounts, setting.values, order, best_excess, fault, doubtful)
+            if arrived or best_excess > doubt + _SEARCH_SLACK:
+                if self._blamed is None or self._blamed[0] is not seeker.best:
+                    self._blamed = seeker.best, blame(criteria, linkage, setting.values, sigma)
+                fault = self._blamed[1]
+        needed = measured > 0
+        order = () if arrived and fault else _ranked(linkage, setting.amounts, held, needed=needed)
+        self.plan = Plan(setting.amounts, setting.values, order, fault, doubtful)
         return self.plan
 
     def _criteria(self, linkage: Linkage, sweep: Sweep, extraction: Extraction) -> Criteria:
@@ -109,18 +119,10 @@ class Planner:
         # The room under a limit on transmission depends on the unit's own losses.
         if not self._rooms and any(limit.bound != "max" for limit in profile.limits):
             criteria = criteria.with_own_rooms()
-        self._rooms = criteria.rooms
+        if criteria.samples is not self._samples:
+            self._seeker = Seeker()
+        self._rooms, self._samples = criteria.rooms, criteria.samples
         return criteria
-
-    def _same_screws(
-        self, criteria: Criteria, linkage: Linkage, now: RealArray, held: int | None
-    ) -> Setting | None:
-        if self.plan is None:
-            return None
-        amounts, before = self._resumed(linkage, now, held), self.plan.best_excess
-        setting = setting_at(criteria, linkage, now, amounts)
-        outdated = before > 0 and goal_for(setting.worst) < before
-        return None if outdated or setting.worst > goal_for(before) else setting
 
     def _resumed(self, linkage: Linkage, now: RealArray, held: int | None) -> RealArray:
         assert self.plan is not None

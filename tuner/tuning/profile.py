@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from tuner.errors import TunerError
 from tuner.model.design import Design
 from tuner.model.matrix import Entry
 
@@ -44,3 +45,10 @@ class Profile:
     first_element: Literal["shunt", "series"] = "shunt"
     """How a lowpass ladder begins."""
     text: str = ""
+
+    def screw_index(self, name: str) -> int:
+        names = [screw.name for screw in self.screws]
+        if name not in names:
+            known = ", ".join(names) or "none"
+            raise TunerError(f"The profile has no screw {name!r}. Its screws are: {known}.")
+        return names.index(name)

@@ -23,7 +23,13 @@ _FAR_SPREAD = 0.03
 # A coupling screw pulls its resonators about as much as it changes the coupling. Other side
 # effects, and the error of those that a profile states, are far smaller.
 _PULL_SPREAD, _LEAK_SPREAD, _STATED_SHARE = 1.5, 0.03, 0.3
-_SMALLEST_SIDE_EFFECT = 0.01
+SMALLEST_SIDE_EFFECT = 0.01
+
+
+def side_spread(stated: Linkage) -> RealArray:
+    """One standard deviation of each of the effects that a profile states or leaves out."""
+    small = _LEAK_SPREAD + _STATED_SHARE * np.abs(stated.effects)
+    return np.where(stated.neighbours, _PULL_SPREAD, small)
 
 
 class Rates:
@@ -34,12 +40,10 @@ class Rates:
         self._stated, self._screws = self.linkage.effects, profile.screws
         self._nominal_hz = [screw.per_turn_hz for screw in profile.screws]
         count = len(profile.screws)
+        self._names = [screw.adjusts.name(profile.design.order) for screw in profile.screws]
         self._errors = np.zeros(count + 2)
         self._covariance = np.diag([_OWN_SPREAD] * count + [_SHARED_SPREAD, _SLOPE_SPREAD]) ** 2
-        self.side_spread: RealArray = np.where(
-            self.linkage.neighbours, _PULL_SPREAD, _LEAK_SPREAD + _STATED_SHARE * abs(self._stated)
-        )
-        """How far each of the linkage's effects may be off, before anything is learned."""
+        self.side_spread = side_spread(self.linkage)
         self._evidence = np.zeros((2, *self._stated.shape))
         self._outdated: set[int] = set()
 
@@ -60,7 +64,7 @@ class Rates:
         change_hz = span_hz(profile, screw.adjusts, start, end)
         per_turn_hz = self._per_turn_hz(k, self._offset(k, start, end))
         turns = change_hz / per_turn_hz if per_turn_hz else None
-        return Move(screw.name, screw.adjusts.name(profile.design.order), change_hz, turns)
+        return Move(screw.name, self._names[k], change_hz, turns)
 
     def learn_rate(self, k: int, start: float, end: float, turns: float, sigma: float) -> bool:
         """Take in that `turns` moved screw k's entry between two values, their difference ±`sigma`.
@@ -94,7 +98,7 @@ class Rates:
         (seen, weight), prior = self._evidence[:, k], self.side_spread[k] ** -2
         ratios = (seen + prior * self._stated[k]) / (weight + prior)
         effects = self.linkage.effects.copy()
-        effects[k] = ratios * (np.abs(ratios) >= _SMALLEST_SIDE_EFFECT)
+        effects[k] = ratios * (np.abs(ratios) >= SMALLEST_SIDE_EFFECT)
         effects[k, own] = 1
         self.linkage = self.linkage.with_effects(effects)
         self._outdated.add(k)

@@ -59,14 +59,10 @@ class Session:
 
     def moved(self, screw: str, turns: float) -> None:
         """Say what was turned since the last update. Positive turns are clockwise."""
-        names = [screw.name for screw in self.profile.screws]
-        if screw not in names:
-            raise TunerError(
-                f"The profile has no screw {screw!r}. Its screws are: {', '.join(names) or 'none'}."
-            )
+        k = self.profile.screw_index(screw)
         if not isinstance(turns, Real) or not math.isfinite(turns):
             raise TunerError(f"Turns must be a finite number, such as 0.25, not {turns!r}.")
-        self._hand.report(names.index(screw), float(turns))
+        self._hand.report(k, float(turns))
 
     def update(self, sweep: Sweep | Any) -> Diagnosis:
         """Diagnose the next Sweep or skrf.Network."""
@@ -173,7 +169,7 @@ class Session:
         hand, planner = self._hand, self._planner
         linkage = hand.rates.linkage
         if diagnosis.coarse:
-            planner.plan = None
+            self._planner = Planner()
             return coarse_plan(linkage, diagnosis.extraction)
         on_its_way = hand.stirred and held is not None and hand.creeping
         if planner.plan is not None and (torn or on_its_way):

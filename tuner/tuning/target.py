@@ -15,6 +15,8 @@ _SHORT_STEP = 0.02
 # And past this it is a guess.
 _LONGEST_STEP = 0.3
 _NEWTON_STEPS = 4
+# A round must gain this much, about 0.1 dB, for the search to go on.
+_WORTH_A_LOOK = 0.04
 # A plan must keep this share of the best margin, for the hand that misses by a little.
 _MARGIN_SHARE = 0.25
 # Least squares leaves a setting about this much worse than the best on the same screws.
@@ -39,46 +41,54 @@ def setting_at(criteria: Criteria, linkage: Linkage, now: RealArray, amounts: Re
     return Setting(amounts, values, criteria.excess(linkage.matrix(values)))
 
 
+def carried(
+    earlier: Setting, linkage: Linkage, now: RealArray, amounts: RealArray
+) -> Setting | None:
+    """The setting at `amounts` by an earlier one's convex model, if that is near enough."""
+    values = now + amounts @ linkage.effects
+    shift = values - earlier.values
+    if np.abs(shift).max() > _SHORT_STEP:
+        return None
+    return Setting(amounts, values, earlier.excess.shifted(shift))
+
+
 def improve(
     criteria: Criteria,
     linkage: Linkage,
     now: RealArray,
-    amounts: RealArray,
+    start: Setting,
     free: NDArray[np.bool_],
     rounds: int,
 ) -> Setting:
-    """From `amounts`, lower the worst excess with the `free` screws."""
+    """Lower the worst excess with the `free` screws."""
     effects, own = linkage.effects[free], linkage.own[free]
-    best = tried = setting_at(criteria, linkage, now, amounts)
+    best = start
     for _ in range(rounds):
         if best.worst <= AMPLE:
             break
-        if tried is best:
-            strayed = (best.values - linkage.golden)[own]
-            change = minimise(best.excess.along(effects), _NEWTON_STEPS, strayed)
-            change *= _LONGEST_STEP / max(np.abs(change).max(initial=0), _LONGEST_STEP)
-        else:
-            change /= 2
-        amounts = best.amounts.copy()
-        amounts[free] += change
-        if np.abs(change).max(initial=0) < _SHORT_STEP:
-            shift = change @ effects
-            return Setting(amounts, best.values + shift, best.excess.shifted(shift))
-        tried = setting_at(criteria, linkage, now, amounts)
-        best = tried if tried.worst < best.worst else best
+        strayed, scale = (best.values - linkage.golden)[own], max(1.0, 1.0 + best.worst)
+        change = np.zeros(len(free))
+        change[free] = minimise(best.excess.along(effects), _NEWTON_STEPS, strayed)
+        length = float(np.abs(change).max(initial=0))
+        change *= _LONGEST_STEP / max(length, _LONGEST_STEP)
+        shift = change @ linkage.effects
+        expected = Setting(best.amounts + change, best.values + shift, best.excess.shifted(shift))
+        if length < _SHORT_STEP:
+            return expected
+        if expected.worst > best.worst - _WORTH_A_LOOK * scale:
+            break
+        tried = setting_at(criteria, linkage, now, expected.amounts)
+        if tried.worst >= best.worst:
+            tried = setting_at(criteria, linkage, now, best.amounts + change / 3)
+        gain, best = best.worst - tried.worst, min(best, tried, key=lambda setting: setting.worst)
+        if gain < _WORTH_A_LOOK * scale:
+            break
     return best
 
 
-def best_setting(
-    criteria: Criteria, linkage: Linkage, now: RealArray, earlier: RealArray | None
-) -> Setting:
-    """The setting with the most margin, or one near the golden that has ample.
-
-    The search starts from the `earlier` values if there are any, and else from the golden's.
-    """
-    start = linkage.golden if earlier is None else earlier
-    free = np.ones(len(linkage.own), dtype=bool)
-    return improve(criteria, linkage, now, linkage.amounts(start - now), free, rounds=6)
+def best_setting(criteria: Criteria, linkage: Linkage, now: RealArray, start: Setting) -> Setting:
+    """The setting with the most margin, or one near `start` that has ample."""
+    return improve(criteria, linkage, now, start, np.ones(len(linkage.own), dtype=bool), rounds=6)
 
 
 def goal_for(best_excess: float) -> float:
@@ -97,7 +107,11 @@ def nearest_setting(
     worst = excess.after(amounts - best.amounts).max(axis=1)
     hopeful, sure = (np.flatnonzero(worst <= goal + gain).tolist() for gain in (_POLISH_GAIN, 0))
     for k in sorted({*hopeful[-1:], *sure[-1:]} - {0}, reverse=True):
-        setting = improve(criteria, linkage, now, amounts[k], amounts[k] != 0, rounds=2)
+        setting = carried(best, linkage, now, amounts[k])
+        setting = setting or setting_at(criteria, linkage, now, amounts[k])
+        # Where the limits are out of reach, polishing wins nothing that anyone could use.
+        if best.worst < 0 or setting.worst > goal:
+            setting = improve(criteria, linkage, now, setting, amounts[k] != 0, rounds=2)
         if setting.worst <= goal:
             return setting
     return best
