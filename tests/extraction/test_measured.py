@@ -20,7 +20,7 @@ UNLOADED_Q = {
 
 
 @cache
-def extracted(file, forward_only=False):
+def extracted(file, forward_only):
     sweep = tuner.read_sweep(file)
     design = tuner.load_profile(file.with_name("profile.yaml")).design
     return extract(sweep.forward_only() if forward_only else sweep, design)
@@ -39,7 +39,7 @@ def sweeps(folder):
 @pytest.mark.parametrize("name", UNLOADED_Q)
 def test_every_sweep_fits_with_a_positive_q(data, name):
     for file in sweeps(data / name):
-        found = extracted(file)
+        found = extracted(file, False)
         assert found.reliable, file.name
         assert found.max_error <= 0.06, file.name
         assert min(found.unloaded_q) > 0
@@ -49,7 +49,7 @@ def test_every_sweep_fits_with_a_positive_q(data, name):
 @pytest.mark.parametrize("name", [*UNLOADED_Q, "waveguide3"])
 def test_the_diagonal_hardly_needs_s22(data, name):
     for file in sweeps(data / name):
-        apart = extracted(file).model.matrix - extracted(file, forward_only=True).model.matrix
+        apart = extracted(file, False).model.matrix - extracted(file, True).model.matrix
         assert np.abs(diagonal(apart)).max() < 0.08, file.name
 
 
@@ -75,7 +75,7 @@ def test_each_resonator_of_three_triplets_follows_its_screw(data, forward_only):
 
 def test_a_waveguide_filter_fits_with_dispersion(data):
     for file in sweeps(data / "waveguide3"):
-        found = extracted(file)
+        found = extracted(file, False)
         assert found.reliable
         assert found.max_error <= 0.015
         assert found.unloaded_q == (None, None, None)
@@ -83,4 +83,4 @@ def test_a_waveguide_filter_fits_with_dispersion(data):
 
 def test_sigma_allows_for_the_systematic_residual(data):
     # White noise alone would give under 1e-4, yet leaving S22 out moves the entries by 0.03.
-    assert diagonal(extracted(data / "folded10-a" / "tuned.s2p").sigma).min() > 0.002
+    assert diagonal(extracted(data / "folded10-a" / "tuned.s2p", False).sigma).min() > 0.002

@@ -4,9 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from tuner.extraction.fit import Fit
 from tuner.extraction.parameters import layout_of
 from tuner.extraction.reduction import with_golden_signs
-from tuner.extraction.refine import Fit, refine
+from tuner.extraction.refine import refine
 from tuner.extraction.starts import rotated_into
 from tuner.model.design import Design
 from tuner.model.matrix import Entry

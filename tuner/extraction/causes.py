@@ -3,9 +3,9 @@
 import numpy as np
 
 from tuner.extraction.cables import delays_at_the_ends
+from tuner.extraction.fit import GOOD_FIT, Fit
 from tuner.extraction.observation import Observation
 from tuner.extraction.rational import fit_rational
-from tuner.extraction.refine import GOOD_FIT, Fit
 from tuner.extraction.search import is_bent
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.design import Design

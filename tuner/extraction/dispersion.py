@@ -1,7 +1,8 @@
 """Let the couplings and the feeds change across the band, when the sweep calls for it."""
 
+from tuner.extraction.fit import GOOD_FIT, Fit
 from tuner.extraction.parameters import layout_of
-from tuner.extraction.refine import GOOD_FIT, Fit, refine
+from tuner.extraction.refine import refine
 from tuner.extraction.strays import tried_strays
 
 # Five more unknowns always help a little, and they blur the resonators' tuning. They stay if they

@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from tuner.extraction.fit import Fit
 from tuner.extraction.rational import RationalFit
-from tuner.extraction.refine import Fit
 from tuner.extraction.transversal import to_transversal
 from tuner.model.arrays import ComplexArray, RealArray
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tuner.extraction.refine import GOOD_FIT, Fit
+from tuner.extraction.fit import GOOD_FIT, Fit
 from tuner.extraction.strays import Stray, predicted_share, tried_strays, unidentifiable_entries
 
 # A stray is worth a hint when it is this large and takes this share off the squared residual.

@@ -8,11 +8,12 @@ import numpy as np
 from tuner.extraction import starts
 from tuner.extraction.cables import delays_at_the_ends
 from tuner.extraction.dispersion import with_dispersion_if_needed
+from tuner.extraction.fit import GOOD_FIT, Fit
 from tuner.extraction.hidden import hidden_poles
 from tuner.extraction.observation import Observation
 from tuner.extraction.parameters import Layout
 from tuner.extraction.rational import RationalFit, fit_rational
-from tuner.extraction.refine import GOOD_FIT, Fit, refine
+from tuner.extraction.refine import refine
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.zeros import most_zeros
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from tuner.extraction.cables import matching_port_terms
+from tuner.extraction.fit import Fit
 from tuner.extraction.hidden import hidden_modes, hidden_poles, placements
 from tuner.extraction.observation import Observation
 from tuner.extraction.parameters import Layout
 from tuner.extraction.peeling import is_unique, sections_of
 from tuner.extraction.rational import RationalFit
 from tuner.extraction.reduction import DISTINCT, reduce_to_topology
-from tuner.extraction.refine import Fit
 from tuner.extraction.transversal import to_transversal
 from tuner.model.arrays import RealArray
 from tuner.model.design import Design

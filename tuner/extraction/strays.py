@@ -7,9 +7,10 @@ from itertools import combinations
 import numpy as np
 
 from tuner.extraction.cables import in_fit_units
+from tuner.extraction.fit import Fit
 from tuner.extraction.observation import observe
 from tuner.extraction.parameters import layout_of
-from tuner.extraction.refine import Fit, refine
+from tuner.extraction.refine import refine
 from tuner.extraction.result import Extraction
 from tuner.model.design import Design
 from tuner.model.matrix import Entry, build_matrix

@@ -4,9 +4,10 @@ import numpy as np
 
 from tuner.extraction.cables import in_fit_units
 from tuner.extraction.causes import out_of_bounds
+from tuner.extraction.fit import Fit
 from tuner.extraction.observation import Observation
 from tuner.extraction.parameters import Layout
-from tuner.extraction.refine import Fit, refine
+from tuner.extraction.refine import refine
 from tuner.extraction.result import Extraction
 from tuner.extraction.search import is_bent, search
 from tuner.extraction.starts import equivalents
@@ -29,7 +30,7 @@ def track(seen: Observation, layout: Layout, previous: Extraction) -> Extraction
     terms = in_fit_units(previous.ports, previous.band)
     start = Fit(seen, layout, layout.pack(previous.model, terms))
     clean = previous.rms_error < seen.noise
-    fit = refine(start, steps=20, settled_variance=seen.noise**2 / 2 if clean else None)
+    fit = refine(start, steps=20, settled_variance=seen.noise**2 / 2 if clean else np.inf)
     moves = _moves(fit, previous)
     steady = fit.rms_error < _JUMP * previous.rms_error
     if steady and moves.max() < _CHANGED and not out_of_bounds(fit):

@@ -7,9 +7,9 @@ import numpy as np
 from tuner.extraction.backwards import BACKWARDS, seems_backwards
 from tuner.extraction.cables import in_physical_units
 from tuner.extraction.causes import objection
+from tuner.extraction.fit import Fit
 from tuner.extraction.hidden import hidden_modes
 from tuner.extraction.reduction import DISTINCT
-from tuner.extraction.refine import Fit
 from tuner.extraction.remarks import explaining_strays, remarks, stray_hint
 from tuner.extraction.result import Extraction
 from tuner.model.arrays import RealArray
