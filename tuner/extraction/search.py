@@ -53,7 +53,9 @@ class _Search:
         self._try(starts.from_poles(self._seen, self._layout, self._rational), most=2)
         if not self._best.at_noise:
             self._try([starts.from_golden(self._seen, self._layout)])
-            self._consider_dispersion()
+        self._consider_equivalents()
+        settled = self._best
+        self._consider_dispersion()
         for attempt in range(_MOST_ROUNDS):
             before = self._best
             if self._in_doubt():
@@ -62,8 +64,8 @@ class _Search:
                 break
         for start in starts.retuned(self._best):
             self._descend_from(start)
-        for start in starts.equivalents(self._best):
-            self._add(refine(start))
+        if self._best is not settled:
+            self._consider_equivalents()
         return self._fits
 
     def _look_further(self, attempt: int) -> None:
@@ -103,9 +105,14 @@ class _Search:
         best = not self._fits or fit.worse_than(self._best) < 0
         self._fits.insert(0 if best else len(self._fits), fit)
 
+    def _consider_equivalents(self) -> None:
+        for start in starts.equivalents(self._best):
+            self._add(refine(start))
+
     def _consider_dispersion(self) -> None:
-        self._add(with_dispersion_if_needed(self._best))
-        self._layout = self._best.layout
+        fit = with_dispersion_if_needed(self._best)
+        if fit is not self._best:
+            self._fits, self._layout = [fit], fit.layout
 
     def _poles_afresh(self) -> RationalFit:
         """Start from poles spread over a detuned filter's range, and from other delays."""

@@ -38,7 +38,9 @@ def track(seen: Observation, layout: Layout, previous: Extraction) -> Extraction
     if (fit.at_noise or (steady and moves.max() < _SAFE_MOVE)) and not is_bent(fit):
         fits = [fit, *map(refine, equivalents(fit))]
     else:
-        fits = [fit, *search(seen, layout)]
+        fits = search(seen, layout)
+        # The search may have found that the filter disperses, and then the old model is no rival.
+        fits += [fit] if fits[0].layout is layout else []
 
     def demerit(other: Fit) -> float:
         stays = np.count_nonzero(_moves(other, previous) > _CHANGED) <= _ONE_SCREW

@@ -62,11 +62,7 @@ def _spread_of_rivals(fits: Sequence[Fit], sigma: RealArray) -> RealArray:
     best, spread = fits[0], np.zeros_like(sigma)
     for other in fits[1:]:
         apart = np.abs(other.model.matrix - best.model.matrix)
-        if (
-            other.layout is best.layout
-            and other.worse_than(best) < _RIVAL_CHI2
-            and np.any(apart > np.maximum(DISTINCT, 3 * sigma))
-        ):
+        if other.worse_than(best) < _RIVAL_CHI2 and np.any(apart > np.maximum(DISTINCT, 3 * sigma)):
             spread = np.maximum(spread, apart)
     return spread
 
