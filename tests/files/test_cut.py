@@ -12,6 +12,7 @@ from tests.files.samples import (
     COUNT,
     OPTIONS,
     ORDER,
+    S11,
     S21,
     assert_sample,
     four_port,
@@ -83,6 +84,11 @@ def test_a_larger_file_keeps_all_its_ports_unless_two_are_chosen(cut):
     assert np.array_equal(chosen.s[:, 1, 0], whole.s[:, 2, 0])
     assert (chosen.z0 == 75).all()
     assert "diplexer" in chosen.comments
+
+
+def test_a_one_path_file_keeps_its_placeholders(cut):
+    lines = [f"{row} nan nan nan nan" for row in rows((S11, S21))]
+    assert cut(text(OPTIONS, lines)).read_text() == text(OPTIONS, lines[KEPT])
 
 
 def test_a_missing_option_line_is_supplied(cut):

@@ -141,6 +141,7 @@ REFUSED = {
     "two units": (text("# MHz GHz S RI", ROWS), "line 1: .*two values for unit"),
     "negative frequency": (with_cell(0, 0, "-900"), "line 2: a frequency is negative"),
     "prose": ("Dear all,\nthe sweep is attached.\n", "line 1: .*is not Touchstone"),
+    "a log": ("# started\nall is well\n" * 2000, "mostly text"),
     "workbook": (b"PK\x03\x04\x14\0\x06\0\x08\0\0\0!\0" + bytes(range(256)), "not a text file"),
 }
 

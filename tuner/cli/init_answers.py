@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from tuner.cli.output import warn
+from tuner.cli.output import console, warn
 from tuner.errors import ProfileError, TunerError
 from tuner.files.profile_schema import parse_order
 from tuner.files.profile_template import profile_text
@@ -101,7 +101,8 @@ def proposed(given: Answers, sweep: Sweep) -> Answers:
     """Fill in from a sweep what no flag gave."""
     from tuner.tuning.proposal import propose
 
-    proposal = propose(sweep, None if given.order is None else parse_order(given.order))
+    with console(stderr=True).status("Fitting filters of rising order to the sweep"):
+        proposal = propose(sweep, None if given.order is None else parse_order(given.order))
     for warning in (*sweep.warnings, *proposal.warnings):
         warn(warning)
     band = proposal.band

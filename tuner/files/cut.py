@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from tuner.errors import SweepError
 from tuner.files.recording import MOST_SWEEP_BYTES, Reading
-from tuner.files.repair import repaired
+from tuner.files.repair import repaired, without_placeholders
 from tuner.files.sweep_formats import reader_for, text_lines
 from tuner.files.sweeps import as_sweep, read_recording, start_reading, trace_files
 from tuner.files.text import encoding_of, read_bytes
@@ -108,7 +108,8 @@ def _cut_touchstone(
     points = group_points(sections, len(lines), reading)
     recording, unit, data_format = interpret(sections, points, reading)
     # Rows are kept as they stand, but what cannot be read is refused here as everywhere.
-    repaired(recording, replace(reading, warnings=[]))
+    quietly = replace(reading, warnings=[])
+    repaired(without_placeholders(recording, quietly), quietly)
     kept = _kept(recording.frequency_hz, span_hz, reading)
     frequency_hz = recording.frequency_hz[kept]
     edits = _point_edits(lines, sections, points, kept)

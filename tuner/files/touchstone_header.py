@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from tuner.files.recording import Reading
 from tuner.files.values import DATA_FORMATS, Row, to_number
@@ -13,6 +13,8 @@ _OPTION_WORDS = {
     **{name: ("format", name) for name in DATA_FORMATS},
     **{letter: ("parameter", letter) for letter in "SYZHG"},
 }
+# Titles, options and keywords take a dozen lines.
+_MOST_TEXT_LINES = 1_000
 _KEYWORD = re.compile(r"\[([^\]]*)\](.*)")
 _PORT_IMPEDANCE = re.compile(r"\s*port impedance[\s!]*([-+.\d][-+.\deE]*)\s+[-+.\d]", re.IGNORECASE)
 _KEYWORDS = (
@@ -48,8 +50,7 @@ class Sections:
 
 def declares_touchstone(lines: list[str]) -> bool:
     """Whether an option line that is not empty stands before the data."""
-    for line in lines:
-        text = _content(line)
+    for text in islice(filter(None, map(_content, lines)), _MOST_TEXT_LINES):
         if text.startswith("#") and _option_words(text) and not _unknown_options(text):
             return True
         if _is_data(text):
@@ -60,8 +61,12 @@ def declares_touchstone(lines: list[str]) -> bool:
 def split_sections(lines: list[str], reading: Reading) -> Sections:
     sections, block = Sections(), ""
     titles: list[tuple[int, str]] = []
+    text_lines = points = 0
     for number, line in enumerate(lines, 1):
         text = _content(line)
+        if text_lines + len(titles) > _MOST_TEXT_LINES:
+            raise reading.fault("this is mostly text. Check that it is the saved sweep.", number)
+        text_lines += text.startswith(("#", "["))
         if not text:
             if not sections.port_impedance and (found := _PORT_IMPEDANCE.match(line.lstrip("! "))):
                 sections.port_impedance = number, to_number(found[1]) or 0.0
@@ -82,7 +87,10 @@ def split_sections(lines: list[str], reading: Reading) -> Sections:
         elif block == "noise data":
             sections.noise.append(Row(number, _cells(text)))
         elif sections.rows or _is_data(text) or _starts_data(text, sections):
-            sections.rows.append(Row(number, _cells(text)))
+            sections.rows.append(Row(number, cells := _cells(text)))
+            # In version 1, an odd count of numbers begins a point. Counting here refuses early.
+            points += len(cells) % 2 and not block
+            reading.check_points(points)
         else:
             titles.append((number, text))
     _judge_titles(titles, sections, reading)

@@ -234,7 +234,7 @@ def _explain(error: yaml.MarkedYAMLError, text: str) -> tuple[int | None, str]:
     if re.match(r" *\t", lines[-1]):
         return line, "a tab indents this line. Indent with spaces."
     for number, typed in enumerate(lines):
-        if glued := re.match(r"[ -]*([\w-]+)(:|\s*=\s*)([^\s:].*)", typed):
+        if glued := re.match(r"[ -]*([\w-]+)(:|\s*=\s*)([^\s:].*)", typed[:200]):
             return number, f"a key needs a colon and a space. Write {glued[1]}: {glued[3]:.40}"
     if error.context_mark and "block" not in str(error.context):
         line = error.context_mark.line

@@ -42,7 +42,8 @@ _ABOVE_NOISE_DB = 15.0
 _FARTHEST_ZERO = 6.0
 # A pair off the axis that flattens the group delay lies near Ω = ±j. Far ones are the fit's slack.
 _FARTHEST_PAIR = 2.5
-# One more resonator must cut the error to this share to count.
+# One more resonator must cut the error to this share to count, and further once a fit is good.
+_BETTER = 0.75
 _CLEARLY_BETTER = 0.4
 # About what a calibrated analyser leaves. Nothing is gained by beating it.
 _SMALL_ERROR = 0.004
@@ -148,7 +149,7 @@ def _best_order(sweep: Sweep, start: Proposal, highest: int) -> tuple[Proposal, 
             if best is None:
                 raise
             break
-        share = _CLEARLY_BETTER if best and best[1].reliable else 1.0
+        share = _CLEARLY_BETTER if best and best[1].reliable else _BETTER
         if best is None or extraction.rms_error < share * best[1].rms_error:
             best = proposal, extraction
         elif best[1].reliable or order > best[0].order + 2:
