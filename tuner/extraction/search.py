@@ -9,7 +9,7 @@ from tuner.extraction import starts
 from tuner.extraction.cables import delays_at_the_ends
 from tuner.extraction.dispersion import with_dispersion_if_needed
 from tuner.extraction.fit import GOOD_FIT, Fit
-from tuner.extraction.hidden import hidden_poles
+from tuner.extraction.hidden import hidden_modes, hidden_poles
 from tuner.extraction.observation import Observation
 from tuner.extraction.parameters import Layout
 from tuner.extraction.rational import RationalFit, fit_rational
@@ -86,7 +86,8 @@ class _Search:
             return True
         if best.at_noise:
             return False
-        return best.max_error > GOOD_FIT or bool(hidden_poles(self._rational, best.rms / 10))
+        hidden = hidden_modes(best) and hidden_poles(self._rational, best.rms / 10)
+        return best.max_error > GOOD_FIT or bool(hidden)
 
     def _try(self, candidates: Iterable[Fit], most: int = 1) -> None:
         for start in islice(candidates, most):
