@@ -75,9 +75,11 @@ def interdigital_design() -> Design:
     return Design(INTERDIGITAL_BAND, FilterModel.with_q(synthesize(5, 30), INTERDIGITAL_BAND, None))
 
 
-def rebuilt_sweep(matrix: RealArray, band: Band, unloaded_q: float, seed: int | None) -> Sweep:
-    """401 points over Ω = ±4. Without a seed there are no cables and no noise."""
-    frequency_hz = np.linspace(band.frequency_hz(-4.0), band.frequency_hz(4.0), 401)
+def rebuilt_sweep(
+    matrix: RealArray, band: Band, unloaded_q: float, seed: int | None, span: float = 4.0
+) -> Sweep:
+    """401 points over Ω = ±span. Without a seed there are no cables and no noise."""
+    frequency_hz = np.linspace(band.frequency_hz(-span), band.frequency_hz(span), 401)
     loss = np.full(len(matrix) - 2, 1 / (unloaded_q * band.fractional))
     traces = exact_traces(matrix, loss, band.omega(frequency_hz))
     if seed is None:
@@ -119,7 +121,7 @@ def classical_estimates(unloaded_q: float) -> tuple[float, float]:
     peak, loss = 10 ** (-30 / 20), 1 / (unloaded_q * design.band.fractional)
     probe = (loss * peak / (2 - 2 * peak)) ** 0.5
     resonator = build_matrix(1, {Entry(0, 1): probe, Entry(1, 2): probe})
-    sweep = rebuilt_sweep(resonator, design.band, unloaded_q, None)
+    sweep = rebuilt_sweep(resonator, design.band, unloaded_q, None, span=3 * loss)
     return cohn, hong_q(sweep.frequency_hz, sweep.s21)
 
 

@@ -221,3 +221,13 @@ def test_a_bad_picture_name_is_refused_before_any_work(run_tuner, folder, name, 
     assert (outcome.status, outcome.stdout) == (2, "")
     assert cause in outcome.stderr
     assert (folder / "old.png").read_text() == "kept"
+
+
+def test_resonators_that_the_sweep_does_not_show_get_no_value(run_tuner, folder):
+    design = tuner.load_profile("cavity-8").design
+    matrix = design.golden.matrix + np.diag([0, 0.3, 2, 6, 7, 8, 7, 9, 8, 0])
+    save("far.s2p", rebuilt_sweep(matrix, design.band, 4000, seed=0))
+    outcome = run_tuner("diagnose", "far.s2p", "-p", "cavity-8", "--plot", "far.svg")
+    assert re.search(r"^8-8 +R8 +0\.0000 +not seen", outcome.stdout, re.MULTILINE)
+    assert "Loaded Q" not in outcome.stdout
+    assert "only the first resonators" in svg_text(folder / "far.svg")

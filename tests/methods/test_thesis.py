@@ -61,6 +61,13 @@ def test_hongs_estimate_is_low_by_the_probes_load(probe):
     assert hong_q(sweep.frequency_hz, sweep.s21) == pytest.approx(expected, rel=0.005)
 
 
+def test_hongs_estimate_refuses_a_peak_between_the_points():
+    resonator = build_matrix(1, {Entry(0, 1): 0.01, Entry(1, 2): 0.01})
+    sweep = rebuilt_sweep(resonator, OPEN_LOOP_BAND, 2000, None)
+    with pytest.raises(tuner.TunerError, match="Narrow the span"):
+        hong_q(sweep.frequency_hz, sweep.s21)
+
+
 @pytest.mark.parametrize("method", ["fit", "cauchy-compensated"])
 @pytest.mark.parametrize(("unloaded_q", "target"), [(190, 0.004), (52, 0.013)])
 def test_the_lossy_filter_comes_back_ten_times_closer_than_printed(unloaded_q, target, method):

@@ -14,6 +14,9 @@ from tuner.tuning.moves import Move
 from tuner.tuning.readings import Reading
 from tuner.units import FREQUENCY_UNITS
 
+# An entry that is uncertain by half a bandwidth has no value worth printing.
+_UNSEEN_SIGMA = 1.0
+
 _STATUS: dict[Status, tuple[str, str]] = {
     "in_spec": ("IN SPEC", "bold green"),
     "tune": ("TUNE", "bold yellow"),
@@ -61,8 +64,6 @@ def printable(text: str) -> str:
 
 
 def _notes(diagnosis: Diagnosis) -> Iterator[tuple[str, Text]]:
-    if diagnosis.blocking:
-        yield "To blame", Text(f"{', '.join(diagnosis.blocking)}, which no screw adjusts")
     moves: Sequence[Move | Resize] = diagnosis.advice or diagnosis.resizes
     for place, move in enumerate(moves):
         label = {0: "Next", 1: "Then"}.get(place, "")
@@ -79,6 +80,10 @@ def _entries(diagnosis: Diagnosis) -> Table:
     decimals = max(0, 3 - math.floor(math.log10(bandwidth_hz / scale)))
     table = _table("entry", "screw", ">value", ">σ", ">golden", ">delta", f">{unit}", ">±tol", "")
     for reading in sorted(diagnosis.readings, key=lambda row: not row.entry.is_resonator):
+        if reading.sigma > _UNSEEN_SIGMA:
+            cells = ("", "", f"{reading.golden:z.4f}", "", "", "", "not seen")
+            table.add_row(reading.name, Text(reading.screw or ""), *cells, style="dim")
+            continue
         table.add_row(
             reading.name,
             Text(reading.screw or ""),
@@ -112,7 +117,9 @@ def _elements(diagnosis: Diagnosis) -> Table:
     for element in diagnosis.elements:
         table.add_row(
             element.name,
-            *map(element.format, (element.value, element.sigma, element.golden)),
+            element.format(element.value),
+            f"{100 * element.sigma / element.value:.2f} %",
+            element.format(element.golden),
             f"{element.ratio:.3f}",
             advised.get(element.name, ""),
             style="yellow" if element.name in advised else "",
@@ -132,7 +139,7 @@ def _figures(
     diagnosis: Diagnosis, q_estimates: Mapping[str, float | None]
 ) -> Iterator[tuple[str, Text]]:
     extraction = diagnosis.extraction
-    if diagnosis.status != "unreliable":
+    if diagnosis.status != "unreliable" and not diagnosis.coarse:
         if not diagnosis.elements:
             loaded = (
                 f"{port} {_q(q.value)} (golden {_q(q.golden)})"

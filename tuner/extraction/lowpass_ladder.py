@@ -101,7 +101,8 @@ class Ladder:
 def _line_terms(square: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
     """cosh γ and sinh(γ)/γ from γ²."""
     if not square.any():
-        return np.ones_like(square), np.ones_like(square)
+        one: ComplexArray = square + 1
+        return one, one
     # Below this the quotient would lose digits, and the line is lumped to twelve of them.
-    gamma = np.sqrt(np.where(np.abs(square) < 1e-12, 1e-12, square))
+    gamma: ComplexArray = np.sqrt(np.where(np.abs(square) < 1e-12, 1e-12, square))
     return np.cosh(gamma), np.sinh(gamma) / gamma

@@ -10,6 +10,8 @@ from tuner.model.design import Design
 from tuner.model.sweep import Sweep
 
 _DB_PER_POWER_NEPER = 10 / np.log(10)
+# With fewer points above half power, the highest can miss the peak's power by over 4 %.
+_LEAST_POINTS = 5
 
 
 def cohn_q(g_sum: float, fractional_bandwidth: float, insertion_loss_db: float) -> float:
@@ -51,6 +53,8 @@ def hong_q(frequency_hz: RealArray, s21: ComplexArray) -> float:
     below, above = outside[outside < peak], outside[outside > peak]
     if not below.size or not above.size:
         raise SweepError("S21 does not fall by 3 dB on both sides of its peak. Widen the span.")
+    if above[0] - below[-1] <= _LEAST_POINTS:
+        raise SweepError(f"S21's peak has fewer than {_LEAST_POINTS} points. Narrow the span.")
     low, high = (
         np.interp(half, power[pair], frequency_hz[pair])
         for pair in ([below[-1], below[-1] + 1], [above[0], above[0] - 1])

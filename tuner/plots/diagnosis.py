@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
+from tuner.extraction.result import Extraction
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.band import LowpassBand
 from tuner.model.traces import decibels
@@ -38,10 +40,19 @@ def draw_diagnosis(figure: Figure, diagnosis: Diagnosis) -> None:
     traces = figure.add_subplot(grid[0, 0])
     residual = figure.add_subplot(grid[1, 0], sharex=traces)
     deltas, roots = figure.add_subplot(grid[0, 1]), figure.add_subplot(grid[1, 1])
-    _draw_sweep(traces, residual, diagnosis)
+    shown = _points_shown(diagnosis)
+    frequency_hz, data = diagnosis.sweep.frequency_hz[shown], diagnosis.sweep.traces[:, shown]
+    _draw_data(traces, diagnosis, frequency_hz, data)
+    if diagnosis.coarse:
+        traces.set_xlabel(_frequency_label(frequency_hz))
+        _draw_deltas(deltas, diagnosis)
+        for axes, title in ((residual, "Residual"), (roots, "Poles and zeros")):
+            _draw_nothing(axes, title, "the sweep shows only the first resonators")
+        return
+    _draw_model(traces, residual, diagnosis.extraction, frequency_hz, data)
     if diagnosis.status == "unreliable":
-        _draw_nothing(deltas, "Deltas")
-        _draw_nothing(roots, "Poles and zeros")
+        for axes, title in ((deltas, "Deltas"), (roots, "Poles and zeros")):
+            _draw_nothing(axes, title, "the model does not explain the sweep")
         return
     (_draw_elements if diagnosis.elements else _draw_deltas)(deltas, diagnosis)
     _draw_roots(roots, diagnosis)
@@ -56,40 +67,56 @@ def _title(diagnosis: Diagnosis) -> str:
     return "\n".join(textwrap.fill(line, _LINE_LENGTH, max_lines=2) for line in clean)
 
 
-def _draw_sweep(traces: Axes, residual: Axes, diagnosis: Diagnosis) -> None:
-    shown = _points_shown(diagnosis)
-    frequency_hz, data = diagnosis.sweep.frequency_hz[shown], diagnosis.sweep.traces[:, shown]
-    design, extraction = diagnosis.profile.design, diagnosis.extraction
-    model = extraction.traces(frequency_hz)
-    golden = design.golden.response(design.band.omega(frequency_hz))
-    scale, unit = frequency_unit(frequency_hz[-1])
-    axis = frequency_hz / scale
-
-    for row, (name, colour) in enumerate(list(_COLOURS.items())[: len(data)]):
-        if name != "s22":
-            traces.plot(axis, decibels(golden[row]), "--", color=GOLDEN, linewidth=1)
-        traces.plot(axis, decibels(data[row]), color=colour, linewidth=3.5, alpha=0.3)
-        traces.plot(axis, decibels(model[row]), color=colour, linewidth=1, label=name.upper())
-        residual.plot(axis, decibels(model[row] - data[row]), color=colour, linewidth=0.8)
+def _draw_data(
+    axes: Axes, diagnosis: Diagnosis, frequency_hz: RealArray, data: ComplexArray
+) -> None:
+    """The sweep, over the golden and the limits."""
+    design, scale = diagnosis.profile.design, frequency_unit(frequency_hz[-1])[0]
+    axis, golden = frequency_hz / scale, design.golden.response(design.band.omega(frequency_hz))
+    axes.plot(axis, decibels(golden[:2]).T, "--", color=GOLDEN, linewidth=1)
+    _plot_traces(axes, frequency_hz, data, linewidth=3.5, alpha=0.3)
     for limit in diagnosis.profile.limits:
         if limit.trace in _COLOURS and limit.bound != "ripple":
             ends = np.array([limit.from_hz, limit.to_hz]) / scale
-            traces.plot(ends, [limit.value] * 2, "k|-", linewidth=1.5)
-
+            axes.plot(ends, [limit.value] * 2, "s-k", markerfacecolor=_COLOURS[limit.trace])
+    keys = [Line2D([], [], color=_COLOURS[name], label=name.upper()) for name in _COLOURS]
     styles = [
         Line2D([], [], color=GREY, linewidth=3.5, alpha=0.4, label="data"),
         Line2D([], [], color=GREY, linewidth=1, label="model"),
         Line2D([], [], color=GOLDEN, linestyle="--", linewidth=1, label="golden"),
-        Line2D([], [], color="k", marker="|", label="limit"),
+        Line2D([], [], color="k", marker="s", markerfacecolor="w", label="limit"),
     ]
-    _legend_above(traces, styles)
-    traces.set(title="Response", ylabel="dB", xlim=axis[[0, -1]], ylim=(_floor_db(data), 3))
+    _legend_above(axes, keys[: len(data)] + styles)
+    axes.set(title="Response", ylabel="dB", xlim=axis[[0, -1]], ylim=(_floor_db(data), 3))
+
+
+def _draw_model(
+    traces: Axes,
+    residual: Axes,
+    extraction: Extraction,
+    frequency_hz: RealArray,
+    data: ComplexArray,
+) -> None:
+    model = extraction.traces(frequency_hz)[: len(data)]
+    _plot_traces(traces, frequency_hz, model, linewidth=1)
+    _plot_traces(residual, frequency_hz, model - data, linewidth=0.8)
     traces.tick_params(labelbottom=False)
     residual.set(
         title=f"Residual |model − data|, {extraction.max_error:.2g} at worst where fitted",
-        xlabel=f"Frequency in {unit}",
+        xlabel=_frequency_label(frequency_hz),
         ylabel="dB",
     )
+
+
+def _plot_traces(axes: Axes, frequency_hz: RealArray, traces: ComplexArray, **style: Any) -> None:
+    axis = frequency_hz / frequency_unit(frequency_hz[-1])[0]
+    # In a symmetric filter S22 is S11's double, and must not hide it.
+    for trace, colour, layer in zip(traces, _COLOURS.values(), (2.3, 2.2, 2.1), strict=False):
+        axes.plot(axis, decibels(trace), color=colour, zorder=layer, **style)
+
+
+def _frequency_label(frequency_hz: RealArray) -> str:
+    return f"Frequency in {frequency_unit(frequency_hz[-1])[1]}"
 
 
 def _points_shown(diagnosis: Diagnosis) -> NDArray[np.intp]:
@@ -152,10 +179,12 @@ def _draw_bars(
     axes.barh(rows, deltas, 0.55, color=np.where(off, RED, GREY).tolist())
     axes.errorbar(deltas, rows, xerr=2 * sigmas, fmt="none", color="k", capsize=2, label="±2σ")
     axes.axvline(0, color="k", linewidth=0.6)
-    # One entry that the sweep hardly shows must not shrink all the other bars to nothing.
-    reach = 1.1 * max(np.abs(deltas).max() + 2 * np.median(sigmas), 1.5 * least_reach)
+    # Entries that the sweep hardly shows must not shrink all the other bars to nothing.
+    reach = max(np.abs(deltas).max(), 1.5 * least_reach)
+    reach = 1.1 * (reach + min(2 * sigmas.max(), reach / 2))
     axes.set(xlim=(-reach, reach), ylim=(len(names) - 0.4, -0.6))
     axes.set_yticks(rows, names, fontsize=min(9, 260 / len(names)))
+    axes.locator_params(axis="x", nbins=7)
     axes.grid(False, axis="y")
     _legend_above(axes)
 
@@ -176,11 +205,12 @@ def _draw_roots(axes: Axes, diagnosis: Diagnosis) -> None:
     _legend_above(axes)
 
 
-def _draw_nothing(axes: Axes, title: str) -> None:
+def _draw_nothing(axes: Axes, title: str, reason: str) -> None:
     axes.set_title(title)
     axes.set_axis_off()
-    note = "None, because the model does not explain the sweep."
-    axes.text(0.5, 0.5, note, ha="center", color=GREY, transform=axes.transAxes)
+    axes.text(
+        0.5, 0.5, f"None, because {reason}.", ha="center", color=GREY, transform=axes.transAxes
+    )
 
 
 def _legend_above(axes: Axes, more: Sequence[Line2D] = ()) -> None:
