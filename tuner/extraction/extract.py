@@ -9,7 +9,7 @@ from tuner.errors import TunerError
 from tuner.extraction.cauchy import extract_cauchy
 from tuner.extraction.causes import no_filter
 from tuner.extraction.lowpass import extract_lowpass
-from tuner.extraction.observation import Observation, observe
+from tuner.extraction.observation import NEAR_BAND, Observation, observe
 from tuner.extraction.parameters import layout_of
 from tuner.extraction.result import Extraction
 from tuner.extraction.search import search
@@ -50,7 +50,8 @@ def _fit_near_then_far(sweep: Sweep, design: Design, previous: Extraction | None
         previous = None
     seen = observe(sweep, design)
     near = _fit(seen, design, previous)
-    if near.reliable and near.sigma.max() < OPEN_SIGMA:
+    inside = np.abs(near.model.matrix.diagonal()).max() < NEAR_BAND / 2
+    if near.reliable and (inside or near.sigma.max() < OPEN_SIGMA):
         return near
     wider = observe(sweep, design, _FAR_REACH)
     if np.ptp(wider.omega) < 1.1 * np.ptp(seen.omega):
