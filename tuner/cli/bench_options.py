@@ -1,6 +1,5 @@
-"""What `measure`, `compare`, `evaluate` and `box-modes` share: options, reading and tables."""
+"""What `measure`, `compare`, `evaluate` and `box-modes` share: options and reading."""
 
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,8 +10,6 @@ from tuner.errors import SweepError, TunerError
 from tuner.units import format_frequency, parse_frequency
 
 if TYPE_CHECKING:
-    from rich.table import Table
-
     from tuner.bench.compare import Response
     from tuner.files.recording import Recording
 
@@ -63,23 +60,3 @@ def response_in(name: str, recording: "Recording", range_hz: tuple[float, float]
     measured = recording.traces
     traces = {trace: measured[at][keep] for at, trace in _TRACE_NAMES.items() if at in measured}
     return Response(name, f[keep], traces)
-
-
-def plain_table(headers: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> "Table":
-    """A table with its first `left` columns flush left. An empty column is left out."""
-    from rich import box
-    from rich.table import Table
-
-    rows = list(rows)
-    used = [k for k in range(len(headers)) if any(row[k] for row in rows)]
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for k in used:
-        table.add_column(headers[k], justify="left" if k < left else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*(row[k] for k in used))
-    return table
-
-
-def cell(value: float | None, form: str, unit: str = "") -> str:
-    """A number for a table, in a format such as `.2f`. None leaves the cell empty."""
-    return "" if value is None else f"{format(value, form).rstrip('.')} {unit}".strip()

@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 from tuner.bench.box_modes import FEWEST_LISTED, Box
-from tuner.cli.bench_options import PlotOption, check_plot, plain_table
+from tuner.cli.bench_options import PlotOption, check_plot
 from tuner.cli.options import ForceOption, JsonOption
-from tuner.cli.output import console, print_json
+from tuner.cli.output import console, plain_table, print_json
 from tuner.errors import TunerError
 from tuner.units import format_frequency, parse_frequency, parse_length, parse_number
 

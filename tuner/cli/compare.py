@@ -12,15 +12,13 @@ from tuner.cli.bench_options import (
     FromOption,
     PlotOption,
     ToOption,
-    cell,
     check_plot,
     parse_range,
-    plain_table,
     response_in,
 )
 from tuner.cli.file_options import DataFormatOption, FrequencyUnitOption, PortsOption
 from tuner.cli.options import ForceOption, JsonOption
-from tuner.cli.output import console, print_json, warn
+from tuner.cli.output import cell, console, plain_table, print_json, warn
 from tuner.errors import TunerError
 from tuner.units import format_frequency
 

@@ -5,8 +5,7 @@ from typing import Any
 
 from tuner.bench.what_if import Candidate, Delta
 from tuner.bench.yield_estimate import YieldEstimate
-from tuner.cli.bench_options import cell, plain_table
-from tuner.cli.output import console
+from tuner.cli.output import cell, console, plain_table
 from tuner.model.matrix import named_values
 from tuner.units import format_frequency
 

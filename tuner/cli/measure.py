@@ -13,12 +13,11 @@ from tuner.cli.bench_options import (
     ToOption,
     check_plot,
     parse_range,
-    plain_table,
     response_in,
 )
 from tuner.cli.file_options import DataFormatOption, FrequencyUnitOption, PortsOption
 from tuner.cli.options import ForceOption, JsonOption
-from tuner.cli.output import console, print_json, warn
+from tuner.cli.output import console, plain_table, print_json, warn
 from tuner.errors import SweepError
 from tuner.units import format_frequency
 

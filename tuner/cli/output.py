@@ -2,10 +2,12 @@
 
 import json
 import sys
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rich.console import Console
+    from rich.table import Table
 
 
 def print_json(value: object) -> None:
@@ -22,3 +24,23 @@ def console(*, stderr: bool = False) -> "Console":
     from rich.console import Console
 
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def plain_table(headers: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> "Table":
+    """A table with its first `left` columns flush left. An empty column is left out."""
+    from rich import box
+    from rich.table import Table
+
+    rows = list(rows)
+    used = [k for k in range(len(headers)) if any(row[k] for row in rows)]
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for k in used:
+        table.add_column(headers[k], justify="left" if k < left else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*(row[k] for k in used))
+    return table
+
+
+def cell(value: float | None, form: str, unit: str = "") -> str:
+    """A number for a table, in a format such as `.2f`. None leaves the cell empty."""
+    return "" if value is None else f"{format(value, form).rstrip('.')} {unit}".strip()

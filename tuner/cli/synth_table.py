@@ -7,8 +7,7 @@ import numpy as np
 from rich.console import RenderableType
 from rich.table import Table
 
-from tuner.cli.bench_options import cell, plain_table
-from tuner.cli.output import console
+from tuner.cli.output import cell, console, plain_table
 from tuner.model.matrix import entries_of
 from tuner.synthesis.polynomials import Polynomials
 from tuner.synthesis.realise import CheckedCircuit
