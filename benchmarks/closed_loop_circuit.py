@@ -170,11 +170,15 @@ class Combline:
             capacitors_f += self._added_f(screw, self.turns[screw.name]) * np.outer(ends, ends)
         return replace(self._body, capacitors_f=capacitors_f).traces(frequency_hz)
 
-    def sweep(self, frequency_hz: RealArray | None = None) -> Sweep:
-        """S11 and S21 through the standard case's cables, which stay put, with fresh noise."""
-        axis = standard_axis() if frequency_hz is None else frequency_hz
+    def through_cables(self, frequency_hz: RealArray) -> ComplexArray:
+        """S11 and S21 behind the standard case's cables, which stay put."""
         cables = np.random.default_rng(self._cable_seed)
-        clean = measure(axis, self.traces(axis), cables, noise=0.0).traces[:2]
+        return measure(frequency_hz, self.traces(frequency_hz), cables, noise=0.0).traces[:2]
+
+    def sweep(self, frequency_hz: RealArray | None = None) -> Sweep:
+        """What a one-path analyser sees, with fresh noise."""
+        axis = standard_axis() if frequency_hz is None else frequency_hz
+        clean = self.through_cables(axis)
         level = np.hypot(NOISE_FLOOR, TRACE_NOISE * np.abs(clean)) / np.sqrt(2)
         noise = self.rng.normal(size=(*clean.shape, 2)) @ [1, 1j]
         return Sweep(axis, *(clean + level * noise))

@@ -58,7 +58,9 @@ class Calibration:
         assert before is not None, "a sweep at rest comes first"
         after, entries = self.rest(sweep), profile.design.entries
         own, change = entries.index(screw.adjusts), after.values - before.values
-        moved = moved_screws(linkage, side_spread(linkage), before, after)
+        moved = moved_screws(
+            linkage, side_spread(linkage), before, after, profile.screws.index(screw)
+        )
         if others := [profile.screws[k].name for k in moved if linkage.own[k] != own]:
             raise UnclearTurnError(
                 f"The sweep shows a move of {', '.join(others)}, where only {screw.name} should "

@@ -51,7 +51,8 @@ class Hand:
     def observe(self, now: Snapshot, *, torn: bool) -> None:
         """Take in the next sweep."""
         before, linkage = self._rest or now, self.rates.linkage
-        moved = moved_screws(linkage, self.rates.side_spread, before, now)
+        expected = next(iter(self._reported), self._first())
+        moved = moved_screws(linkage, self.rates.side_spread, before, now, expected)
         self.stirred = bool(moved)
         if moved or self._rest is None or now.sigma.sum() < before.sigma.sum() / 2:
             self._rest = now

@@ -80,7 +80,9 @@ def judge(sweep: Sweep, limit: Limit, band: Band) -> Verdict:
     if not frequency_hz.size or (limit.trace == "s22" and sweep.s22 is None):
         return Verdict(limit, None, None, None)
     if limit.trace == "group_delay":
-        values = _group_delay_s(sweep, band)[points]
+        values = group_delay_s(
+            sweep.frequency_hz, sweep.s21, NARROWEST_APERTURE * band.bandwidth_hz
+        )[points]
     else:
         values = decibels(getattr(sweep, limit.trace)[points])
     at = values.argmin() if limit.bound == "min" else values.argmax()
@@ -131,14 +133,3 @@ def points_under(limit: Limit, frequency_hz: RealArray, band: Band) -> tuple[sli
         return around, bool(np.ptp(frequency_hz[around]) <= widest_hz)
     stops_hz = frequency_hz[around].clip(limit.from_hz, limit.to_hz)
     return slice(first, last), bool((stops_hz[1:] - stops_hz[:-1]).max() <= widest_hz)
-
-
-def _group_delay_s(sweep: Sweep, band: Band) -> RealArray:
-    frequency_hz = sweep.frequency_hz
-    half_hz = NARROWEST_APERTURE * band.bandwidth_hz / 2
-    if np.diff(frequency_hz).min() >= half_hz:
-        return group_delay_s(frequency_hz, sweep.s21)
-    ends_hz = (frequency_hz + np.array([[-half_hz], [half_hz]])).clip(*frequency_hz[[0, -1]])
-    below, above = np.interp(ends_hz, frequency_hz, np.unwrap(np.angle(sweep.s21)))
-    delay: RealArray = (below - above) / (2 * np.pi * (ends_hz[1] - ends_hz[0]))
-    return delay

@@ -41,18 +41,32 @@ def noise_level(sweep: Sweep) -> float:
 
 
 def moved_screws(
-    linkage: Linkage, side_spread: RealArray, before: Snapshot, after: Snapshot
+    linkage: Linkage,
+    side_spread: RealArray,
+    before: Snapshot,
+    after: Snapshot,
+    expected: int | None,
 ) -> list[int]:
-    """The screws whose own entries changed, less those that one of them could have pulled."""
+    """The screws whose own entries changed, less those that one of them could have pulled.
+
+    Where the change is too small to tell, the `expected` screw is believed.
+    """
     own = linkage.own
     amounts, drift = (after.values - before.values)[own], _DRIFT * linkage.tolerance[own]
     blur = SIGNIFICANT * np.hypot(before.sigma, after.sigma)[own]
     noise_share = max(before.noise_share, after.noise_share)
-    moved = np.flatnonzero(np.abs(amounts) > np.maximum(noise_share * blur, drift))
+    changed = np.abs(amounts) > np.maximum(noise_share * blur, drift)
+    if not changed.any():
+        return []
+    if expected is not None and abs(amounts[expected]) > drift[expected]:
+        changed[expected] = True
+    moved = np.flatnonzero(changed)
     if len(moved) > 1:
         alone = amounts[moved, None]
         leeway = blur + drift + _UNEXPLAINED * side_spread[moved][:, own] * np.abs(alone)
         misfits = (np.abs(amounts - alone * linkage.effects[moved][:, own]) / leeway).max(axis=1)
+        if expected is not None and (misfits[moved == expected] < 1).any():
+            return [expected]
         if misfits.min() < 1:
             return [int(moved[misfits.argmin()])]
         moved = moved[np.abs(amounts[moved]) > blur[moved]]

@@ -26,6 +26,8 @@ _SEARCH_SLACK = 0.1
 _ANCHORED_SHARE = 0.75
 # With a screw further off than this, the couplings are not yet what they will be.
 _TOO_FAR_TO_JUDGE = 2.0
+# While resonators are off, a coupling is known only to about this much, and this many σ.
+_PLAIN_ERROR, _PLAIN_SIGMAS = 0.015, 3.0
 # No hand makes a move smaller than this share of a screw's tolerance.
 _SMALLEST_MOVE = 0.2
 
@@ -54,7 +56,7 @@ class Planner:
         self._seeker = Seeker()
         self._blamed: tuple[Setting, Blame] | None = None
 
-    def follow(self, linkage: Linkage, now: RealArray, held: int | None) -> Plan:
+    def follow(self, linkage: Linkage, now: RealArray, sigma: RealArray, held: int | None) -> Plan:
         """Keep the last plan's target, while a screw is on its way there."""
         assert self.plan is not None
         amounts = self._resumed(linkage, now, held)
@@ -62,7 +64,7 @@ class Planner:
             self.plan,
             amounts=amounts,
             values=now + amounts @ linkage.effects,
-            order=_ranked(linkage, amounts, held, needed=False),
+            order=_ranked(linkage, amounts, sigma, held, needed=False),
         )
         return self.plan
 
@@ -96,11 +98,11 @@ class Planner:
         assert seeker.best is not None
         best_excess = min(seeker.best.worst, setting.worst)
 
+        sigma = extraction.sigma[linkage.places]
         measured, fault = criteria.measured_excess(verdicts), None
         doubtful = may_judge and best_excess > 0
         arrived = doubtful and trust == 1 and 0 < measured <= goal_for(best_excess)
         if doubtful and not extraction.ambiguous:
-            sigma = extraction.sigma[linkage.places]
             doubt = _doubt(linkage, setting, sigma, now) * (1 - _ANCHORED_SHARE * trust)
             # A verdict once given stands until the evidence has clearly gone.
             doubt *= 0.5 if last is not None and last.blame else 1.0
@@ -109,7 +111,11 @@ class Planner:
                     self._blamed = seeker.best, blame(criteria, linkage, setting.values, sigma)
                 fault = self._blamed[1]
         needed = measured > 0
-        order = () if arrived and fault else _ranked(linkage, setting.amounts, held, needed=needed)
+        order = (
+            ()
+            if arrived and fault
+            else _ranked(linkage, setting.amounts, sigma, held, needed=needed)
+        )
         self.plan = Plan(setting.amounts, setting.values, order, fault, doubtful)
         return self.plan
 
@@ -145,15 +151,16 @@ def _doubt(linkage: Linkage, setting: Setting, sigma: RealArray, now: RealArray)
 
 
 def _ranked(
-    linkage: Linkage, amounts: RealArray, held: int | None, *, needed: bool
+    linkage: Linkage, amounts: RealArray, sigma: RealArray, held: int | None, *, needed: bool
 ) -> tuple[int, ...]:
-    """The held screw, then couplings, which pull resonators, and each kind by its harm.
+    """The held screw, then couplings that are plainly off and will pull resonators, then others.
 
-    A screw's harm is how many of its tolerances it is off. If a move is `needed`, even a tiny one
-    is advised.
+    Within each group the most harmful comes first: the one that is off by the most tolerances.
+    If a move is `needed`, even a tiny one is advised.
     """
     harm = (np.abs(amounts) / linkage.tolerance[linkage.own]).tolist()
     least = min(_SMALLEST_MOVE, max(harm, default=0)) if needed else _SMALLEST_MOVE
     chosen = [k for k, off in enumerate(harm) if off and (off >= least or k == held)]
-    on_coupling = linkage.on_coupling.tolist()
-    return tuple(sorted(chosen, key=lambda k: (k != held, not on_coupling[k], -harm[k])))
+    least_early = _PLAIN_SIGMAS * sigma[linkage.own] + _PLAIN_ERROR
+    early = (linkage.on_coupling & (np.abs(amounts) > least_early)).tolist()
+    return tuple(sorted(chosen, key=lambda k: (k != held, not early[k], -harm[k])))

@@ -173,7 +173,7 @@ class Session:
             return coarse_plan(linkage, diagnosis.extraction)
         on_its_way = hand.stirred and held is not None and hand.creeping
         if planner.plan is not None and (torn or on_its_way):
-            return planner.follow(linkage, now, held)
+            return planner.follow(linkage, now, diagnosis.extraction.sigma[linkage.places], held)
         return planner.update(
             linkage,
             diagnosis.sweep,

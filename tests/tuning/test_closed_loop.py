@@ -1,0 +1,54 @@
+"""A small seeded subset of benchmarks/closed_loop.py."""
+
+import numpy as np
+import pytest
+
+from benchmarks.closed_loop import (
+    CASES,
+    FOLDED_8,
+    INLINE_6,
+    INLINE_8,
+    best_margin_db,
+    prepared,
+    roughly_machined,
+    with_bad_iris,
+)
+from benchmarks.closed_loop_circuit import Combline, profile_of
+from benchmarks.closed_loop_operator import tune
+from benchmarks.standard_case import BAND
+from tuner.model.traces import decibels
+from tuner.tuning.session import diagnose
+
+
+@pytest.mark.parametrize("kind", [INLINE_6, INLINE_8, FOLDED_8])
+def test_the_circuit_has_the_return_loss_that_it_was_designed_for(kind):
+    s11 = Combline(profile_of(kind), 0).traces(BAND.frequency_hz(np.linspace(-0.95, 0.95, 99)))[0]
+    assert -25 < decibels(s11).max() < -22.5
+
+
+@pytest.mark.parametrize(
+    ("case", "units", "most"),
+    [(CASES[0], 7, 1.35), (CASES[1], 3, 1.35), (CASES[2], 3, 1.6), (CASES[4], 2, 4)],
+    ids=lambda value: getattr(value, "name", ""),
+)
+def test_circuits_pass_in_few_moves(case, units, most):
+    outcomes = [tune(prepared(case, seed)) for seed in range(units)]
+    assert all(outcome.passed and not outcome.condemned for outcome in outcomes)
+    assert np.median([outcome.moves_per_screw for outcome in outcomes]) <= most
+
+
+@pytest.mark.parametrize("seed", range(7))
+def test_a_circuits_bad_iris_is_named_on_the_first_sweep(seed):
+    unit, name = with_bad_iris(seed)
+    diagnosis = diagnose(unit.sweep(), unit.profile)
+    assert (diagnosis.status, diagnosis.blocking[0]) == ("untunable", name)
+
+
+def test_roughly_machined_circuits_are_condemned_only_if_they_cannot_be_tuned():
+    tunable = []
+    for unit in map(roughly_machined, range(5)):
+        tunable.append(best_margin_db(unit) > 0)
+        unit.detune(0.5)
+        outcome = tune(unit)
+        assert (outcome.passed, outcome.condemned) == (tunable[-1], not tunable[-1])
+    assert set(tunable) == {True, False}
