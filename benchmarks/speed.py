@@ -3,9 +3,9 @@
 python -m benchmarks.speed
 """
 
-import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from benchmarks.standard_case import (
     standard_axis,
     swept_again,
 )
-from benchmarks.yardstick import least_time_s, yardstick_s
+from benchmarks.yardstick import Work, least_time_s, yardstick
 from tuner.extraction.extract import METHODS
 from tuner.tuning.defaults import default_limits, default_screws
 
@@ -28,32 +28,31 @@ UNITS = 10
 SWEEPS = 12
 
 
-def cold_s(unit: Unit, forward_only: bool, method: str = "fit") -> float:
+def cold(unit: Unit, forward_only: bool, method: str) -> Iterator[Work]:
     sweep = unit.sweep.forward_only() if forward_only else unit.sweep
-    return least_time_s(lambda: tuner.diagnose(sweep, PROFILE, method=method).to_dict(), repeats=5)
+    for _ in range(5):
+        yield partial(tuner.diagnose, sweep, PROFILE, method=method)
 
 
-def tracking_s(unit: Unit, forward_only: bool, step: float) -> float:
-    """The median update while resonator 3 moves toward the golden by `step` on each sweep."""
-    session, matrix, times = tuner.Session(PROFILE), unit.matrix.copy(), []
+def tracking(unit: Unit, forward_only: bool, step: float) -> Iterator[Work]:
+    """Updates with fresh noise, while resonator 3 moves by `step` each sweep, there and back."""
+    session, matrix = tuner.Session(PROFILE), unit.matrix.copy()
+    session.update(unit.sweep.forward_only() if forward_only else unit.sweep)
     step = -np.copysign(step, matrix[3, 3])
     for count in range(SWEEPS):
-        sweep = swept_again(unit, matrix, count)
-        sweep = sweep.forward_only() if forward_only else sweep
-        start = time.perf_counter()
-        session.update(sweep)
-        times.append(time.perf_counter() - start)
         matrix[3, 3] += step if count < SWEEPS / 2 else -step
-    return float(np.median(times[1:]))
+        sweep = swept_again(unit, matrix, count)
+        yield partial(session.update, sweep.forward_only() if forward_only else sweep)
 
 
-def in_yardsticks(seconds: Callable[[Unit], float]) -> float:
-    """The median over several units, each against a yardstick taken just before it."""
+def in_yardsticks(case: Callable[..., Iterator[Work]], *settings: object) -> float:
+    """The median ratio, with a yardstick timed right after each piece of work."""
     ratios = []
     for seed in range(UNITS):
         unit = make_unit(DESIGN, seed, 0.5)
-        omega = DESIGN.band.omega(unit.sweep.frequency_hz)
-        ratios.append(seconds(unit) / yardstick_s(unit.matrix, unit.loss, omega))
+        solve = yardstick(unit.matrix, unit.loss, DESIGN.band.omega(unit.sweep.frequency_hz))
+        for work in case(unit, *settings):
+            ratios.append(least_time_s(work, repeats=1) / least_time_s(solve, repeats=2))
     return float(np.median(ratios))
 
 
@@ -61,25 +60,21 @@ def print_report() -> None:
     print("A whole diagnosis with advice at N=8 and 401 points, in yardsticks")
     print(f"{'':<34}{'with S22':>9}{'without':>9}{'target':>8}")
     cases = {
-        "tracking, at rest": (4, tracking_s, 0.0),
-        "tracking, 0.02 a sweep": (4, tracking_s, 0.02),
-        "tracking, 0.1 a sweep": (4, tracking_s, 0.1),
-        **{f"cold, {method}": (20, cold_s, method) for method in METHODS},
+        "tracking, at rest": (4, tracking, 0.0),
+        "tracking, 0.02 a sweep": (4, tracking, 0.02),
+        "tracking, 0.1 a sweep": (4, tracking, 0.1),
+        **{f"cold, {method}": (20, cold, method) for method in METHODS},
     }
-    for name, (target, seconds, setting) in cases.items():
-        full, forward = (
-            in_yardsticks(lambda unit, f=seconds, a=(only, setting): f(unit, *a))
-            for only in (False, True)
-        )
+    for name, (target, case, setting) in cases.items():
+        full, forward = (in_yardsticks(case, only, setting) for only in (False, True))
         print(f"{name:<34}{full:9.1f}{forward:9.1f}{target:8}", flush=True)
 
     few, more, most = (
         make_unit(DESIGN, 0, 0.5, frequency_hz=standard_axis(points=points))
         for points in (401, 4001, 100_001)
     )
-    print(
-        f"Ten times the points take {cold_s(more, False) / cold_s(few, False):.1f} times as long."
-    )
+    few_s, more_s = (least_time_s(next(cold(unit, False, "fit")), 9) for unit in (few, more))
+    print(f"Ten times the points take {more_s / few_s:.1f} times as long.")
     tracemalloc.start()
     tuner.diagnose(most.sweep, PROFILE)
     print(f"100,001 points allocate {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB at the peak.")

@@ -7,8 +7,10 @@ import numpy as np
 
 from tuner.model.arrays import RealArray
 
+Work = Callable[[], object]
 
-def least_time_s(work: Callable[[], object], repeats: int) -> float:
+
+def least_time_s(work: Work, repeats: int) -> float:
     """The quickest of several runs, which is the one that other processes disturbed least."""
     times = []
     for _ in range(repeats):
@@ -18,10 +20,14 @@ def least_time_s(work: Callable[[], object], repeats: int) -> float:
     return min(times)
 
 
-def yardstick_s(matrix: RealArray, loss: RealArray, omega: RealArray) -> float:
-    """The time of the solve alone, with its matrices built beforehand."""
+def yardstick(matrix: RealArray, loss: RealArray, omega: RealArray) -> Work:
+    """The solve alone, with its matrices built beforehand."""
     resonators = np.pad(np.ones(len(loss)), 1)
     damping = np.pad(loss, 1, constant_values=1)
     systems = omega[:, None, None] * np.diag(resonators) - matrix - 1j * np.diag(damping)
     drives = np.eye(len(matrix), dtype=complex)[:, [0, -1]]
-    return least_time_s(lambda: np.linalg.solve(systems, drives), repeats=20)
+    return lambda: np.linalg.solve(systems, drives)
+
+
+def yardstick_s(matrix: RealArray, loss: RealArray, omega: RealArray) -> float:
+    return least_time_s(yardstick(matrix, loss, omega), repeats=20)

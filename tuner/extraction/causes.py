@@ -70,7 +70,8 @@ def objection(fit: Fit) -> str | None:
     # A filter that is far out of tune hides some of its resonances.
     detuned = np.ptp((fit.model.matrix - design.golden.matrix).diagonal()[1:-1]) > _HIDING
     order = _resonances(seen, design) or design.order
-    if order > design.order or (order < design.order and (fault or not detuned)):
+    missing = design.order - order
+    if missing < 0 or (missing and not detuned) or (fault and missing in (1, 2)):
         return (
             f"The sweep shows {order} resonances, and the profile's order is {design.order}. "
             "Check the order, or whether this is the right profile."
