@@ -11,7 +11,7 @@ from tuner.tuning.linkage import Linkage, span_hz
 from tuner.tuning.moves import describe_entry
 from tuner.units import format_frequency
 
-# An entry is blamed only if it is off by this many σ.
+# An entry is blamed only if it is off by this many σ, unless none is.
 _SIGNIFICANT = 2.0
 # Against a golden value below this, such as a stray's, a percentage says nothing.
 _SMALLEST_FOR_SHARE = 0.01
@@ -52,7 +52,8 @@ def _culprits(
     An entry's harm is what remains of it once the screws have made up for all that they can.
     """
     deltas, effects = values - linkage.golden, linkage.effects
-    suspects = np.flatnonzero(linkage.fixed & (np.abs(deltas) > _SIGNIFICANT * sigma))
+    plain = linkage.fixed & (np.abs(deltas) > _SIGNIFICANT * sigma)
+    suspects = np.flatnonzero(plain if plain.any() else linkage.fixed)
     at_golden = criteria.excess(linkage.profile.design.golden.matrix)
     metric = at_golden.metric()
     faults, weighted = np.diag(deltas)[suspects], effects @ metric

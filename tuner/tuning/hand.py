@@ -3,11 +3,9 @@
 from collections import deque
 from dataclasses import replace
 
-import numpy as np
-
 from tuner.model.arrays import RealArray
 from tuner.tuning.leg import Leg
-from tuner.tuning.movement import SIGNIFICANT, Snapshot, moved_screws
+from tuner.tuning.movement import SIGNIFICANT, Snapshot, blur_between, moved_screws
 from tuner.tuning.moves import Move
 from tuner.tuning.planner import Plan
 from tuner.tuning.profile import Profile
@@ -20,6 +18,10 @@ _TREMOR = 0.5
 _LET_GO = 2.0
 # What an entry's change is trusted to, however small its σ.
 _FINEST = 1e-3
+# A screw that turns during a sweep bends the other entries by up to this share of its step.
+_SMEAR = 0.3
+# After this many creeping steps in a row, the operator is taken to go by the gauge always.
+_HABIT = 5
 _LONGEST_HISTORY = 1000
 
 
@@ -39,6 +41,7 @@ class Hand:
         self._rest: Snapshot | None = None
         self._plan: Plan | None = None
         self._first_amount = 0.0
+        self._creeping_steps = 0
 
     @property
     def creeping(self) -> bool:
@@ -51,7 +54,9 @@ class Hand:
     def observe(self, now: Snapshot, *, torn: bool) -> None:
         """Take in the next sweep."""
         before, linkage = self._rest or now, self.rates.linkage
-        expected = next(iter(self._reported), self._first())
+        turning = self._leg if self.stirred else None
+        expected = turning.screw if turning and turning.creeping else self._first()
+        expected = next(iter(self._reported), expected)
         moved = moved_screws(linkage, self.rates.side_spread, before, now, expected)
         self.stirred = bool(moved)
         if moved or self._rest is None or now.sigma.sum() < before.sigma.sum() / 2:
@@ -59,12 +64,14 @@ class Hand:
         if not moved:
             return
         reported, self._reported, self._reversed = self._reported, {}, None
-        blur = np.hypot(before.sigma, now.sigma)
+        blur = blur_between(before, now)
         pulled = linkage.neighbours[moved].any(axis=0)
         if len(moved) > 1:
             self._leg = None
-        elif (turns := self._step(moved[0], before, now, blur, torn=torn)) and not reported:
-            reported = {moved[0]: turns}
+        else:
+            self._take_up(moved[0], before, blur, turning)
+            if turns := self._step(before, now, blur, torn=torn):
+                reported = reported or {moved[0]: turns}
         for k in moved:
             place, turns = linkage.own[k], reported.get(k)
             start, end = float(before.values[place]), float(now.values[place])
@@ -101,7 +108,7 @@ class Hand:
         if leg is not None and leg.screw == plan.order[0]:
             leg.aim = float(now[leg.place]) + amount
             if held is None and not leg.astray(now):
-                self._leg = None
+                leg.start, leg.planned, leg.instead_of = float(now[leg.place]), amount, leg.screw
 
     def target(self, plan: Plan) -> RealArray:
         """The plan's values. A screw that is still in hand keeps its aim once it has arrived."""
@@ -149,30 +156,45 @@ class Hand:
     def _first(self) -> int | None:
         return self._plan.order[0] if self._plan is not None and self._plan.order else None
 
-    def _step(
-        self, k: int, before: Snapshot, now: Snapshot, blur: RealArray, *, torn: bool
-    ) -> float | None:
-        """Follow one screw's step. Returns the advised turns if the step seems to be just those."""
-        linkage, plan, leg = self.rates.linkage, self._plan, self._leg
-        place = int(linkage.own[k])
-        start, end = float(before.values[place]), float(now.values[place])
-        advised = 0.0
-        if plan is not None and k in plan.order:
-            advised = float(linkage.amounts(plan.values - before.values)[k])
-        if leg is None or leg.screw != k or leg.finished:
-            tolerance = float(linkage.tolerance[place])
-            tremor = max(_TREMOR * tolerance, SIGNIFICANT * float(blur[place]))
-            aim, first = start + advised, self._first()
-            leg = Leg(k, place, tolerance, start, advised, first, aim, before.values, tremor)
-            self._leg = leg
-        leg.creeping |= torn
-        as_advised = leg.step(end - start, advised) and k == self._first()
+    def _advised(self, k: int, values: RealArray) -> float:
+        if self._plan is None or k not in self._plan.order:
+            return 0.0
+        return float(self.rates.linkage.amounts(self._plan.values - values)[k])
 
-        # A screw that turns during a sweep smears into the other entries. Over a short stretch
-        # that would pass for a side effect.
+    def _take_up(self, k: int, before: Snapshot, blur: RealArray, turning: Leg | None) -> None:
+        """Begin a leg for screw k, unless it goes on with one. `turning` moved the sweep before."""
+        linkage, leg, first = self.rates.linkage, self._leg, self._first()
+        if turning is not None and turning.screw == k != first:
+            # The last sweep caught it half way, or the hand has not stopped yet.
+            turning.creeping, turning.finished = True, False
+        elif leg is None or leg.screw != k or leg.finished:
+            place, advised = int(linkage.own[k]), self._advised(k, before.values)
+            start, tolerance = float(before.values[place]), float(linkage.tolerance[place])
+            tremor = max(_TREMOR * tolerance, SIGNIFICANT * float(blur[place]))
+            leg = Leg(
+                k, place, tolerance, start, advised, first, start + advised, before.values, tremor
+            )
+            self._leg, leg.creeping = leg, self._creeping_steps >= _HABIT
+
+    def _step(
+        self, before: Snapshot, now: Snapshot, blur: RealArray, *, torn: bool
+    ) -> float | None:
+        """Follow the leg by one step. Returns the advised turns if it seems to be just those."""
+        leg = self._leg
+        assert leg is not None
+        k, start = leg.screw, float(before.values[leg.place])
+        amount, advised = float(now.values[leg.place]) - start, self._advised(k, before.values)
+        leg.creeping |= torn
+        as_advised = leg.step(amount, advised) and k == self._first()
+        self._creeping_steps = self._creeping_steps + 1 if leg.creeping else 0
+        if leg.creeping:
+            self._rest = replace(now, smear=_SMEAR * abs(amount))
+
+        # Over a short stretch, the smear would pass for a side effect.
         change = now.values - leg.taught
-        if not torn and (not leg.creeping or abs(change[place]) > abs(leg.planned) / 2):
-            self.rates.learn_side_effects(k, change, blur + _FINEST)
+        if not torn and (not leg.creeping or abs(change[leg.place]) > abs(leg.planned) / 2):
+            smear = _SMEAR * abs(amount) if leg.creeping else 0.0
+            self.rates.learn_side_effects(k, change, blur + _FINEST + smear)
             leg.taught = now.values
         return self.rates.move(k, start, start + advised).turns if as_advised else None
 

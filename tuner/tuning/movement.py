@@ -16,6 +16,11 @@ SIGNIFICANT = 4.0
 _DRIFT = 0.15
 # A change this many times what one screw could explain is the work of another.
 _UNEXPLAINED = 2.0
+# A coupling screw pulls a resonator by at most this many times its own change.
+_MOST_PULL = 3.0
+# When σ changes by this factor, one of two sweeps caught a screw turning. That bends all its
+# entries alike, and by about as many times more than σ admits.
+_UNLIKE = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +31,8 @@ class Snapshot:
     sigma: RealArray
     noise_share: float
     """How much of σ is noise. The rest is the model's error, which repeats until a screw moves."""
+    smear: float = 0.0
+    """How far any entry may be off because a screw was turning during the sweep."""
 
     @classmethod
     def of(cls, linkage: Linkage, sweep: Sweep, extraction: Extraction) -> Self:
@@ -38,6 +45,15 @@ def noise_level(sweep: Sweep) -> float:
     rough = np.abs(np.diff(sweep.s11, 4))
     middle = len(rough) // 2
     return float(np.partition(rough, middle)[middle]) / (70 * 0.693) ** 0.5
+
+
+def blur_between(before: Snapshot, after: Snapshot) -> RealArray:
+    """One standard deviation of each entry's change."""
+    return np.hypot(before.sigma, after.sigma) * (1 if _alike(before, after) else _UNLIKE)
+
+
+def _alike(before: Snapshot, after: Snapshot) -> bool:
+    return bool(1 / _UNLIKE < before.sigma.sum() / (after.sigma.sum() + 1e-300) < _UNLIKE)
 
 
 def moved_screws(
@@ -53,12 +69,17 @@ def moved_screws(
     """
     own = linkage.own
     amounts, drift = (after.values - before.values)[own], _DRIFT * linkage.tolerance[own]
-    blur = SIGNIFICANT * np.hypot(before.sigma, after.sigma)[own]
-    noise_share = max(before.noise_share, after.noise_share)
-    changed = np.abs(amounts) > np.maximum(noise_share * blur, drift)
+    blur, sizes = SIGNIFICANT * blur_between(before, after)[own], np.abs(amounts)
+    drift += before.smear
+    least = np.maximum(max(before.noise_share, after.noise_share) * blur, drift)
+    changed = sizes > (least if _alike(before, after) else np.maximum(blur, drift))
+    if expected is not None:
+        changed[expected] = sizes[expected] > least[expected]
     if not changed.any():
         return []
-    if expected is not None and abs(amounts[expected]) > drift[expected]:
+    # A small turn of a coupling screw may show in the resonators that it pulls before it does in
+    # the coupling.
+    if expected is not None and sizes[expected] * _MOST_PULL > sizes[changed].max():
         changed[expected] = True
     moved = np.flatnonzero(changed)
     if len(moved) > 1:
@@ -69,5 +90,5 @@ def moved_screws(
             return [expected]
         if misfits.min() < 1:
             return [int(moved[misfits.argmin()])]
-        moved = moved[np.abs(amounts[moved]) > blur[moved]]
+        moved = moved[sizes[moved] > blur[moved]]
     return [int(k) for k in moved]

@@ -135,7 +135,7 @@ class Session:
         hand.observe(snapshot, torn=torn)
         now, held = snapshot.values, hand.held(snapshot.values)
         plan = self._next_plan(diagnosis, now, held, torn)
-        passed = diagnosis.status == "in_spec" and not diagnosis.coarse
+        passed = diagnosis.status == "in_spec" and not (diagnosis.coarse or torn)
         plan = replace(plan, order=()) if passed else plan
         hand.show(plan, now, held)
 
