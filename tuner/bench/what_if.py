@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 
+from tuner.bench.batch_response import batch_response
 from tuner.errors import SweepError
 from tuner.extraction.result import Extraction, PortTerms
 from tuner.model.arrays import ComplexArray, RealArray
@@ -91,6 +92,14 @@ class Candidate:
         """The response across the passband and every limit."""
         frequency_hz = _judging_axis_hz(self.profile)
         return Sweep(frequency_hz, *self.traces(frequency_hz))
+
+    def sweeps_with(self, matrices: RealArray) -> list[Sweep]:
+        """The `sweep` that each of these matrices would give, all computed at once."""
+        frequency_hz = _judging_axis_hz(self.profile)
+        traces = batch_response(self.model, matrices, self.band.omega(frequency_hz))
+        if self.ports is not None:
+            traces *= self.ports.factors(frequency_hz)
+        return [Sweep(frequency_hz, *each) for each in traces]
 
     @cached_property
     def verdicts(self) -> tuple[Verdict, ...]:

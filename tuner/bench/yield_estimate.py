@@ -10,6 +10,7 @@ from tuner.bench.what_if import Candidate
 from tuner.errors import TunerError
 from tuner.model.arrays import RealArray
 from tuner.model.matrix import Entry
+from tuner.tuning.limits import judge_limits
 from tuner.tuning.profile import Limit
 
 # A million give the yield to 0.1 %, which is finer than anyone knows their tolerances.
@@ -17,7 +18,8 @@ MOST_SAMPLES = 1_000_000
 # A normal tolerance is ±3σ, as on a drawing.
 _SIGMAS_PER_TOLERANCE = 3.0
 _Z_95 = 1.959964
-_SAMPLES_PER_REPORT = 50
+# Samples times frequencies: enough to hide Python's overhead, and few enough to stay in the cache.
+_POINTS_PER_BATCH = 7000
 # A difference of this many standard errors is not chance.
 _SUSPECT = 3.0
 _CULPRITS_NAMED = 4
@@ -102,13 +104,18 @@ def estimate_yield(
 
     `progress` is told how many samples are done. An exception from it ends the work.
     """
-    samples, offsets = sampling.samples, sampling.offsets(len(tolerances))
-    nominal = np.array([candidate.value(entry) for entry in tolerances])
-    sizes = np.array(list(tolerances.values()))
-    margins = np.empty((samples, len(candidate.profile.limits)))
-    for done, offset in enumerate(offsets, 1):
-        unit = candidate.with_values(dict(zip(tolerances, nominal + sizes * offset, strict=True)))
-        margins[done - 1] = [verdict.margin for verdict in unit.verdicts]
-        if progress and (done % _SAMPLES_PER_REPORT == 0 or done == samples):
-            progress(done)
-    return YieldEstimate(tolerances, candidate.profile.limits, offsets, margins)
+    offsets = sampling.offsets(len(tolerances))
+    steps = offsets * np.array(list(tolerances.values()))
+    i, j = np.array(list(tolerances)).T
+    margins: list[list[float | None]] = []
+    batch = math.ceil(_POINTS_PER_BATCH / len(candidate.sweep))
+    for first in range(0, sampling.samples, batch):
+        part = steps[first : first + batch]
+        matrices = np.tile(candidate.model.matrix, (len(part), 1, 1))
+        matrices[:, i, j] += part
+        matrices[:, j, i] = matrices[:, i, j]
+        for sweep in candidate.sweeps_with(matrices):
+            margins.append([verdict.margin for verdict in judge_limits(sweep, candidate.profile)])
+        if progress:
+            progress(len(margins))
+    return YieldEstimate(tolerances, candidate.profile.limits, offsets, np.array(margins, float))
