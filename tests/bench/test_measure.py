@@ -148,3 +148,21 @@ def test_a_measured_resonance_agrees_with_scikit_rf_and_with_its_depth_and_heigh
     assert values["unloaded_q"] == pytest.approx(
         peer.Q_L / (1 - first_port - second_port), rel=0.04
     )
+
+
+def test_a_reflection_that_no_pair_has_does_not_inflate_k():
+    f = np.linspace(0.95e9, 1.05e9, 301)
+    s21 = pair(f, 1e9, 1e9, 0.04, 300, 6000, 6000)["s21"]
+    result = measure_coupling(f, {"s11": 1 - s21, "s21": s21})
+    assert result.values["k"] == pytest.approx(0.04, rel=1e-3)
+    assert "not that of a coupled pair" in result.warnings[0]
+
+
+@pytest.mark.parametrize("reflections", [["s11"], ["s11", "s22"]])
+def test_a_reflection_too_faint_for_the_transmission_is_left_out(reflections):
+    f = np.linspace(0.97e9, 1.03e9, 201)
+    faint = resonator(f, 1e9, 1 / (1 / 200 + 2 / 4000 - 1e-6), 1e6)["s11"]
+    traces = {"s21": resonator(f, 1e9, 200, 4000, 4000)["s21"]} | dict.fromkeys(reflections, faint)
+    result = measure_resonance(f, traces)
+    assert result.values["unloaded_q"] == pytest.approx(200, rel=0.01)
+    assert "coupled alike" in result.warnings[0]

@@ -33,6 +33,8 @@ _NOTABLE = 0.03
 _NOTCH_LEVEL = 0.3
 # Loss is reported when it is this many standard deviations from none.
 _MEASURABLE = 3.0
+# A reflection may show this little of what S21 demands, because the lines differ in their loss.
+_CREDIBLE_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +86,17 @@ def measure_coupling(frequency_hz: RealArray, traces: Mapping[str, ComplexArray]
     fits = _fit_traces(frequency_hz, traces, 2)
     lower, upper = sorted(next(iter(fits.values())).modes)
     low, high = lower.pole_hz**2, upper.pole_hz**2
-    k = abs((high - low) / (high + low)) * _coupled_share(fits)
+    split = abs((high - low) / (high + low))
+    k = split * _coupled_share(fits)
     warnings = list(_fit_warnings(fits))
+    # Unequal loading draws the poles together, but by no more than their widths.
+    widths = (lower.width_hz + upper.width_hz) / lower.frequency_hz
+    if not k < (1 + _NOTABLE) * np.hypot(split, widths):
+        k = split
+        warnings.append(
+            "The reflection is not that of a coupled pair, so k takes both as tuned to one "
+            "frequency. Check the calibration."
+        )
     by_peaks = (abs(high) - abs(low)) / (abs(high) + abs(low))
     if by_peaks > (1 + _NOTABLE) * k:
         warnings.append(
@@ -188,14 +199,18 @@ def _dissipated_share(fits: Mapping[str, PoleFit]) -> tuple[float, float, list[s
     ports = [fits[name] for name in ("s11", "s22") if name in fits]
     shares = [_port_share(fit) for fit in ports]
     error = sum(_diameter_error(fit) / fit.detuned_level for fit in ports) / 2
-    if through is None or len(ports) == 2:
+    if through is None:
         return 1 - sum(shares), error, []
     # At resonance |S21| = 2·√(share 1 · share 2), less the loss of the two lines.
     line = ports[0].detuned_level if ports else 1.0
     peak, peak_error = _peak(through) / line, _diameter_error(through) / line
-    if not ports or shares[0] <= 0:
+    # No share exceeds one, and two add up to the peak or more. Fainter circles are not the mode's.
+    least = peak if len(ports) == 2 else peak**2 / 4
+    if sum(shares) <= _CREDIBLE_SHARE * least:
         assumed = "No reflection shows the resonance, so Qu takes both ports as coupled alike."
         return 1 - peak, peak_error, [assumed] if peak > _NOTABLE else []
+    if len(ports) == 2:
+        return 1 - sum(shares), error, []
     far = peak**2 / (4 * shares[0])
     share = 1 - shares[0] - far
     error = error * abs(1 - far / shares[0]) + 2 * far * peak_error / peak
