@@ -41,6 +41,7 @@ class Unit:
     loss: RealArray
     sweep: Sweep
     cables: ComplexArray
+    noise: float
 
 
 @cache
@@ -75,14 +76,14 @@ def make_unit(
     axis = standard_axis() if frequency_hz is None else frequency_hz
     traces = exact_traces(matrix, loss, design.band.omega(axis))
     cables = random_cables(axis, rng)
-    return Unit(design, matrix, loss, _with_noise(axis, traces * cables, rng, noise), cables)
+    return Unit(design, matrix, loss, _with_noise(axis, traces * cables, rng, noise), cables, noise)
 
 
 def swept_again(unit: Unit, matrix: RealArray, seed: int) -> Sweep:
     """The unit with its screws at `matrix`, on the same cables and with fresh noise."""
     axis = unit.sweep.frequency_hz
     traces = exact_traces(matrix, unit.loss, unit.design.band.omega(axis))
-    return _with_noise(axis, traces * unit.cables, np.random.default_rng(seed), 1.0)
+    return _with_noise(axis, traces * unit.cables, np.random.default_rng(seed), unit.noise)
 
 
 def exact_traces(matrix: RealArray, loss: RealArray, omega: RealArray) -> ComplexArray:

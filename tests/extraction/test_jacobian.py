@@ -22,6 +22,9 @@ def test_the_normal_equations_agree_with_finite_differences(dispersive, forward_
     jacobian = (
         np.array([residual(values + step) - residual(values - step) for step in steps]) / 2e-6
     )
-    gram, slope = Fit(seen, layout, values).normal_equations
+    fit = Fit(seen, layout, values)
+    gram, slope = fit.normal_equations
     assert gram == pytest.approx(jacobian @ jacobian.T, rel=1e-5, abs=1e-3)
     assert slope == pytest.approx(jacobian @ residual(values), rel=1e-5, abs=1e-3)
+    lent = Fit(seen, layout, values.copy(), fit).normal_equations
+    assert lent[1] == pytest.approx(slope, rel=1e-9, abs=1e-9)

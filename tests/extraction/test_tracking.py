@@ -33,3 +33,16 @@ def test_a_good_sweep_does_not_vouch_for_the_next():
     torn = np.concatenate([unit.sweep.traces[:, :200], later[:, 200:]], axis=1)
     sweep = measure(unit.sweep.frequency_hz, torn, np.random.default_rng(0))
     assert not extract(sweep, unit.design, extract(unit.sweep, unit.design)).reliable
+
+
+def test_doubt_lifts_while_a_far_resonator_creeps_home():
+    unit = make_unit(design_of(8), 0, 0.1, noise=30)
+    matrix, found, sigmas = unit.matrix.copy(), None, []
+    for count, offset in enumerate(np.arange(3, 0, -0.025)):
+        matrix[[2, 3, 4, 5], [2, 3, 4, 5]] = offset
+        found = extract(swept_again(unit, matrix, count).forward_only(), unit.design, found)
+        sigmas.append(found.sigma.max())
+    assert sigmas[0] > 0.1
+    assert sigmas[-1] < 0.02
+    assert not found.ambiguous
+    assert np.abs(found.model.matrix - matrix).max() < 0.03

@@ -46,7 +46,7 @@ def extract(
 
 
 def _fit_near_then_far(sweep: Sweep, design: Design, previous: Extraction | None) -> Extraction:
-    if previous is not None and not (previous.reliable and previous.model.order == design.order):
+    if previous is not None and not previous.reliable:
         previous = None
     seen = observe(sweep, design)
     near = _fit(seen, design, previous)
@@ -65,9 +65,11 @@ def _fit_near_then_far(sweep: Sweep, design: Design, previous: Extraction | None
 def _fit(seen: Observation, design: Design, previous: Extraction | None) -> Extraction:
     known = design.golden if previous is None else previous.model
     layout = layout_of(design, (design.golden.dispersion or known.dispersion) is not None)
+    if previous is not None and (tracked := track(seen, layout, previous)):
+        return tracked
     if cause := no_filter(seen, design):
         return rejected(from_golden(seen, layout), cause)
-    return judge(search(seen, layout)) if previous is None else track(seen, layout, previous)
+    return judge(search(seen, layout))
 
 
 @cache

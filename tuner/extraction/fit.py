@@ -1,10 +1,11 @@
 """A filter and its cables held against a sweep: the residual, and what follows from it."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from tuner.extraction.jacobian import normal_equations
+from tuner.extraction.jacobian import gradient, normal_equations
 from tuner.extraction.observation import LEAST_NOISE, Observation
 from tuner.extraction.parameters import Layout
 from tuner.model.arrays import ComplexArray, RealArray
@@ -15,17 +16,42 @@ from tuner.model.response import FilterModel, scattering
 _SYSTEMATIC_SAMPLES = 12
 # Measured filters fit to this or better, so a worse fit is probably a wrong one.
 GOOD_FIT = 0.06
+# Over this distance in every unknown, JᵀJ changes too little to change σ.
+_SAME_JACOBIAN = 0.002
+
+
+class _Gram(NamedTuple):
+    matrix: RealArray
+    at: RealArray
 
 
 class Fit:
-    """One setting of the unknowns, held against an observation."""
+    """One setting of the unknowns, held against an observation.
 
-    def __init__(self, seen: Observation, layout: Layout, values: RealArray) -> None:
+    A `neighbour` has the same layout and frequencies, and lends what need not be worked out again.
+    """
+
+    model: FilterModel
+    _voltages: ComplexArray
+    _cables: ComplexArray
+
+    def __init__(
+        self, seen: Observation, layout: Layout, values: RealArray, neighbour: "Fit | None" = None
+    ) -> None:
         self.seen, self.layout, self.values = seen, layout, values
-        self.model: FilterModel = layout.model(values)
-        self._voltages = self.model.voltages(seen.omega)
-        terms = layout.port_terms(values)
-        self._cables = np.exp(-terms.T @ seen.port_basis[: len(terms)])
+        self._resumed = neighbour is not None and neighbour.values is values
+        if neighbour is not None and self._resumed:
+            self.model, self._voltages = neighbour.model, neighbour._voltages
+            self._cables = neighbour._cables
+        else:
+            self.model = layout.model(values)
+            self._voltages = self.model.voltages(seen.omega)
+            terms = layout.port_terms(values)
+            self._cables = np.exp(-terms.T @ seen.port_basis[: len(terms)])
+        self._gram: _Gram | None = None
+        lent = None if neighbour is None or layout.dispersive else neighbour._gram
+        if lent is not None and np.abs(values - lent.at).max() < _SAME_JACOBIAN:
+            self._gram = lent
         self._traces = scattering(self._voltages)[: len(seen.traces)] * seen.weights
         self._traces[:2] *= self._cables[0] * self._cables
         self._traces[2:] *= self._cables[1] * self._cables[1]
@@ -70,12 +96,18 @@ class Fit:
     def normal_equations(self) -> tuple[RealArray, RealArray]:
         """JᵀJ and Jᵀr over the real and imaginary parts."""
         voltages = self._voltages * self._cables[:, None]
-        return normal_equations(self.seen, self.layout, self.model, voltages, self._traces)
+        # A lent JᵀJ serves for σ and for a first step. In a curved valley it would stall the last.
+        if self._gram is not None and self._resumed:
+            return self._gram.matrix, gradient(self.seen, self.layout, voltages, self._traces)
+        gram, slope = normal_equations(self.seen, self.layout, self.model, voltages, self._traces)
+        self._gram = _Gram(gram, self.values)
+        return gram, slope
 
     @cached_property
     def covariance(self) -> RealArray:
         precision = self.layout.precision(self.values)
-        return np.linalg.inv(self.normal_equations[0] / self.variance + precision)
+        gram = self.normal_equations[0] if self._gram is None else self._gram.matrix
+        return np.linalg.inv(gram / self.variance + precision)
 
     @cached_property
     def sigma(self) -> RealArray:

@@ -71,6 +71,24 @@ def normal_equations(
     return gram[:-1, :-1] * scale * scale[:, None], gram[-1, :-1] * scale
 
 
+def gradient(
+    seen: Observation, layout: Layout, voltages: ComplexArray, traces: ComplexArray
+) -> RealArray:
+    """Jᵀr alone, without dispersion. It sums over the frequencies first, and never forms J."""
+    count = len(traces)
+    residual = (traces - seen.weighted_traces).conj()
+    weight = residual * seen.weights * _PLACE[:count]
+    source, load = voltages
+    sums = (source * weight[0] + load * weight[1]) @ source.T
+    sums += (source * weight[1] + load * weight[2] if count == 3 else source * weight[1]) @ load.T
+    slope = np.empty(len(layout.mean))
+    slope[layout.entries] = sums[layout.rows, layout.columns].real
+    slope[layout.losses] = -sums.diagonal()[1:-1].imag
+    by_cable = _PASSES[:, :count, 0] @ (residual * traces)
+    slope[layout.ports] = -(seen.port_basis[:3] @ by_cable.T).real.ravel()
+    return slope * layout.multiplicity
+
+
 def _add_dispersion(
     rows: ComplexArray, omega: RealArray, layout: Layout, model: FilterModel
 ) -> None:

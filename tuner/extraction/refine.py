@@ -12,8 +12,9 @@ from tuner.model.arrays import RealArray
 _SAMPLES_AGAINST_PRIORS = 60
 # The fit stops when a step would move it by about this many standard deviations, squared.
 _CONVERGED = 0.05
-# A step this short that gains what was predicted, to this χ², stayed where the model is linear.
-_SHORT, _LINEAR = 0.003, 1.0
+# Once at the noise, a short step that would gain less than this is not worth an evaluation.
+_NEAR_ENOUGH = 1.0
+_SHORT = 0.002
 
 
 def refine(fit: Fit, steps: int = 40, settled_variance: float = np.inf) -> Fit:
@@ -25,13 +26,18 @@ def refine(fit: Fit, steps: int = 40, settled_variance: float = np.inf) -> Fit:
     layout, damping = fit.layout, 0.0
     for _ in range(steps):
         prior = _prior_at(fit, settled_variance)
-        step, expected = _step(fit, fit.normal_equations, prior, damping)
-        # A damped step is short whether or not the optimum is near, so it must be shorter still.
-        if not abs(expected) > (_CONVERGED / 10 if damping and fit.at_noise else _CONVERGED):
+        gram, slope = fit.normal_equations
+        curvature = gram / fit.variance + prior.precision
+        gradient = slope / fit.variance + prior.pull
+        step = _bounded_step(fit, curvature + damping * layout.metric, gradient)
+        expected = -float(step @ (2 * gradient + curvature @ step))
+        if not abs(expected) > _enough(fit, step, damping):
             break
-        trial = Fit(fit.seen, layout, fit.values + step)
+        trial = Fit(fit.seen, layout, fit.values + step, fit)
         gained = (fit.cost - trial.cost) / fit.variance - prior.change(step)
-        if not damping and _ends_the_descent(fit, trial, gained - expected):
+        # A full step within the noise that gains what was foreseen has reached the optimum.
+        foreseen = not damping and abs(gained - expected) < _NEAR_ENOUGH / 3 and gained > 0
+        if foreseen and fit.at_noise and np.abs(step).max() < _SHORT:
             return trial
         if gained > 0:
             fit = trial
@@ -53,7 +59,7 @@ class _Prior(NamedTuple):
         return float(step @ (2 * self.pull + self.precision @ step))
 
 
-def _prior_at(fit: Fit, settled_variance: float = np.inf) -> _Prior:
+def _prior_at(fit: Fit, settled_variance: float) -> _Prior:
     layout = fit.layout
     precision = layout.precision(fit.values)
     if fit.systematic_cost:
@@ -64,32 +70,14 @@ def _prior_at(fit: Fit, settled_variance: float = np.inf) -> _Prior:
     return _Prior(precision, pull * min(settled_variance / fit.variance, 1))
 
 
-def _step(
-    fit: Fit, equations: tuple[RealArray, RealArray], prior: _Prior, damping: float = 0.0
-) -> tuple[RealArray, float]:
-    """The next step, and the χ² that it should gain."""
-    curvature = equations[0] / fit.variance + prior.precision
-    gradient = equations[1] / fit.variance + prior.pull
-    damped = curvature + damping * fit.layout.metric if damping else curvature
-    step = _bounded_step(fit, damped, gradient)
-    return step, -float(step @ (2 * gradient + curvature @ step))
-
-
-def _ends_the_descent(fit: Fit, trial: Fit, surprise: float) -> bool:
-    """True when a short step reached the noise just as foreseen, and no further step would gain.
-
-    The Jacobian is then as it was, and `trial` inherits it, which saves a third of tracking.
-    """
-    step = trial.values - fit.values
-    foreseen = abs(surprise) * fit.variance < _LINEAR * trial.variance
-    if not (foreseen and trial.at_noise and np.abs(step).max() < _SHORT):
-        return False
-    gram, slope = fit.normal_equations
-    inherited = gram, slope + gram @ step
-    if not fit.at_noise and _step(trial, inherited, _prior_at(trial))[1] > _LINEAR:
-        return False
-    trial.normal_equations = inherited
-    return True
+def _enough(fit: Fit, step: RealArray, damping: float) -> float:
+    """The gain in χ² under which the descent stops."""
+    if not fit.at_noise:
+        return _CONVERGED
+    # A damped step is short whether or not the optimum is near, so it must be shorter still.
+    if damping:
+        return _CONVERGED / 10
+    return _NEAR_ENOUGH if np.abs(step).max() < _SHORT / 3 else _CONVERGED
 
 
 def _bounded_step(fit: Fit, curvature: RealArray, gradient: RealArray) -> RealArray:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from tuner.extraction.cables import in_fit_units
-from tuner.extraction.causes import out_of_bounds
+from tuner.extraction.causes import no_filter, out_of_bounds
 from tuner.extraction.fit import Fit
 from tuner.extraction.observation import Observation
 from tuner.extraction.parameters import Layout
@@ -25,33 +24,44 @@ _ONE_SCREW = 3
 _STAYING_CHI2 = 8.0
 
 
-def track(seen: Observation, layout: Layout, previous: Extraction) -> Extraction:
-    """Refine from the last result. Among equivalent matrices, stay where few entries change."""
-    terms = in_fit_units(previous.ports, previous.band)
-    start = Fit(seen, layout, layout.pack(previous.model, terms))
-    clean = previous.rms_error < seen.noise
-    fit = refine(start, steps=20, settled_variance=seen.noise**2 / 2 if clean else np.inf)
-    moves = _moves(fit, previous)
+def track(seen: Observation, layout: Layout, previous: Extraction) -> Extraction | None:
+    """Refine from the last result. None if there is nothing to refine from, or no filter."""
+    if previous.trail is None or previous.trail.fit.layout is not layout:
+        return None
+    last, judged = previous.trail
+    same_axis = last.seen.traces.shape == seen.traces.shape and np.array_equal(
+        last.seen.omega, seen.omega
+    )
+    start = Fit(seen, layout, last.values, last if same_axis else None)
+    fit = refine(start, steps=20, settled_variance=last.variance if last.at_noise else np.inf)
     steady = fit.rms_error < _JUMP * previous.rms_error
-    if steady and moves.max() < _CHANGED and not out_of_bounds(fit):
-        return judged_as_before(fit, previous)
-    if (fit.at_noise or (steady and moves.max() < _SAFE_MOVE)) and not is_bent(fit):
+    if steady and _moves(fit, last, judged).max() < _CHANGED and not out_of_bounds(fit):
+        return judged_as_before(fit, previous, judged)
+
+    near = steady and _moves(fit, last).max() < _SAFE_MOVE
+    if (fit.at_noise or near) and not is_bent(fit) and not out_of_bounds(fit):
         fits = [fit, *map(refine, equivalents(fit))]
+    elif no_filter(seen, layout.design):
+        return None
     else:
         fits = search(seen, layout)
         # The search may have found that the filter disperses, and then the old model is no rival.
         fits += [fit] if fits[0].layout is layout else []
-
-    def demerit(other: Fit) -> float:
-        stays = np.count_nonzero(_moves(other, previous) > _CHANGED) <= _ONE_SCREW
-        return other.cost / variance + other.implausibility - _STAYING_CHI2 * stays
-
-    variance = min(other.variance for other in fits)
-    return judge(sorted(fits, key=demerit) if len(fits) > 1 else fits)
+    return judge(fits if len(fits) == 1 else _favouring_few_changes(fits, last))
 
 
-def _moves(fit: Fit, previous: Extraction) -> RealArray:
-    """How far each entry moved, less the scatter that noise alone would cause."""
-    at = fit.layout.rows, fit.layout.columns
-    moved = np.abs(fit.values[fit.layout.entries] - previous.model.matrix[at])
-    return moved - 3 * previous.sigma[at] if fit.at_noise else moved
+def _favouring_few_changes(fits: list[Fit], last: Fit) -> list[Fit]:
+    variance = min(fit.variance for fit in fits)
+
+    def demerit(fit: Fit) -> float:
+        stays = np.count_nonzero(_moves(fit, last) > _CHANGED) <= _ONE_SCREW
+        return fit.cost / variance + fit.implausibility - _STAYING_CHI2 * int(stays)
+
+    return sorted(fits, key=demerit)
+
+
+def _moves(fit: Fit, last: Fit, matrix: RealArray | None = None) -> RealArray:
+    """How far each entry is from the last fit's, or from `matrix`, beyond the scatter of noise."""
+    layout, origin = fit.layout, last.model.matrix if matrix is None else matrix
+    moved = np.abs(fit.model.matrix - origin)[layout.rows, layout.columns]
+    return moved - 3 * last.sigma[layout.entries] if fit.at_noise else moved

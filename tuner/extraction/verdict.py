@@ -1,6 +1,7 @@
 """From the optima that were found to one result, and how far it can be trusted."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from tuner.extraction.fit import Fit
 from tuner.extraction.hidden import hidden_modes
 from tuner.extraction.reduction import DISTINCT
 from tuner.extraction.remarks import explaining_strays, remarks, stray_hint
-from tuner.extraction.result import Extraction
+from tuner.extraction.result import Extraction, Trail
 from tuner.model.arrays import RealArray
 
 # Another matrix is a rival when the odds against it are under 20 to 1.
@@ -45,12 +46,13 @@ def judge(fits: Sequence[Fit]) -> Extraction:
     return _result(best, np.maximum(sigma, spread / 2), True, ambiguous, (*hints, *remarks(best)))
 
 
-def judged_as_before(fit: Fit, previous: Extraction) -> Extraction:
+def judged_as_before(fit: Fit, previous: Extraction, judged: RealArray) -> Extraction:
     """The result of a filter that has not changed since `previous`, whose verdict stands."""
     sigma = fit.layout.matrix(fit.sigma)
     if previous.ambiguous:
         sigma = np.maximum(sigma, previous.sigma)
-    return _result(fit, sigma, True, previous.ambiguous, previous.warnings)
+    result = _result(fit, sigma, True, previous.ambiguous, previous.warnings)
+    return replace(result, trail=Trail(fit, judged))
 
 
 def rejected(fit: Fit, *reasons: str) -> Extraction:
@@ -86,4 +88,5 @@ def _result(
         reliable,
         ambiguous,
         warnings,
+        trail=Trail(fit, fit.model.matrix),
     )
