@@ -48,6 +48,13 @@ def test_what_stays_is_byte_for_byte_as_it_was(cut):
     assert cut(saved(slice(None))).read_bytes() == saved(KEPT)
 
 
+def test_a_remark_between_dropped_points_stays_and_a_solvers_rows_do_not(cut):
+    points = [f"{row}\n! Port Impedance 50 0\n!   50 0" for row in rows()]
+    remark = "! 25 °C from here on"
+    output = cut(text(OPTIONS, points[0], remark, points[1:]))
+    assert output.read_text("utf-8") == text(OPTIONS, remark, points[KEPT])
+
+
 @pytest.mark.parametrize("case", SAME)
 def test_any_clean_form_gives_the_same_points(cut, case):
     assert_sample(read_sweep(cut(SAME[case])), KEPT)

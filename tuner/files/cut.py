@@ -24,6 +24,8 @@ from tuner.units import FREQUENCY_UNITS, format_frequency
 
 # 1.95 GHz in a file and 1950 MHz on the command line may differ in the last bit.
 _ROUNDING = 1e-12
+# A field solver's data on one point. With many ports it runs on in rows of bare numbers.
+_SOLVER_ROW = re.compile(r"\s*!\s*(Gamma|Port Imp|([-+]?\d[-+.\deE]*(\s+|$)){2,}$)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,12 +135,12 @@ def _cut_touchstone(
 def _point_edits(
     lines: list[str], sections: Sections, points: Points, kept: NDArray[np.bool_]
 ) -> dict[int, list[str]]:
-    """The lines that change, by number. A comment below a point goes where that point goes."""
+    """The lines that change, by number. A solver's rows go where their point goes."""
     network = [row for row in sections.rows if not points.noise or row.line < points.noise[0].line]
     starts = [row.line for row in points.rows]
     stop = network[-1].line + 1
     # A field solver's rows follow every point, the last one too. Other comments close the file.
-    while stop <= len(lines) and re.match(r"\s*! ?(Gamma|Port Imp)", lines[stop - 1]):
+    while stop <= len(lines) and _SOLVER_ROW.match(lines[stop - 1]):
         stop += 1
     width, starts_at = len(points.rows[0].cells), np.cumsum([0, *(len(r.cells) for r in network)])
     if not np.isin(width * np.arange(len(starts) + 1), starts_at).all():
@@ -149,7 +151,11 @@ def _point_edits(
     last = points.cut_line or stop
     spans = zip(starts, [*starts[1:], last], kept, strict=True)
     dropped = [line for start, end, keep in spans if not keep for line in range(start, end)]
-    return {line: [] for line in (*dropped, *range(last, stop))}
+    return {line: [] for line in (*dropped, *range(last, stop)) if not _is_remark(lines[line - 1])}
+
+
+def _is_remark(line: str) -> bool:
+    return line.lstrip().startswith("!") and not _SOLVER_ROW.match(line)
 
 
 def _noise_edits(
