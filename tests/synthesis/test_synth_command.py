@@ -219,6 +219,8 @@ def test_a_file_is_replaced_only_when_forced(run_tuner, synth, tmp_path):
         (f"{OPEN_LOOP} --order 3 --zero low", "--zero: "),
         (f"{OPEN_LOOP} --reject 30dB", "like 30dB@2590MHz"),
         (f"{OPEN_LOOP} --order 3 --unloaded-q 0", "--unloaded-q: 0 is impossible"),
+        (f"{OPEN_LOOP} --order 3 --ripple 0.1dB", "Give one of them"),
+        ("--cutoff 1GHz --order 3 --ripple 0", "--ripple: 0 is impossible"),
         (f"{OPEN_LOOP} --order 3 --first-element C", "shunt or series"),
         (f"{OPEN_LOOP} --order 3 --solution 2", "the only one found"),
         (f"{OPEN_LOOP} --order 3 --zero 2 --netlist a.cir", "--circuit top-c"),
@@ -242,6 +244,25 @@ def test_a_profiles_matrix_is_replaced_only_by_a_whole_specification(run_tuner, 
     assert synth("-p matrix.yaml --order 5 --return-loss 25")["g"] == pytest.approx(
         chebyshev_g(5, 25)
     )
+
+
+def test_a_ripple_gives_the_tabulated_prototype(synth):
+    matthaei = [1, 1.7058, 1.2296, 2.5408, 1.2296, 1.7058, 1]
+    assert synth("--cutoff 2GHz --order 5 --ripple 0.5dB")["g"] == pytest.approx(matthaei, abs=1e-4)
+
+
+@pytest.mark.parametrize(("typed", "form"), [("Triplet", "triplets"), ("cul de sac", "cul-de-sac")])
+def test_a_topology_is_known_as_people_spell_it(synth, typed, form):
+    ask = f"{OPEN_LOOP} --order 5 --zero 1.5 --topology"
+    assert synth(ask, typed)["matrix"] == synth(ask, form)["matrix"]
+
+
+def test_figures_that_leave_out_a_goldens_dispersion_say_so(synth):
+    synth(f"{OPEN_LOOP} --order 3 --topology transversal -o golden.yaml")
+    assert synth("-p golden.yaml")["warnings"] == []
+    with Path("golden.yaml").open("a") as file:
+        file.write("dispersion: {slope: 0.05}\n")
+    assert "change with frequency" in synth("-p golden.yaml")["warnings"][0]
 
 
 def test_the_manuals_examples_run(run_tuner):

@@ -40,6 +40,9 @@ def command(
         str | None, _option(_ASK, "NAME", "chebyshev (the default), butterworth or bessel.")
     ] = None,
     return_loss: Annotated[str | None, _option(_ASK, "DB", "In the band, as in 20dB.")] = None,
+    ripple: Annotated[
+        str | None, _option(_ASK, "DB", "Of S21, as in 0.1dB, in place of --return-loss.")
+    ] = None,
     zero: Annotated[
         list[str] | None,
         _option(
@@ -97,6 +100,7 @@ def command(
         rejections=reject or [],
         response=response,
         return_loss=return_loss,
+        ripple=ripple,
         zeros=zero or [],
         unloaded_q=unloaded_q,
         topology=topology,

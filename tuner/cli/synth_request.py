@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import log10
 
 from tuner.errors import TunerError
 from tuner.files.profile_design import FRACTIONAL_RANGE, FREQUENCY_RANGE_HZ, parse_zeros
@@ -9,6 +10,7 @@ from tuner.files.profile_schema import ProfileKeys, PrototypeKeys, read_keys
 from tuner.files.yaml_document import Document
 from tuner.model.arrays import RealArray
 from tuner.model.band import Band, LowpassBand
+from tuner.synthesis.forms import FORMS
 from tuner.synthesis.ladder import FirstElement
 from tuner.synthesis.rejection import Rejection
 from tuner.synthesis.request import Request, Specification
@@ -25,6 +27,8 @@ from tuner.units import (
 _IMPEDANCE_RANGE_OHM = (1e-3, 1e6)
 _Q_RANGE = (1.0, 1e12)
 _REJECTION_RANGE_DB = (0.1, 250.0)
+# Return losses of 76 and of 0.11 dB.
+_RIPPLE_RANGE_DB = (1e-7, 16.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +42,7 @@ class Flags:
     rejections: list[str]
     response: str | None
     return_loss: str | None
+    ripple: str | None
     zeros: list[str]
     unloaded_q: str | None
     topology: str | None
@@ -60,7 +65,7 @@ def build_request(flags: Flags, base: Profile | None) -> Request:
         band,
         prototype,
         rejections=tuple(map(_rejection, flags.rejections)),
-        topology=_word(flags.topology) or listed or None,
+        topology=_form(flags.topology) or listed or None,
         solution=flags.solution,
         unloaded_q=(unloaded_q,) if unloaded_q else tuple((keys and keys.unloaded_q) or ()),
         dispersion=base.design.golden.dispersion if base and keeps_matrix else None,
@@ -103,7 +108,8 @@ def _band(flags: Flags, keys: ProfileKeys | None) -> Band:
 
 def _prototype(flags: Flags, base: Profile | None, band: Band) -> Specification | RealArray:
     given = PrototypeKeys() if base is None else keys_of(base).prototype
-    if base and given.matrix is not None and not (flags.return_loss or flags.response):
+    return_loss_db = _return_loss_db(flags)
+    if base and given.matrix is not None and return_loss_db is None and not flags.response:
         if flags.zeros or flags.order not in (None, base.design.order):
             raise TunerError(
                 f"{base.name} holds a matrix, whose order and zeros are fixed. "
@@ -117,10 +123,19 @@ def _prototype(flags: Flags, base: Profile | None, band: Band) -> Specification 
         order = base.design.order
     return Specification(
         order,
-        given.return_loss if flags.return_loss is None else parse_decibels(flags.return_loss),
+        given.return_loss if return_loss_db is None else return_loss_db,
         tuple(zero for text in flags.zeros or given.zeros or () for zero in _zeros(text, band)),
         _word(flags.response) or given.response or Specification.response,
     )
+
+
+def _return_loss_db(flags: Flags) -> float | None:
+    ripple_db = _value("--ripple", flags.ripple, parse_decibels, _RIPPLE_RANGE_DB)
+    if ripple_db is None:
+        return None if flags.return_loss is None else parse_decibels(flags.return_loss)
+    if flags.return_loss is not None:
+        raise TunerError("--ripple and --return-loss each fix the other. Give one of them.")
+    return -10 * log10(1 - 10 ** (-ripple_db / 10))
 
 
 def _zeros(text: str, band: Band) -> list[complex]:
@@ -165,6 +180,16 @@ def _value(
         low, high = map(format_frequency if parse is parse_frequency else "{:g}".format, bounds)
         raise TunerError(f"{flag}: {text} is impossible. Give a value from {low} to {high}.")
     return value
+
+
+def _form(text: str | None) -> str | None:
+    """A form's name also in the singular, and with spaces or nothing for its hyphens."""
+
+    def letters(name: str) -> str:
+        return name.replace("-", "").replace(" ", "").removesuffix("s")
+
+    word = _word(text)
+    return next((form for form in FORMS if word and letters(word) == letters(form)), word)
 
 
 def _word(text: str | None) -> str | None:

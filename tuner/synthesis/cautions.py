@@ -35,6 +35,11 @@ def _about_matrix(synthesis: Synthesis) -> Iterator[str]:
             f"Some zeros need couplings below {NEGLIGIBLE:g}, which were left out. "
             "Drop the zeros that are farthest from the band."
         )
+    if synthesis.model.dispersion is not None:
+        yield (
+            "The profile's couplings change with frequency. The polynomials, zeros and return "
+            "loss are those of their values at the centre. `tuner evaluate` allows for the change."
+        )
     # A response fixes N+1 couplings, and one more for each zero, or each pair if it is symmetric.
     topology = Topology.of(synthesis.order, entries)
     fixed = synthesis.order + 1 + len(zeros) // (1 if np.diag(matrix).any() else 2)
