@@ -6,6 +6,7 @@ from typing import Any
 from tuner.bench.what_if import Candidate, Delta
 from tuner.bench.yield_estimate import YieldEstimate
 from tuner.cli.output import cell, console, plain_table
+from tuner.model.band import LowpassBand
 from tuner.model.matrix import named_values
 from tuner.units import format_frequency
 
@@ -66,12 +67,13 @@ def print_evaluation(
 
 
 def _print_deltas(subject: Candidate, deltas: Sequence[Delta]) -> None:
+    is_lowpass = isinstance(subject.band, LowpassBand)
     rows = [
         (
             delta.entry.name(subject.model.order),
             f"{subject.value(delta.entry):+z.4f}",
             f"{delta.delta:+z.4f}",
-            f"{delta.delta_hz / 1e6:+z.3f}",
+            "" if is_lowpass else f"{delta.delta_hz / 1e6:+z.3f}",
             f"{delta.effect:.3f}",
             cell(delta.margin_alone_db, "+.2f", "dB"),
             cell(delta.margin_without_db, "+.2f", "dB"),

@@ -5,6 +5,7 @@ from textual.widgets import DataTable
 
 from tuner.bench.what_if import Candidate, effect_of
 from tuner.dashboard import theme
+from tuner.model.band import LowpassBand
 from tuner.model.matrix import Entry
 
 _WIDTHS = {"entry": 6, "value": 7, "delta": 7, "MHz": 9, "effect": 6}
@@ -33,7 +34,8 @@ class EntryTable(DataTable[Text], can_focus=False):
         self.entries += [entry for entry in candidate.entries if entry not in self.entries]
         cursor = self.entries.index(select or self.selected)
         is_wide = self.app.size.width >= _SCREEN_WIDTH_FOR_HERTZ
-        headings = [heading for heading in _WIDTHS if heading != "MHz" or is_wide]
+        in_hertz = is_wide and not isinstance(candidate.band, LowpassBand)
+        headings = [heading for heading in _WIDTHS if heading != "MHz" or in_hertz]
         if len(self.columns) != len(headings):
             self.clear(columns=True)
             for heading in headings:
