@@ -6,7 +6,7 @@ from tests.tuning.units import HALF_BAND_HZ, Unit, make_profile
 from tuner.model.sweep import Sweep
 from tuner.tuning.chain import Reflection
 from tuner.tuning.chain_search import find_chain
-from tuner.tuning.hidden import locate_hidden
+from tuner.tuning.hidden import HiddenResonator, locate
 from tuner.tuning.session import Session, diagnose
 
 PROFILE = make_profile(order=5)
@@ -32,7 +32,17 @@ def test_s11_alone_places_the_first_resonator_that_is_off():
 @pytest.mark.parametrize(("before", "after"), [(10, 7), (-6, -10)])
 def test_two_sweeps_tell_where_a_resonator_outside_them_is(before, after):
     chains = (chain_of(unit_at(0, 0, place, 20, 20)) for place in (before, after))
-    assert locate_hidden(*chains) == pytest.approx(after, rel=0.15)
+    assert locate(3, *chains) == pytest.approx(after, rel=0.15)
+
+
+def test_a_search_whose_moves_tell_nothing_gives_up():
+    unit = unit_at(0, 0, 10, 20, 20)
+    search, places = HiddenResonator(3, chain_of(unit), 5.0), []
+    for _ in range(3):
+        # The operator turns the neighbour by mistake, which shows as a pull without a slope.
+        unit.shift("2-2", 0.02)
+        places.append(search.place(chain_of(unit)))
+    assert places == [5.0, 5.0, None]
 
 
 def test_a_filter_with_its_screws_backed_out_is_brought_in_from_port_one():

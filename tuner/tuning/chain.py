@@ -20,6 +20,8 @@ _CABLE_LOSS_NP, _LOSS_SPREAD, _CURVATURE_PER_FBW, _FREE = 0.1, 0.2, 0.1, 1e3
 # Against the priors, a sweep counts as this many samples with this error each.
 _SAMPLES, MODEL_ERROR = 20, 0.005
 _STEPS = 15
+# A resonator counts as placed if its σ is under this, or under this share of its offset.
+_PLACED_SIGMA, _PLACED_SHARE = 0.5, 0.12
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,9 @@ class Reflection:
     @cached_property
     def cable_basis(self) -> ComplexArray:
         """What the round trip's loss, phase, delay and curvature each add to the exponent."""
-        return -np.array([1, 1j, 1j, 1j])[:, None] * [self.offset**n for n in (0, 0, 1, 2)]
+        powers = [self.offset**n for n in (0, 0, 1, 2)]
+        basis: ComplexArray = -np.array([1, 1j, 1j, 1j])[:, None] * powers
+        return basis
 
 
 class Chain:
@@ -82,11 +86,18 @@ class Chain:
         matrix[rows, columns] = matrix[columns, rows] = self.values[:-5]
         return matrix
 
-    @property
-    def by_last_resonator(self) -> ComplexArray:
-        """The derivative of S11 by the last resonator's tuning."""
-        slope: ComplexArray = self._slopes[self._resonators][-1]
+    def by_resonator(self, number: int) -> ComplexArray:
+        """The derivative of S11 by a resonator's tuning."""
+        slope: ComplexArray = self._slopes[self.entries.index(Entry(number, number))]
         return slope
+
+    def places(self, number: int) -> bool:
+        """A resonator that barely shows fits about as well on the wrong side, and has a large σ."""
+        if number > self.length:
+            return False
+        entry = Entry(number, number)
+        sigma = self.sigma[self.entries.index(entry)]
+        return bool(sigma < max(_PLACED_SIGMA, _PLACED_SHARE * abs(self.matrix[entry])))
 
     @cached_property
     def jacobian(self) -> RealArray:
@@ -107,7 +118,8 @@ class Chain:
     def sigma(self) -> RealArray:
         """One standard deviation of each entry."""
         variances = np.linalg.inv(self._normal_equations[0]).diagonal()[:-5]
-        return np.sqrt(variances) * max(1.0, self.rms / MODEL_ERROR)
+        sigma: RealArray = np.sqrt(variances) * max(1.0, self.rms / MODEL_ERROR)
+        return sigma
 
     def refined(self) -> "Chain":
         """By Levenberg-Marquardt."""

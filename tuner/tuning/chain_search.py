@@ -3,7 +3,6 @@
 import numpy as np
 
 from tuner.model.arrays import ComplexArray, RealArray
-from tuner.model.matrix import Entry
 from tuner.tuning.chain import Chain, Reflection
 
 # A resonator is sought this far beyond each end of the sweep, in Ω.
@@ -12,8 +11,6 @@ _SCAN_POINTS = 300
 _STARTS = 2
 # A longer chain must lower the cost to this share, or its last resonators are not seen.
 _HELPS = 0.6
-# A resonator counts as seen if its σ is under this share of its offset.
-_PLACED = 0.12
 # What dispersion leaves of a fit that lacks no resonator.
 _EXPLAINED_RMS = 0.012
 # A fit this good may lack a resonator that barely shows, but no other.
@@ -27,7 +24,7 @@ def find_chain(seen: Reflection) -> Chain:
         starts = _behind_tuned_front(seen, length) + (_behind(chains[-1]) if chains else [])
         chain = min((start.refined() for start in starts), key=lambda chain: chain.cost)
         front = chains[-1] if chains else None
-        if front and front.rms < CLEAN_RMS and not _places_its_last(chain):
+        if front and front.rms < CLEAN_RMS and not chain.places(length):
             break
         if front and front.rms < _EXPLAINED_RMS and not _helps(chain, front):
             break
@@ -36,16 +33,9 @@ def find_chain(seen: Reflection) -> Chain:
     return next(chain for chain in chains if not _helps(best, chain))
 
 
-def _places_its_last(chain: Chain) -> bool:
-    """A resonator that barely shows fits about as well on the wrong side, and has a large σ."""
-    last = Entry(chain.length, chain.length)
-    sigma = chain.sigma[chain.entries.index(last)]
-    return bool(sigma < _PLACED * max(abs(chain.matrix[last]), 4))
-
-
 def _helps(longer: Chain, shorter: Chain) -> bool:
     # A cost of a few is the priors' own, and nothing to improve on.
-    return longer.cost + 2 < _HELPS * shorter.cost
+    return bool(longer.cost + 2 < _HELPS * shorter.cost)
 
 
 def _behind_tuned_front(seen: Reflection, length: int) -> list[Chain]:
@@ -90,7 +80,8 @@ def _scan(
     """
     omega = seen.omega
     # Resonances are sharpest next to the band, and are made no sharper than the scan can find.
-    places = np.sinh(np.linspace(*np.arcsinh(omega[[0, -1]] + [-_BEYOND, _BEYOND]), _SCAN_POINTS))
+    start, stop = np.arcsinh([omega[0] - _BEYOND, omega[-1] + _BEYOND])
+    places = np.sinh(np.linspace(start, stop, _SCAN_POINTS))
     inward = omega - (places + 1j * (loss + np.gradient(places) / 2))[:, None]
     for k in range(length - 1, 0, -1):
         coupling, tuning = matrix[k, k + 1], matrix[k, k]

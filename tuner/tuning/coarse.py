@@ -13,7 +13,7 @@ from tuner.model.response import FilterModel
 from tuner.model.sweep import Sweep
 from tuner.tuning.chain import MODEL_ERROR, Chain, Reflection
 from tuner.tuning.chain_search import CLEAN_RMS, find_chain
-from tuner.tuning.hidden import locate_hidden
+from tuner.tuning.hidden import OUT_OF_SIGHT, HiddenResonator
 from tuner.tuning.linkage import Linkage
 from tuner.tuning.planner import Plan
 
@@ -36,8 +36,6 @@ _WORST_RMS = 0.15
 _BETTER_THAN_CABLE = 5.0
 # A coupling that is off by more than this share, plus this much, belongs to another filter.
 _ABSURD_SHARE, _ABSURD = 0.3, 0.05
-# Where a resonator that does not show is first taken to be: a screw backed out tunes high.
-_OUT_OF_SIGHT = 5.0
 # A move by a guess stops short: one that overshoots can jump right across the band.
 _GUESSED_SHARE = 0.75
 # The least σ of so rough a fit, and the σ of what lies behind the chain.
@@ -51,9 +49,7 @@ class CoarseGuide:
     def __init__(self, design: Design) -> None:
         self._design = design
         self._chain: Chain | None = None
-        self._search_start: Chain | None = None
-        """The chain when the resonator behind it was last placed, at `_guess`."""
-        self._guess = _OUT_OF_SIGHT
+        self._hidden: HiddenResonator | None = None
 
     def follow(self, sweep: Sweep) -> Extraction | None:
         """The quick way, while the same resonator is being brought in or S21 stays noise."""
@@ -75,7 +71,9 @@ class CoarseGuide:
             view = self._view(find_chain(seen), sweep, extraction)
             view = view or self._view(_chain_of(extraction, seen), sweep)
         if view is None:
-            self._chain = self._search_start = None
+            self._chain = None
+        if seen is None:
+            self._hidden = None
         return view
 
     def _view(
@@ -84,20 +82,18 @@ class CoarseGuide:
         if not _is_believable(chain, _passed_power(sweep, self._design)):
             return None
         first, matrix = _first_off(chain), chain.completed()
-        if first <= chain.length:
-            self._search_start = None
+        guessed = first > 1 and not chain.places(first)
+        if not guessed:
+            self._hidden = None
+        elif self._hidden is None or self._hidden.number != first:
+            matrix[first, first] = guess = _place_in(attempt, chain, first) or OUT_OF_SIGHT
+            self._hidden = HiddenResonator(first, chain, guess)
+        elif place := self._hidden.place(chain):
+            matrix[first, first] = place
         else:
-            matrix[first, first] = self._hidden_place(chain, attempt)
+            return None
         self._chain = chain
-        return _as_extraction(chain, matrix)
-
-    def _hidden_place(self, chain: Chain, attempt: Extraction | None) -> float:
-        start = self._search_start
-        if start is None or start.length != chain.length:
-            self._search_start, self._guess = chain, _place_in(attempt, chain) or _OUT_OF_SIGHT
-        elif place := locate_hidden(start, chain):
-            self._search_start, self._guess = chain, place
-        return self._guess
+        return _as_extraction(chain, matrix, first - 1 if guessed else chain.length)
 
 
 def coarse_plan(linkage: Linkage, view: Extraction) -> Plan:
@@ -153,17 +149,17 @@ def _chain_of(attempt: Extraction, seen: Reflection) -> Chain:
     return Chain.of(seen, model.order, model.matrix, float(model.loss.mean()), cable).refined()
 
 
-def _place_in(attempt: Extraction | None, chain: Chain) -> float | None:
-    """Where the full extraction has the resonator behind the chain, if it agrees up to there.
+def _place_in(attempt: Extraction | None, chain: Chain, k: int) -> float | None:
+    """Where the full extraction has resonator k, if it agrees with the chain up to there.
 
-    It has S21 to go by, which tells the side even where it is too weak for a verdict.
+    It has S21 to go by, which tells the side well and the distance poorly.
     """
     if attempt is None:
         return None
-    k, tunings = chain.length + 1, attempt.model.matrix.diagonal()
+    tunings = attempt.model.matrix.diagonal()
     agrees = np.abs(tunings[:k] - chain.matrix.diagonal()[:k]).max() < _ROUGHLY_TUNED
     placed = abs(tunings[k]) > _FAR_OFF + 4 * attempt.sigma[k, k]
-    return float(tunings[k]) if agrees and placed else None
+    return float(tunings[k].clip(-OUT_OF_SIGHT, OUT_OF_SIGHT)) if agrees and placed else None
 
 
 def _is_believable(chain: Chain, passed_power: float) -> bool:
@@ -177,6 +173,7 @@ def _is_believable(chain: Chain, passed_power: float) -> bool:
     return bool(
         chain.rms < min(worst_rms, _cable_misfit(chain.seen) / _BETTER_THAN_CABLE)
         and (far_off or chain.length < design.order)
+        and first <= design.order
         and not absurd[:, : first + 1].any()
         and (first < design.order or passed_power > _DEAD)
     )
@@ -203,14 +200,15 @@ def _cable_misfit(seen: Reflection) -> float:
     return float(np.std(phase - line))
 
 
-def _as_extraction(chain: Chain, matrix: RealArray) -> Extraction:
+def _as_extraction(chain: Chain, matrix: RealArray, last: int) -> Extraction:
+    """The resonators after the `last` count as unknown."""
     design, (rows, columns) = chain.seen.design, np.transpose(chain.entries)
     band, sigma = design.band, np.full_like(matrix, _UNKNOWN)
     sigma[rows, columns] = sigma[columns, rows] = chain.sigma.clip(_ROUGH, _UNKNOWN)
-    if chain.length < design.order:
+    if last < design.order:
+        sigma[last + 1 :] = sigma[:, last + 1 :] = _UNKNOWN
         # The last resonator's value holds the pull of the one behind it.
-        last = chain.length
-        sigma[last, last] += matrix[last, last + 1] ** 2 / _OUT_OF_SIGHT
+        sigma[last, last] += matrix[last, last + 1] ** 2 / OUT_OF_SIGHT
     per_hz = 2 / band.bandwidth_hz
     loss_np, phase, delay, curvature = np.outer(chain.cable / 2, [1, 0])
     ports = PortTerms(

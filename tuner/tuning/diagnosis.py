@@ -125,7 +125,7 @@ class Diagnosis:
         """Plain values that make strict JSON."""
         extraction = self.extraction
         known = self.status != "unreliable"
-        result = {
+        result: dict[str, Any] = {
             "schema": SCHEMA,
             "source": self.sweep.source,
             "status": self.status,

@@ -65,7 +65,6 @@ class Hand:
             return
         reported, self._reported, self._reversed = self._reported, {}, None
         blur = blur_between(before, now)
-        pulled = linkage.neighbours[moved].any(axis=0)
         if len(moved) > 1:
             self._leg = None
         else:
@@ -75,10 +74,11 @@ class Hand:
         for k in moved:
             place, turns = linkage.own[k], reported.get(k)
             start, end = float(before.values[place]), float(now.values[place])
-            learnable = not torn and not pulled[place]
+            pulled = linkage.neighbours[moved, place].any()
+            learnable = not torn and not pulled
             if turns and learnable and self.rates.learn_rate(k, start, end, turns, blur[place]):
                 self._reversed = k
-            if turns or not pulled[place]:
+            if turns or not pulled:
                 self._record(self.rates.move(k, start, end), turns)
 
     def held(self, now: RealArray) -> int | None:
@@ -121,7 +121,7 @@ class Hand:
 
     def in_hand(self, now: RealArray) -> Move | None:
         leg = self._leg
-        return leg and self.rates.move(leg.screw, leg.start, float(now[leg.place]))
+        return self.rates.move(leg.screw, leg.start, float(now[leg.place])) if leg else None
 
     def mistake(self, now: RealArray) -> str | None:
         """Stands for as long as the screw in hand is further from its place than it was."""

@@ -94,7 +94,7 @@ def hertz_per_unit(profile: Profile) -> RealArray:
         span_hz(profile, entry, golden[entry], golden[entry] + step)
         for entry in profile.design.entries
     ]
-    return np.array(spans_hz) / step
+    return np.array([hertz / step for hertz in spans_hz])
 
 
 def span_hz(profile: Profile, entry: Entry, start: float, end: float) -> float:

@@ -1,5 +1,6 @@
 """Which screw moved, from the change of the matrix."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -44,7 +45,8 @@ def noise_level(sweep: Sweep) -> float:
     """The rms noise on S11. A fourth difference leaves little of a trace but 70 times its power."""
     rough = np.abs(np.diff(sweep.s11, 4))
     middle = len(rough) // 2
-    return float(np.partition(rough, middle)[middle]) / (70 * 0.693) ** 0.5
+    # The median of complex noise's power is ln 2 of its mean.
+    return float(np.partition(rough, middle)[middle]) / math.sqrt(70 * math.log(2))
 
 
 def blur_between(before: Snapshot, after: Snapshot) -> RealArray:

@@ -1,5 +1,6 @@
 """Which screws to move and by how much, kept steady from sweep to sweep."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -135,7 +136,7 @@ class Planner:
         chosen = self.plan.amounts != 0
         if held is not None:
             chosen[held] = True
-        return linkage.amounts(self.plan.values - now) * chosen
+        return np.where(chosen, linkage.amounts(self.plan.values - now), 0.0)
 
 
 def _doubt(linkage: Linkage, setting: Setting, sigma: RealArray, now: RealArray) -> float:
@@ -156,11 +157,15 @@ def _ranked(
     """The held screw, then couplings that are plainly off and will pull resonators, then others.
 
     Within each group the most harmful comes first: the one that is off by the most tolerances.
-    If a move is `needed`, even a tiny one is advised.
+    Far off tune, the worst resonators go before all that, from port 1 inward, as each one clears
+    the view of the next. If a move is `needed`, even a tiny one is advised.
     """
     harm = (np.abs(amounts) / linkage.tolerance[linkage.own]).tolist()
     least = min(_SMALLEST_MOVE, max(harm, default=0)) if needed else _SMALLEST_MOVE
     chosen = [k for k, off in enumerate(harm) if off and (off >= least or k == held)]
     least_early = _PLAIN_SIGMAS * sigma[linkage.own] + _PLAIN_ERROR
     early = (linkage.on_coupling & (np.abs(amounts) > least_early)).tolist()
-    return tuple(sorted(chosen, key=lambda k: (k != held, not early[k], -harm[k])))
+    turn = [math.inf] * len(harm)
+    if np.abs(amounts).max(initial=0) > _TOO_FAR_TO_JUDGE:
+        turn = np.where(np.abs(amounts) > _TOO_FAR_TO_JUDGE / 2, linkage.own, math.inf).tolist()
+    return tuple(sorted(chosen, key=lambda k: (k != held, turn[k], not early[k], -harm[k])))

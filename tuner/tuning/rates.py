@@ -19,7 +19,7 @@ from tuner.tuning.profile import Profile, Screw
 _OWN_SPREAD, _SHARED_SPREAD, _SLOPE_SPREAD = 0.15, 0.07, 0.15
 _HAND_SPREAD = 0.1
 # For each unit off tune, the one slope describes a screw this much less well.
-_FAR_SPREAD = 0.03
+_FAR_SPREAD = 0.08
 # A coupling screw pulls its resonators about as much as it changes the coupling. Other side
 # effects, and the error of those that a profile states, are far smaller.
 _PULL_SPREAD, _LEAK_SPREAD, _STATED_SHARE = 1.5, 0.03, 0.3

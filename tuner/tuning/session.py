@@ -134,6 +134,8 @@ class Session:
         snapshot = Snapshot.of(hand.rates.linkage, diagnosis.sweep, extraction)
         hand.observe(snapshot, torn=torn)
         now, held = snapshot.values, hand.held(snapshot.values)
+        if self._planner.plan is None and not hand.creeping:
+            held = None
         plan = self._next_plan(diagnosis, now, held, torn)
         passed = diagnosis.status == "in_spec" and not (diagnosis.coarse or torn)
         plan = replace(plan, order=()) if passed else plan
