@@ -120,6 +120,12 @@ def test_every_format_counts_its_points(read, monkeypatch, content):
         read(content, "unit.txt")
 
 
+def test_version_2_is_refused_before_the_rest_is_read(read, monkeypatch):
+    monkeypatch.setattr("tuner.files.recording.MOST_POINTS", 11)
+    with pytest.raises(SweepError, match="limit of 11 points"):
+        read(version_2(end="[Mixed-Mode Order] D1,2 C1,2"))
+
+
 LAUGHS = "a0: &a0 [x, x]\n" + "".join(
     f"a{k}: &a{k} [{', '.join([f'*a{k - 1}'] * 9)}]\n" for k in range(1, 12)
 )

@@ -69,6 +69,7 @@ SAME = {
     "utf-16 without a mark": CLEAN.encode("utf-16-be"),
     "ctrl-z": CLEAN + "\x1a",
     "nul": CLEAN + "\0" * 40,
+    "nul, then a blank line": CLEAN + "\0\0 \n",
     "no final newline": CLEAN.rstrip(),
     "fortran exponents": text(OPTIONS, fortran()),
     "options in another order": text("# S RI MHz R 50", ROWS),
@@ -103,6 +104,8 @@ SAME = {
 WARNED = {
     "decimal commas": (CLEAN.replace(".", ","), "decimal marks"),
     "title": (text("2024 batch, unit 7", CLEAN), "line 1: '2024 batch, unit 7' was skipped"),
+    "title of numbers": (text("2024 05 17", CLEAN), "line 1: '2024 05 17' was skipped"),
+    "moved rows": (text(OPTIONS, ROWS[:2], ROWS[5:9], ROWS[2:5], ROWS[9:]), "out of order"),
     "title behind a hash": (text("# Filter seven", CLEAN), "skipped as a title"),
     "duplicate": (text(OPTIONS, ROWS[:4], ROWS[3:]), "line 6: the frequency 903 MHz is a dup"),
     "descending": (text(OPTIONS, ROWS[::-1]), "descending"),
@@ -122,6 +125,7 @@ WARNED = {
 REFUSED = {
     "empty": ("", "empty"),
     "header only": (text("! nothing", OPTIONS), "holds no data"),
+    "five columns": (text(OPTIONS, rows((S11, S21))), "line 2: a row of 5 numbers"),
     "one point": (text(OPTIONS, ROWS[0]), "two or more points"),
     "ambiguous comma": (with_cell(2, 0, "902,000"), "line 4: '902,000' is ambiguous"),
     "joined": (text(OPTIONS, ROWS, ROWS), "line 14: .*two sweeps were joined"),
@@ -357,3 +361,7 @@ def test_a_written_sweep_reads_back_bit_for_bit(save, s22):
     assert np.array_equal(again.traces, sweep.traces)
     assert np.array_equal(network.s[:, 1, 0], S21)
     assert (network.z0 == 75).all()
+
+
+def test_nan_in_the_unused_s12_drops_its_row(read):
+    assert_sample(read(with_cell(0, 5, "nan")), slice(1, None), warning="line 2: 1 of 12 rows")

@@ -114,7 +114,7 @@ def _sorted(recording: Recording, reading: Reading) -> Recording:
     rising = -recording.frequency_hz if descends else recording.frequency_hz
     starts = np.flatnonzero(np.diff(rising) < 0) + 1
     # Shuffled rows make short runs, and joined sweeps long ones.
-    if _OVERLAP_POINTS * (len(starts) + 1) <= len(rising):
+    if _OVERLAP_POINTS * (len(starts) + 1) <= len(rising) and not _fills_one_grid(rising):
         for start, runs in zip(starts, pairwise(np.split(rising, starts)), strict=True):
             if _overlap(*runs):
                 raise reading.fault(
@@ -129,6 +129,12 @@ def _sorted(recording: Recording, reading: Reading) -> Recording:
     else:
         reading.warn("the frequencies are descending and were sorted.")
     return _take(recording, np.argsort(recording.frequency_hz, kind="stable"))
+
+
+def _fills_one_grid(frequency_hz: RealArray) -> bool:
+    """Whether sorting leaves the rows' usual step throughout, as when some rows were moved."""
+    usual = np.median(np.abs(np.diff(frequency_hz)))
+    return bool(np.abs(np.diff(np.sort(frequency_hz)) - usual).max() < usual / 4)
 
 
 def _overlap(first: RealArray, second: RealArray) -> bool:

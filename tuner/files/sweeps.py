@@ -47,8 +47,8 @@ def as_sweep(recording: Recording, path: str | Path) -> Sweep:
     traces = recording.traces
     if missing := [parameter_name(key) for key in _SWEEP_TRACES[:2] if key not in traces]:
         raise SweepError(
-            f"{path}: {' and '.join(missing)} is missing. Save a two-port sweep (.s2p), "
-            "or give one file for each trace: s11=FILE,s21=FILE."
+            f"{path}: {missing[0]} is missing, and there is only {trace_names(traces)}. Save a "
+            "sweep of both ports, or give one file for each trace: s11=FILE,s21=FILE."
         )
     return Sweep(
         recording.frequency_hz,
@@ -138,6 +138,9 @@ def _between(recording: Recording, ports: tuple[int, int] | None, reading: Readi
     if (2, 1) not in traces and (a, b) in held and (a, a) in held:
         reading.warn(f"{parameter_name((a, b))} stands in for {parameter_name((b, a))}.")
         traces[2, 1] = held[a, b]
+    elif (a, b) in held and (b, a) in held and np.isfinite(held[a, b]).mean() > 0.5:
+        # S12 is not used, but a row that holds NaN there is as suspect as any other.
+        traces[2, 1] = np.where(np.isfinite(held[a, b]), held[b, a], np.nan)
     if (2, 1) not in traces and (ports or len(held) > len(traces)):
         raise reading.fault(
             f"there is no {parameter_name((b, a))}, only {trace_names(held)}. "

@@ -68,5 +68,5 @@ def plain_lines(text: str) -> str:
     text = text.lstrip("\ufeff")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    body = text.rstrip(_PADDING + "\n")
+    body = text.rstrip(_PADDING + " \t\n")
     return body + "\n" if "\n" in text[len(body) :] else body

@@ -15,6 +15,8 @@ _OPTION_WORDS = {
 }
 # Titles, options and keywords take a dozen lines.
 _MOST_TEXT_LINES = 1_000
+# A date or a serial number above the option line looks like data.
+_MOST_NUMERIC_TITLES = 3
 _KEYWORD = re.compile(r"\[([^\]]*)\](.*)")
 _PORT_IMPEDANCE = re.compile(r"\s*port impedance[\s!]*([-+.\d][-+.\deE]*)\s+[-+.\d]", re.IGNORECASE)
 _KEYWORDS = (
@@ -62,6 +64,7 @@ def split_sections(lines: list[str], reading: Reading) -> Sections:
     sections, block = Sections(), ""
     titles: list[tuple[int, str]] = []
     text_lines = points = 0
+    ports = 2.0
     for number, line in enumerate(lines, 1):
         text = _content(line)
         if text_lines + len(titles) > _MOST_TEXT_LINES:
@@ -77,19 +80,25 @@ def split_sections(lines: list[str], reading: Reading) -> Sections:
                 raise _joined(number, reading)
         elif keyword := _keyword(text):
             block = _take_keyword(keyword, Row(number, _cells(text)), sections, reading)
+            ports = _ports(sections)
         elif text[0] == "#":
+            is_first = sections.option_line is None and not _unknown_options(text)
+            if is_first and len(sections.rows) <= _MOST_NUMERIC_TITLES:
+                titles += ((row.line, " ".join(row.cells)) for row in sections.rows)
+                sections.rows.clear()
             if _unknown_options(text) and not sections.rows:
                 titles.append((number, text))
             else:
                 _take_options(number, text, sections, reading)
-        elif block == "reference" and len(sections.keywords[block].cells) < _ports(sections):
+        elif block == "reference" and len(sections.keywords[block].cells) < ports:
             sections.keywords[block].cells.extend(_cells(text))
         elif block == "noise data":
             sections.noise.append(Row(number, _cells(text)))
         elif sections.rows or _is_data(text) or _starts_data(text, sections):
             sections.rows.append(Row(number, cells := _cells(text)))
-            # In version 1, an odd count of numbers begins a point. Counting here refuses early.
-            points += len(cells) % 2 and not block
+            # Counting here refuses early. An odd count of numbers begins a point, but version 2
+            # wraps freely, so there only a row that holds a whole point counts.
+            points += len(cells) % 2 and (not block or len(cells) > 2 * ports * ports)
             reading.check_points(points)
         else:
             titles.append((number, text))

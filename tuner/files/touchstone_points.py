@@ -74,18 +74,18 @@ def _ports_by_shape(rows: list[Row], reading: Reading) -> int:
         widths[-1] += len(cells)
     named = named_ports(reading.source)
     seen = Counter(math.isqrt(w // 2) for w in widths if w == 1 + 2 * math.isqrt(w // 2) ** 2 > 1)
-    if named and (not seen or seen[named] == max(seen.values())):
-        return named
     if not seen:
         if len(rows[0].cells) == 2:
             raise reading.no_phase()
         raise reading.fault(
-            f"a row of {len(rows[0].cells)} numbers fits no count of ports, and no header names "
-            "the columns. Save the sweep as Touchstone (.s2p).",
+            f"a row of {len(rows[0].cells)} numbers fits no count of ports: a two-port has 9. "
+            "Save the sweep as Touchstone (.s2p), or as a .csv with the columns' names above them.",
             rows[0].line,
         )
+    if named and seen[named] == max(seen.values()):
+        return named
     ports = seen.most_common(1)[0][0]
-    says = f"says {named} ports" if named else "does not end in .sNp"
+    says = f"is that of a {named}-port" if named else "does not end in .sNp"
     reading.warn(f"the name {says}. The rows were read as those of a {ports}-port.")
     return ports
 

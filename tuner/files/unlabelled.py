@@ -37,6 +37,8 @@ def only_unit(frequency: RealArray, reading: Reading, lack: str) -> str:
     raise reading.fault(
         f"{lack}, and the frequencies {low:g} to {high:g} {doubt}. "
         "Add --frequency-unit with Hz, kHz, MHz or GHz."
+        + " In Python, give read_sweep the profile or frequency_unit."
+        * (band is None)
     )
 
 
