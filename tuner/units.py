@@ -29,7 +29,7 @@ _TYPOGRAPHY = str.maketrans("−–’", "--'")
 
 def parse_number(text: str | float) -> float:
     """A number without a unit."""
-    return _parse(text, {}, "a number", "0.87")[0]
+    return _parse(text, {}, "a number", "5 or 0.87")[0]
 
 
 def parse_frequency(text: str | float) -> float:
@@ -94,7 +94,7 @@ def _plain_digits(digits: str, text: str) -> str | None:
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits):
         raise TunerError(
             f"{text!r} is ambiguous: the comma may mark decimals or thousands. "
-            f"Write {digits.replace(',', '.')} or {digits.replace(',', '')}."
+            f"Write {text.replace(',', '.')} or {text.replace(',', '')}."
         )
     if re.fullmatch(r"\d*[.,]?\d*", digits):
         return digits.replace(",", ".")

@@ -103,7 +103,18 @@ def test_every_spelling_gives_the_same_profile(save, content):
         ("  zeros", "\tzeros", "line 8: a tab"),
         ("name: K12", "name: R1", "line 13: two screws"),
         ("adjusts: 1-2", "adjusts: 1-5", "line 13: .*the prototype lacks"),
-        ("-18.5 dB", "18.5 dB", r"line 15: .*write -18\.5 dB"),
+        ("-18.5 dB", "18.5 dB", r"line 15: .*Write `max: -18\.5 dB` for a loss of at least"),
+        ("20 dB", "200 dB", "line 7: A return loss of 200 dB is out of range"),
+        ("[1.93 GHz]", "[1.5j]", "line 8: .*lacks its partner"),
+        ("[2-4]", "[2-3]", "line 9: .*main line alone"),
+        ("[1.93 GHz]", "[1.93 MHz]", "line 8: .*Check the unit"),
+        ("[1.93 GHz]", "[1930]", "line 8: .*no unit"),
+        ("452", "4.500", "line 5: an unloaded_q of 4.5 is impossible"),
+        ("-1.76 MHz", "-2 GHz", "line 12: a per_turn of -2 GHz is impossible"),
+        ("-1.76 MHz", "-1.76 Hz", "line 12: .*Check the unit"),
+        ("-1.76 MHz", "-1,760 MHz", "line 12: .*Write -1.760 MHz or -1760 MHz"),
+        ("[1-3]", "1-3, 2-5", r"line 10: .*Write \[1-3, 2-5\]"),
+        ("5 ns}\n", "5 ns}\n---\n", "line 17: --- begins a second document"),
         ("to: 1955", "to: 1935", "line 15: `from` must be the lower"),
         ("trace: s11", "trace: s33", "line 15: trace cannot be 's33'"),
         ("example", "!!python/name:os.getcwd", "line 1: .*no YAML tag"),
@@ -129,6 +140,12 @@ def test_a_fault_names_its_line_and_its_cause(old, new, message):
 def test_an_impossible_matrix_is_refused(old, new, message):
     with pytest.raises(ProfileError, match=message):
         parse_profile(MATRIX.replace(old, new))
+
+
+def test_a_zero_that_forgot_its_megahertz_is_not_taken_for_omega():
+    typed = "order: 5\ncenter: 422 MHz\nbandwidth: 11 MHz\nprototype: {return_loss: 20, zeros: 408}"
+    with pytest.raises(ProfileError, match="the zero 408 has no unit"):
+        parse_profile(typed)
 
 
 def test_camerons_sign_turns_the_resonators_and_keeps_the_main_line():

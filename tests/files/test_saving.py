@@ -49,7 +49,9 @@ SCREWS = (
 
 
 def captured(profile):
-    model = FilterModel.with_q(build_matrix(3, VALUES), profile.design.band, np.array([4, 5, 6e3]))
+    model = FilterModel.with_q(
+        build_matrix(3, VALUES), profile.design.band, np.array([4e2, 5e2, 6e3])
+    )
     golden = replace(model, dispersion=Dispersion(0.01, -0.002, 0.03))
     return replace(profile.design, golden=golden, strays=(Entry(1, 3),))
 

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
+from statistics import median
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from tuner.model.design import Design
 from tuner.model.matrix import NEGLIGIBLE, Entry, build_matrix, node_name
 from tuner.model.response import Dispersion, FilterModel
 from tuner.synthesis.prototype import synthesize
-from tuner.units import format_frequency, parse_frequency, parse_number
+from tuner.units import FREQUENCY_UNITS, format_frequency, parse_frequency, parse_number
 
 # From the lowest crystal filter to past the highest waveguide band.
 FREQUENCY_RANGE_HZ = (1.0, 1e13)
@@ -23,8 +25,16 @@ FREQUENCY_RANGE_HZ = (1.0, 1e13)
 FRACTIONAL_RANGE = (1e-7, 2.0)
 # Normalised entries lie near 1. Far larger ones were typed in MHz.
 _LARGEST_ENTRY = 20.0
+# A zero this many times above or below the band, in hertz, has the wrong unit.
+_FARTHEST_ZERO_RATIO = 100.0
+# Beyond this Ω a zero hardly shapes the response, and beyond the second it does not at all.
+_FAR_OMEGA, _FARTHEST_OMEGA = 30.0, 1e3
+# At this Qu·FBW, each resonator takes about 20 dB from the passband.
+_LEAST_Q_TIMES_FRACTIONAL = 0.25
 _SPECIFICATION_KEYS = ("response", "return_loss", "zeros", "cross_couplings")
-_COMPLEX = re.compile(r"(?:(.*[\d.])(?=[-+±]))?([-+±]?)(?:([\d.,]*(?:e[-+]?\d+)?)[ij]|[ij](.+))")
+_COMPLEX = re.compile(
+    r"(?:(.*[\d.])(?=[-+±]))?([-+±]?)(?:([\d.,]*(?:e[-+]?\d+)?)[ij]|[ij]([\d.].*))"
+)
 
 
 def build_design(keys: ProfileKeys, document: Document) -> Design:
@@ -33,7 +43,7 @@ def build_design(keys: ProfileKeys, document: Document) -> Design:
         matrix = _synthesized_matrix(keys.prototype, keys.order, band, document)
     else:
         matrix = _given_matrix(keys.prototype, keys.order, document)
-    golden = FilterModel.with_q(matrix, band, _unloaded_q(keys, document))
+    golden = FilterModel.with_q(matrix, band, _unloaded_q(keys, band, document))
     if keys.dispersion is not None:
         terms = keys.dispersion.model_dump(exclude_none=True)
         golden = replace(golden, dispersion=Dispersion(**terms))
@@ -49,11 +59,16 @@ def parse_zeros(text: str, band: Band) -> list[complex]:
         return [complex(x, y) for x in _signed(real) for y in _signed(sign + imaginary)]
     if not compact[-1:].isalpha():
         omegas = _signed(compact)
-        if abs(omegas[0]) > 1e3:
-            raise ProfileError(f"the zero {text} has no unit, so it is Ω. Add Hz, MHz or GHz.")
+        if _is_no_omega(abs(omegas[0]), band):
+            raise ProfileError(
+                f"the zero {text} has no unit, so it would be Ω, far from the band. "
+                "Add Hz, MHz or GHz."
+            )
         return [complex(omega) for omega in omegas]
     if (hertz := parse_frequency(text)) <= 0:
         raise ProfileError(f"the zero {text} is impossible. Give its frequency, not an offset.")
+    if not 1 / _FARTHEST_ZERO_RATIO < hertz / band.edges_hz[1] < _FARTHEST_ZERO_RATIO:
+        raise ProfileError(f"the zero {text} is impossibly far from the band. Check the unit.")
     return [complex(band.omega(hertz))]
 
 
@@ -69,6 +84,12 @@ def parse_entries(
                 raise ProfileError(f"{name} is repeated: it is {entries[entry]}. Keep one.")
             entries[entry] = name
     return list(entries)
+
+
+def _is_no_omega(value: float, band: Band) -> bool:
+    """True for the 408 of `408 MHz` beside a band at 422 MHz."""
+    is_near = any(0.5 < value * hz / band.edges_hz[1] < 2 for hz in FREQUENCY_UNITS.values())
+    return value > (_FAR_OMEGA if is_near else _FARTHEST_OMEGA)
 
 
 def _signed(text: str) -> list[float]:
@@ -108,7 +129,7 @@ def _frequency(keys: ProfileKeys, key: str, document: Document) -> float:
     return hertz
 
 
-def _unloaded_q(keys: ProfileKeys, document: Document) -> RealArray | None:
+def _unloaded_q(keys: ProfileKeys, band: Band, document: Document) -> RealArray | None:
     if keys.unloaded_q is None:
         return None
     with document.at("unloaded_q"):
@@ -119,6 +140,11 @@ def _unloaded_q(keys: ProfileKeys, document: Document) -> RealArray | None:
             )
         if min(keys.unloaded_q) < 1:
             raise ProfileError("an unloaded_q below 1 is impossible. Give Qu itself, not 1/Qu.")
+        if median(keys.unloaded_q) * band.fractional < _LEAST_Q_TIMES_FRACTIONAL:
+            raise ProfileError(
+                f"an unloaded_q of {median(keys.unloaded_q):g} is impossible: this band would pass "
+                "nothing. Write it without a thousands mark, and check the bandwidth."
+            )
     return np.array(keys.unloaded_q)
 
 
@@ -153,11 +179,16 @@ def _synthesized_matrix(
     if prototype.cross_couplings is not None:
         place = ("prototype", "cross_couplings")
         cross_couplings = _couplings(prototype.cross_couplings, order, document, place)
-    blamed = [key for key in _SPECIFICATION_KEYS if getattr(prototype, key) is not None][-1]
-    with document.at("prototype", blamed):
-        return synthesize(
-            order, prototype.return_loss, zeros, response=response, cross_couplings=cross_couplings
-        )
+    synthesized = partial(synthesize, order, prototype.return_loss, response=response)
+    try:
+        return synthesized(zeros, cross_couplings=cross_couplings)
+    except ProfileError as error:
+        # One more key at each step, so that the fault has the line of the key that brings it.
+        with document.at("prototype", "return_loss"):
+            synthesized()
+        with document.at("prototype", "zeros"):
+            synthesized(zeros)
+        raise document.fault(("prototype", "cross_couplings"), str(error)) from None
 
 
 def _given_matrix(prototype: PrototypeKeys, order: int, document: Document) -> RealArray:

@@ -56,8 +56,15 @@ def _parse_name(text: str) -> str:
     return text.strip()
 
 
+def _listed(value: object) -> object:
+    """One value needs no brackets."""
+    if isinstance(value, str) and ", " in value:
+        raise ValueError(f"a list needs brackets. Write [{value[:80]}].")
+    return [value] if isinstance(value, str) else value
+
+
 _Word = _typed(lambda text: re.sub(r"[- ]", "_", text.strip().lower()))
-_OneOrMore = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+_OneOrMore = BeforeValidator(_listed)
 _Name = Annotated[str, _typed(_parse_name)]
 _Number = Annotated[float, _typed(parse_number)]
 _Frequency = Annotated[float, _typed(parse_frequency)]
@@ -133,6 +140,7 @@ _OTHER_WORDS = {
     "n": "order",
     "q": "unloaded_q",
     "qu": "unloaded_q",
+    "ripple": "return_loss",
     "rl": "return_loss",
     "start": "from",
     "stop": "to",

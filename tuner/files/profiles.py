@@ -10,16 +10,19 @@ from tuner.files.profile_design import build_design, parse_entries
 from tuner.files.profile_schema import LimitKeys, ScrewKeys, read_keys
 from tuner.files.text import decode, plain_lines, read_bytes
 from tuner.files.yaml_document import Document, Place
+from tuner.model.band import Band
 from tuner.model.design import Design
 from tuner.model.matrix import Entry
 from tuner.tuning.defaults import default_limits, default_screws
 from tuner.tuning.profile import Bound, Limit, Profile, Screw, Trace
-from tuner.units import parse_decibels, parse_time
+from tuner.units import format_frequency, parse_decibels, parse_time
 
 # A commented order-16 profile with learned screws takes under 10 kB.
 MOST_PROFILE_BYTES = 256 << 10
 # A specification sheet has a dozen lines.
 MOST_LIMITS = 200
+# In bandwidths per turn. A fine coupling screw still gives a thousandth.
+_SLOWEST_SCREW = 1e-6
 
 _BOUNDS: tuple[Bound, ...] = ("max", "min", "ripple")
 
@@ -92,6 +95,12 @@ def _screw(row: ScrewKeys, design: Design, document: Document, place: Place) -> 
     if row.per_turn == 0:
         message = "a per_turn of zero moves nothing. Leave it out while it is unknown."
         raise document.fault((*place, "per_turn"), message)
+    if row.per_turn and not _is_possible_rate(row.per_turn, design.band):
+        message = (
+            f"a per_turn of {format_frequency(row.per_turn)} is impossible for a band that is "
+            f"{format_frequency(design.band.bandwidth_hz)} wide. Check the unit."
+        )
+        raise document.fault((*place, "per_turn"), message)
     rates = row.side_effects or {}
     pulled = parse_entries(rates, design.order, document, (*place, "side_effects"))
     with document.at(*place):
@@ -104,6 +113,11 @@ def _screw(row: ScrewKeys, design: Design, document: Document, place: Place) -> 
                     "Correct the entry, or list it under strays."
                 )
     return Screw(row.name, adjusts, row.per_turn, dict(zip(pulled, rates.values(), strict=True)))
+
+
+def _is_possible_rate(hertz: float, band: Band) -> bool:
+    """No turn moves a filter by its own frequency, or by next to nothing."""
+    return _SLOWEST_SCREW * band.bandwidth_hz <= abs(hertz) < band.edges_hz[1]
 
 
 def _limits(rows: list[LimitKeys], document: Document) -> tuple[Limit, ...]:
@@ -142,6 +156,7 @@ def _limit_value(text: str, trace: Trace, bound: Bound) -> float:
             raise ProfileError(f"a ripple of {text} is impossible. Give a value above zero.")
     elif trace != "group_delay" and value > 0:
         raise ProfileError(
-            f"{bound}: {text} is a gain. A limit is a level, not a loss: write -{value:g} dB."
+            f"{bound}: {text} is a gain, and a limit is a signed level. Write `max: -{value:g} dB` "
+            f"for a loss of at least {value:g} dB, or `min: -{value:g} dB` for one of at most that."
         )
     return value

@@ -145,7 +145,10 @@ class _BoundedLoader(yaml.SafeLoader):
                 raise _RefusedError(problem=problem, problem_mark=event.start_mark)
         tag = getattr(event, "tag", None)
         if tag and not re.fullmatch(r"tag:yaml.org,2002:(str|int|float|seq|map)", tag):
-            problem = f"a profile takes no YAML tag such as {tag!r}. Remove it."
+            problem = (
+                f"a profile takes no YAML tag such as {tag!r}. Begin a comment with #, "
+                "and check that this file is a profile."
+            )
             raise _RefusedError(problem=problem, problem_mark=event.start_mark)
         node = super().compose_node(parent, index)
         is_flow = getattr(event, "flow_style", False)
@@ -230,6 +233,8 @@ def _explain(error: yaml.MarkedYAMLError, text: str) -> tuple[int | None, str]:
     line = mark.line if mark else None
     if isinstance(error, _RefusedError):
         return line, str(error.problem)
+    if "another document" in str(error.problem):
+        return line, "--- begins a second document, and a profile is one. Remove this line."
     lines = text.split("\n")[: (line or 0) + 1]
     if re.match(r" *\t", lines[-1]):
         return line, "a tab indents this line. Indent with spaces."
