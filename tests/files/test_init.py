@@ -106,3 +106,19 @@ def test_a_sweep_without_a_passband_proposes_nothing(run_tuner, data):
     outcome = run_tuner("init", "--sweep", data / "folded10-b" / "far-off.s2p")
     assert (outcome.status, list(Path().iterdir())) == (2, [])
     assert "no whole passband" in outcome.stderr
+
+
+@pytest.mark.parametrize(
+    ("file", "order", "is_tuned"),
+    [
+        ("waveguide3/s14.s2p", 3, True),
+        ("waveguide3/s3.s2p", 3, False),
+        ("triplets9/S3.s2p", 9, False),
+    ],
+)
+def test_the_order_is_right_and_a_detuned_unit_gets_a_warning(
+    run_tuner, data, file, order, is_tuned
+):
+    outcome = run_tuner("init", "--sweep", data / file, "-o", "new.yaml")
+    assert load_profile("new.yaml").design.order == order
+    assert bool(re.search(r"is\s+rough|No simple filter", outcome.stderr)) != is_tuned

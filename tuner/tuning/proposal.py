@@ -1,8 +1,9 @@
 """A first specification for a filter of which only a sweep is known.
 
-The band and the notches are read off the magnitudes. The order is the lowest one whose extraction
-explains the sweep, where one more resonator would not do much better. If none explains it, some
-zeros lie under the noise or off the axis, and a fit of the whole folded form finds them.
+The band and the notches are read off the magnitudes, and the order is the count of poles. For a
+lowpass, or where that count fails, it is the lowest order whose extraction explains the sweep.
+If a fit with the notches fails, some zeros lie under the noise or off the axis, and a fit of the
+whole folded form finds them.
 """
 
 from contextlib import suppress
@@ -24,6 +25,7 @@ from tuner.model.traces import decibels
 from tuner.model.zeros import transmission_zeros
 from tuner.synthesis.prototype import synthesize
 from tuner.synthesis.topology import Topology
+from tuner.tuning.pole_count import count_poles
 
 HIGHEST_ORDER = 16
 
@@ -67,13 +69,24 @@ def propose(sweep: Sweep, order: int | None = None) -> Proposal:
     start = Proposal(
         band, order or dips, return_loss_db, () if is_lowpass else _notches(sweep, band)
     )
-    proposal, extraction = _best_order(sweep, start, order or HIGHEST_ORDER)
-    if not (extraction.reliable or is_lowpass):
-        proposal, extraction = _with_hidden_zeros(sweep, proposal)
+    poles = None if order or is_lowpass else count_poles(sweep, band, HIGHEST_ORDER)
+    if poles is None:
+        proposal, extraction = _fitted(sweep, start, order or HIGHEST_ORDER)
+    else:
+        proposal, extraction = _fitted(sweep, replace(start, order=poles), poles)
+        # Loss and noise can hide poles. The slow search is worth its time only on a tuned unit.
+        if not (extraction.reliable or warnings):
+            searched = _fitted(sweep, start, HIGHEST_ORDER)
+            proposal, extraction = searched if searched[1].reliable else (proposal, extraction)
     if not extraction.reliable:
         warnings.append(
-            "No simple filter explains this sweep well, so the order is a guess. "
-            "Count the resonators, and give --order."
+            f"No simple filter of order {proposal.order} explains this sweep well. "
+            "Count the resonators, and give --order if there are more or fewer."
+        )
+    elif 2 * dips < proposal.order and not (is_lowpass or warnings):
+        warnings.append(
+            f"S11 shows only {dips} of {proposal.order} dips. If the unit is not tuned, the "
+            "proposal is rough: take the band and the return loss from the data sheet."
         )
     unloaded_q = [q for q in extraction.unloaded_q if q and extraction.reliable]
     is_lossy = 2 * len(unloaded_q) > proposal.order
@@ -137,6 +150,13 @@ def _notches(sweep: Sweep, band: Band) -> tuple[complex, ...]:
     return tuple(complex(band.omega(float(frequency_hz[k]))) for k in notches if outside[k])
 
 
+def _fitted(sweep: Sweep, start: Proposal, highest: int) -> tuple[Proposal, Extraction]:
+    proposal, extraction = _best_order(sweep, start, highest)
+    if extraction.reliable or isinstance(start.band, LowpassBand):
+        return proposal, extraction
+    return _with_hidden_zeros(sweep, proposal)
+
+
 def _best_order(sweep: Sweep, start: Proposal, highest: int) -> tuple[Proposal, Extraction]:
     best: tuple[Proposal, Extraction] | None = None
     for order in range(min(start.order, highest), highest + 1):
@@ -186,5 +206,5 @@ def _design(proposal: Proposal) -> Design:
 def _no_band(sweep: Sweep, cause: str) -> SweepError:
     return SweepError(
         f"{sweep.source or 'The sweep'} shows no whole passband: {cause}. Sweep a roughly tuned "
-        "unit over three times its bandwidth, or give --center, --bandwidth and --order."
+        "unit over three times its bandwidth, or give --center, --bandwidth and --order instead."
     )
