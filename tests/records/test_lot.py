@@ -34,7 +34,7 @@ def test_a_matrix_is_that_of_the_arrival_or_of_the_departure(stage, delta_hz):
         tuning_visit("A", garbled(), tuned(), hour=1),
         stage=stage,
     )
-    deltas_hz = dict(zip(lot.golden, lot.units()[0].deltas_hz, strict=True))
+    deltas_hz = dict(zip(lot.names, lot.units()[0].deltas, strict=True))
     assert deltas_hz["2-2"] == pytest.approx(delta_hz, abs=2e4)
 
 
@@ -43,7 +43,7 @@ def test_deltas_from_another_golden_are_left_out(change, kept):
     visit = tuning_visit("A")
     visit.record.first_diagnosis["golden"]["1-2"] += change
     lot = lot_of(visit, tuning_visit("B", hour=1))
-    assert [unit.deltas_hz is not None for unit in lot.units()] == [kept, True]
+    assert [unit.deltas is not None for unit in lot.units()] == [kept, True]
 
 
 def test_profiles_are_never_mixed():

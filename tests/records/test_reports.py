@@ -162,9 +162,46 @@ def test_a_worn_tool_stands_out_in_a_lot(report, show):
     assert printed_pages(page) <= 3
 
 
+def test_units_that_arrive_far_out_show_a_worn_tool_and_no_made_up_entry(report, show):
+    """M_23 falls by 0.03 over the lot, which is 600 kHz. S11 alone shows nothing of it."""
+    far_out = diagnose(measure({"1-1": 3.5, "2-2": -60, "3-3": 60}), profile())
+    assert far_out.coarse
+    visits = [
+        tuning_visit(f"U{n}", far_out, diagnose(measure({"2-3": wear}, seed=n), profile()), hour=n)
+        for n, wear in enumerate(np.linspace(0, -0.03, 10))
+    ]
+    page = show(file := report(visits))
+    assert re.match(r"Coupling 2-3 is drifting. It moved by -(59|60)", page.inner_text(".finding"))
+    assert [row[0] for row in rows(page, ".entries")] == ["S-1", "1-2", "2-3", "3-L"]
+    assert "10 of 10 units" in page.inner_text(".from-last-sweep")
+
+    file.unlink()
+    unit = report([], "--serial", "U9").read_text("utf-8")
+    assert "The first sweep gives no matrix: the unit was too far out of tune." in unit
+    assert re.search(r"<td>3-3</td>\s*<td>0.0000</td>\s*<td>–</td>", unit)
+
+
+def test_a_lot_of_lowpass_filters_is_followed_by_its_elements(report, show):
+    """With g = 1, 2, 1, dividing both inner couplings by √1.05 makes L2 5 % larger."""
+    lowpass = parse_profile(
+        "type: lowpass\norder: 3\ncutoff: 1 GHz\nprototype: {response: butterworth}\n"
+    )
+    visits = []
+    for n, growth in enumerate(np.linspace(1, 1.05, 9)):
+        offsets = dict.fromkeys(("1-2", "2-3"), (2 * growth) ** -0.5 - 2**-0.5)
+        found = diagnose(measure(offsets, np.linspace(1e7, 3e9, 61), n, lowpass), lowpass)
+        visits.append(tuning_visit(f"L{n}", found, found, hour=n))
+    page = show(report(visits))
+    moved = re.match(r"Inductor L2 is drifting. It moved by (\S+) %", page.inner_text(".finding"))
+    assert float(moved[1]) == pytest.approx(5, abs=0.2)
+    assert [row[0] for row in rows(page, ".entries")] == ["C1", "L2", "C3"]
+
+
 def test_serials_stay_text_in_a_lot(report, show):
     serials = [*AWKWARD_SERIALS, "W" * 200]
-    visits = [tuning_visit(s, garbled(), hour=n, profile="<i>p") for n, s in enumerate(serials)]
+    visits = [
+        tuning_visit(s, garbled(), garbled(), hour=n, profile="<i>p") for n, s in enumerate(serials)
+    ]
     page = show(report(visits))
     assert [row[1] for row in rows(page, ".units")] == serials
     assert page.inner_text("h1") == page.title() == "Lot of <i>p"

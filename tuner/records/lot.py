@@ -10,7 +10,7 @@ import numpy as np
 
 from tuner.model.arrays import RealArray
 from tuner.records.record import Record, Stage
-from tuner.records.stored import least_margin_db, limits_of
+from tuner.records.stored import elements_of, least_margin_db, limits_of, shows_matrix
 from tuner.tuning.profile import Limit
 
 # Two stations synthesise one golden to within rounding. A captured one differs by far more.
@@ -32,8 +32,10 @@ class Unit:
     duration_s: float = 0.0
     moves: int = 0
     same_golden: bool = True
-    deltas_hz: RealArray | None = None
-    """In the order of the lot's entries, with NaN for one that the record lacks."""
+    deltas: RealArray | None = None
+    """In the order of the lot's names, with NaN for one that the record lacks."""
+    final_deltas: RealArray | None = None
+    """The same for the unit's last sweep, whatever the lot's stage."""
 
 
 @dataclass
@@ -44,12 +46,13 @@ class Lot:
     stage: Stage
     margins: dict[Limit, list[float | None]] = field(default_factory=dict)
     """Each limit's margin in each unit's last record. None where it was not covered."""
+    names: list[str] = field(default_factory=list)
+    """What the units' deltas are of: entries in hertz, or a ladder's elements in per cent."""
     _units: dict[str, Unit] = field(default_factory=dict)
 
     @property
-    def golden(self) -> dict[str, float]:
-        golden: dict[str, float] = self.newest.last_diagnosis["golden"]
-        return golden
+    def is_ladder(self) -> bool:
+        return "elements" in self.newest.last_diagnosis
 
     def units(self) -> list[Unit]:
         """In their order of arrival."""
@@ -68,10 +71,11 @@ class Lot:
             )
             for verdict in limits_of(record.last_diagnosis):
                 self.margins.setdefault(verdict.limit, []).append(verdict.margin)
-            if self.stage == "last":
-                self._note_matrix(unit, record.last_diagnosis)
+            unit.same_golden = self._has_golden(record.last_diagnosis)
+            unit.deltas = unit.final_deltas = self._deltas(record.last_diagnosis)
         if self.stage == "first":
-            self._note_matrix(unit, record.first_diagnosis)
+            unit.same_golden = self._has_golden(record.first_diagnosis)
+            unit.deltas = self._deltas(record.first_diagnosis)
         unit.arrived_at, unit.passed_at_once = record.started_at, passed
         unit.records += 1
         if record.origin == "live":
@@ -79,17 +83,22 @@ class Lot:
             unit.duration_s += record.duration_s
             unit.moves += len(record.moves)
 
-    def _note_matrix(self, unit: Unit, diagnosis: dict[str, Any]) -> None:
+    def _has_golden(self, diagnosis: dict[str, Any]) -> bool:
+        golden, newest = diagnosis["golden"], self.newest.last_diagnosis["golden"]
+        return golden == newest or all(
+            math.isclose(golden.get(name, 0), newest.get(name, 0), abs_tol=_SAME_GOLDEN)
+            for name in golden.keys() | newest.keys()
+        )
+
+    def _deltas(self, diagnosis: dict[str, Any]) -> RealArray | None:
         """A delta from another golden would show as a step that the hardware never made."""
-        golden, deltas_hz = diagnosis["golden"], diagnosis["deltas_hz"]
-        unit.same_golden = golden == self.golden or all(
-            math.isclose(golden.get(name, 0), self.golden.get(name, 0), abs_tol=_SAME_GOLDEN)
-            for name in golden.keys() | self.golden.keys()
-        )
-        usable = unit.same_golden and deltas_hz is not None
-        unit.deltas_hz = (
-            np.array([deltas_hz.get(name) for name in self.golden], float) if usable else None
-        )
+        if not (shows_matrix(diagnosis) and self._has_golden(diagnosis)):
+            return None
+        deltas = diagnosis["deltas_hz"]
+        if self.is_ladder:
+            deltas = {part.name: 100 * (part.ratio - 1) for part in elements_of(diagnosis)}
+        self.names = self.names or list(deltas)
+        return np.array([deltas.get(name) for name in self.names], float)
 
 
 def gather_lots(newest_first: Iterable[Record], stage: Stage = "first") -> list[Lot]:

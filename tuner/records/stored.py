@@ -26,6 +26,11 @@ def elements_of(diagnosis: dict[str, Any]) -> list[Element]:
     return [Element(name, row["value"], row["golden"], row["sigma"]) for name, row in rows.items()]
 
 
+def shows_matrix(diagnosis: dict[str, Any]) -> bool:
+    """False also in coarse mode, where the entries that S11 hides are stored as the golden's."""
+    return diagnosis["matrix"] is not None and not diagnosis.get("coarse")
+
+
 def least_margin_db(record: Record) -> float | None:
     """The smallest margin in dB that the unit left with. None if a limit was not covered."""
     rows = record.last_diagnosis["limits"]

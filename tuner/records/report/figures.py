@@ -59,21 +59,21 @@ def draw_curves(
 
 
 def draw_trend(
-    numbers: RealArray, deltas_hz: RealArray, trend: Trend, tolerance_hz: float | None
+    numbers: RealArray, deltas: RealArray, trend: Trend, tolerance: float | None, *, per_cent: bool
 ) -> str:
     """One entry by order of arrival. A flagged one is drawn at the page's full width."""
-    scale, unit = frequency_unit(float(np.abs(deltas_hz).max()))
+    scale, unit = (1.0, "%") if per_cent else frequency_unit(float(np.abs(deltas).max()))
     color = RED if trend.flagged else BLUE
     with styled((_WIDTH_IN, 2.0) if trend.flagged else (_WIDTH_IN / 3, 1.45)) as figure:
         axes = figure.add_subplot()
-        _dots(axes, numbers, deltas_hz / scale, color)
+        _dots(axes, numbers, deltas / scale, color)
         axes.axhline(0, color=GOLDEN, linewidth=1, linestyle="--")
         if trend.finding in ("drifting", "steady"):
             line = np.linspace(trend.start, trend.end, len(numbers)) / scale
             axes.plot(numbers, line, color="black", linewidth=1)
-        if tolerance_hz:
+        if tolerance:
             axes.set_ylim(axes.get_ylim())
-            axes.axhspan(*np.array([-1, 1]) * tolerance_hz / scale, color=GREEN, alpha=0.12, lw=0)
+            axes.axhspan(*np.array([-1, 1]) * tolerance / scale, color=GREEN, alpha=0.12, lw=0)
         axes.set_ylabel(unit)
         if trend.flagged:
             axes.set_xlabel("Unit, in order of arrival")

@@ -7,38 +7,43 @@ import numpy as np
 from tuner.model.arrays import RealArray
 from tuner.records.lot import Lot, Unit
 from tuner.records.report.figures import draw_effort, draw_trend
-from tuner.records.report.page import render_page
+from tuner.records.report.page import format_hertz, format_per_cent, render_page
 from tuner.records.report.reference import stored_profile, tolerances_hz
 from tuner.records.trend import FEWEST_UNITS, Trend, find_trend
 from tuner.tuning.limits import describe_limit, format_level
 from tuner.tuning.moves import describe_entry
-from tuner.tuning.profile import Limit
+from tuner.tuning.profile import Limit, Profile
 
 # Two printed pages. A larger lot lists only its failed units.
 MOST_UNIT_ROWS = 100
 # A change below this share of an entry's tolerance harms no unit. The floor also hides the slight
 # echo that a real drift leaves in the fit of its neighbours.
 _NEGLIGIBLE_SHARE = 0.1
+# A ladder's elements have no tolerance. Etching holds none of them closer than this.
+_NEGLIGIBLE_PER_CENT = 0.3
+_ELEMENT_KINDS = {"C": "Capacitor", "L": "Inductor"}
 
 
 @dataclass(frozen=True)
 class EntryHistory:
-    """One entry's delta from the golden over a lot."""
+    """One entry's delta from the golden over a lot in hertz, or an element's in per cent."""
 
     name: str
-    deltas_hz: RealArray
-    tolerance_hz: float | None
+    deltas: RealArray
+    tolerance: float | None
     trend: Trend
     picture: str
 
     @property
     def label(self) -> str:
+        if self.name[1:].isdigit():
+            return f"{_ELEMENT_KINDS[self.name[0]]} {self.name}"
         kind, _, name = describe_entry(self.name).partition(" ")
         return f"{kind.capitalize()} {name}"
 
     @property
-    def deviation_hz(self) -> float | None:
-        return float(self.deltas_hz.std(ddof=1)) if len(self.deltas_hz) > 1 else None
+    def deviation(self) -> float | None:
+        return float(self.deltas.std(ddof=1)) if len(self.deltas) > 1 else None
 
 
 def lot_page(lots: list[Lot]) -> str:
@@ -60,6 +65,14 @@ def _section(lot: Lot) -> dict[str, object]:
         for number, unit in enumerate(units, 1)
         if len(units) <= MOST_UNIT_ROWS or not unit.passed
     ]
+    profile = stored_profile(lot.newest)
+    table = _delta_table(lot, units, profile)
+    # For each unit that showed no matrix, whether its last sweep stands in.
+    stood_in = [
+        np.isfinite(row).any()
+        for row, unit in zip(table, units, strict=True)
+        if unit.same_golden and unit.deltas is None
+    ]
     return {
         "lot": lot,
         "units": units,
@@ -71,9 +84,11 @@ def _section(lot: Lot) -> dict[str, object]:
         "moves": np.percentile(moves, [50, 90]) if tuned else None,
         "effort": draw_effort(numbers, durations_s, moves) if tuned else None,
         "limits": [_limit_row(limit, margins) for limit, margins in lot.margins.items()],
-        "entries": _histories(lot, units),
+        "entries": _histories(lot, table, {} if lot.is_ladder else tolerances_hz(profile)),
+        "amount": format_per_cent if lot.is_ladder else format_hertz,
         "other_golden": sum(not unit.same_golden for unit in units),
-        "no_matrix": sum(unit.same_golden and unit.deltas_hz is None for unit in units),
+        "from_last_sweep": sum(stood_in),
+        "no_matrix": len(stood_in) - sum(stood_in),
         "listed": listed[-MOST_UNIT_ROWS:],
     }
 
@@ -90,18 +105,34 @@ def _limit_row(limit: Limit, margins: list[float | None]) -> dict[str, object]:
     }
 
 
-def _histories(lot: Lot, units: list[Unit]) -> list[EntryHistory]:
-    unknown = np.full(len(lot.golden), np.nan)
-    table = np.array([unknown if unit.deltas_hz is None else unit.deltas_hz for unit in units])
-    tolerances = tolerances_hz(stored_profile(lot.newest))
+def _delta_table(lot: Lot, units: list[Unit], profile: Profile | None) -> RealArray:
+    """A row for each unit and a column for each of the lot's names, with NaN where it is unknown.
+
+    Tuning leaves an entry without a screw as it came. So a unit that arrived too far out to show
+    its matrix still tells of a worn tool, by its last sweep.
+    """
+    fixed = np.zeros(len(lot.names), bool)
+    if profile is not None:
+        tuned = {screw.adjusts.name(profile.design.order) for screw in profile.screws}
+        fixed = np.array([name not in tuned for name in lot.names], bool)
+    table = np.full((len(units), len(lot.names)), np.nan)
+    for row, unit in zip(table, units, strict=True):
+        if unit.deltas is not None:
+            row[:] = unit.deltas
+        elif unit.same_golden and unit.final_deltas is not None:
+            row[fixed] = unit.final_deltas[fixed]
+    return table
+
+
+def _histories(lot: Lot, table: RealArray, tolerances: dict[str, float]) -> list[EntryHistory]:
     histories = []
-    for name, column in zip(lot.golden, table.T, strict=True):
+    for name, column in zip(lot.names, table.T, strict=True):
         known = np.flatnonzero(np.isfinite(column))
         if not known.size:
             continue
-        deltas_hz, tolerance_hz = column[known], tolerances.get(name)
-        negligible = _NEGLIGIBLE_SHARE * (tolerance_hz or 0)
-        trend = find_trend(deltas_hz, among=len(lot.golden), negligible=negligible)
-        picture = draw_trend(known + 1.0, deltas_hz, trend, tolerance_hz)
-        histories.append(EntryHistory(name, deltas_hz, tolerance_hz, trend, picture))
+        deltas, tolerance = column[known], tolerances.get(name)
+        negligible = _NEGLIGIBLE_PER_CENT if lot.is_ladder else _NEGLIGIBLE_SHARE * (tolerance or 0)
+        trend = find_trend(deltas, among=len(lot.names), negligible=negligible)
+        picture = draw_trend(known + 1.0, deltas, trend, tolerance, per_cent=lot.is_ladder)
+        histories.append(EntryHistory(name, deltas, tolerance, trend, picture))
     return histories

@@ -42,5 +42,11 @@ def format_hertz(hertz: float | None, sign: str = "+") -> str:
     return ("-" if hertz < 0 else sign) + format_frequency(abs(hertz), 3)
 
 
+def format_per_cent(per_cent: float | None, sign: str = "+") -> str:
+    if per_cent is None:
+        return NOTHING
+    return f"{'-' if per_cent < 0 else sign}{abs(per_cent):.2f} %"
+
+
 def _format_number(value: float | None, form: str = ".4f") -> str:
     return NOTHING if value is None else format(value, form)

@@ -7,7 +7,7 @@ from tuner.records.report.figures import draw_curves
 from tuner.records.report.page import render_page
 from tuner.records.report.reference import stored_profile, tolerances_hz
 from tuner.records.store import Store
-from tuner.records.stored import elements_of, grounds, least_margin_db, limits_of
+from tuner.records.stored import elements_of, grounds, least_margin_db, limits_of, shows_matrix
 
 # The bar of an entry reaches this many tolerances to either side.
 BAR_REACH = 3
@@ -54,6 +54,7 @@ def unit_page(store: Store, newest_first: list[Record]) -> str:
         limits=limits,
         limits_before={verdict.limit: verdict for verdict in limits_of(first.first_diagnosis)},
         curves=curves,
+        shows_matrix=shows_matrix,
         entries=_entry_rows(first, last, tolerances_hz(profile)),
         elements=elements_of(last.last_diagnosis),
         bar_reach=BAR_REACH,
@@ -63,8 +64,9 @@ def unit_page(store: Store, newest_first: list[Record]) -> str:
 
 def _entry_rows(first: Record, last: Record, tolerances: dict[str, float]) -> list[EntryRow]:
     before, after = first.first_diagnosis, last.last_diagnosis
-    columns = (before["matrix"], after["matrix"], after["sigma"], after["deltas_hz"], tolerances)
+    sources = (before, "matrix"), (after, "matrix"), (after, "sigma"), (after, "deltas_hz")
+    columns = [diagnosis[key] if shows_matrix(diagnosis) else {} for diagnosis, key in sources]
     return [
-        EntryRow(name, golden, *((column or {}).get(name) for column in columns))
+        EntryRow(name, golden, *(column.get(name) for column in (*columns, tolerances)))
         for name, golden in after["golden"].items()
     ]
