@@ -139,3 +139,13 @@ def test_any_name_becomes_one_harmless_file_name(text):
     name = safe_file_name(text)
     assert Path(name).name == name
     assert re.fullmatch(r"(?!nul|con)\w[\w.-]{0,80}", name, re.IGNORECASE)
+
+
+def test_a_matrix_without_a_main_line_keeps_its_cancellations():
+    matrix = "{S-1: 0.7000000123, 1-1: 1, 1-L: 0.7, S-2: 0.7, 2-2: -1, 2-L: -0.7}"
+    old = parse_profile(
+        "order: 2\ncenter: 1 GHz\nbandwidth: 9 MHz\n"
+        f"prototype: {{convention: hong, matrix: {matrix}}}"
+    )
+    new = parse_profile(with_golden(old, old.design))
+    assert new.design.golden.matrix[0, 1] == pytest.approx(0.7000000123, abs=1e-12)

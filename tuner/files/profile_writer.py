@@ -128,8 +128,10 @@ def _unloaded_q(design: Design) -> str | list[str] | None:
 
 
 def _matrix_lines(design: Design) -> list[str]:
-    values = design.golden.matrix.round(_DECIMALS) + 0.0
-    entries = (f"    {e.name(design.order)}: {values[e]:.{_DECIMALS}f}" for e in design.entries)
+    matrix = design.golden.matrix
+    # Without a main line, the stopband comes from paths that cancel, and rounding moves its zeros.
+    decimals = _DECIMALS if matrix.diagonal(1).round(_DECIMALS).all() else _EXACT_DIGITS
+    entries = (f"    {e.name(design.order)}: {matrix[e]:z.{decimals}f}" for e in design.entries)
     return ["prototype:", "  convention: hong", "  matrix:", *entries]
 
 
