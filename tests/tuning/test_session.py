@@ -58,6 +58,15 @@ def test_an_unknown_rate_is_learned_from_one_reported_move():
     assert bench.diagnosis.advice[1].turns is None
 
 
+def test_a_wild_report_is_believed_only_when_it_repeats():
+    bench = Bench({"2-2": 0.6})
+    bench.unit.misbuild("R2", per_turn_hz=10 * PER_TURN_HZ)
+    bench.turn("R2", 0.04, report=True)
+    assert bench.screw("R2").per_turn_hz == PER_TURN_HZ
+    bench.turn("R2", 0.04, report=True)
+    assert bench.screw("R2").per_turn_hz == pytest.approx(10 * PER_TURN_HZ, rel=0.1)
+
+
 def test_a_rate_twice_the_nominal_does_not_swing_for_ever():
     bench = Bench({"2-2": 0.3})
     bench.unit.misbuild("R2", per_turn_hz=2.2 * PER_TURN_HZ)
@@ -84,6 +93,12 @@ def test_a_wrong_screw_is_noticed_and_the_undo_restores_it():
     assert (bench.first.screw, bench.first.turns) == ("R3", pytest.approx(-0.5, abs=0.05))
     assert bench.obey().mistake is None
     assert bench.first.screw == "R2"
+
+
+def test_turning_the_last_screw_once_more_is_a_wrong_screw():
+    bench = Bench({"2-2": 0.4, "3-3": -0.3})
+    bench.obey()
+    assert bench.turn("R2", bench.first.turns).mistake.startswith("Wrong screw: R2 moved, not R3.")
 
 
 def test_a_report_of_one_screw_teaches_nothing_when_another_moved():

@@ -110,17 +110,23 @@ def coarse_plan(linkage: Linkage, view: Extraction) -> Plan:
     return Plan(amounts, now + amounts @ linkage.effects, (k,))
 
 
-def coarse_remark(linkage: Linkage, view: Extraction, plan: Plan) -> str:
+def coarse_remark(linkage: Linkage, sweep: Sweep, view: Extraction, plan: Plan) -> str:
     remark = "Coarse tuning: too little passes, so the resonators are set in turn from S11."
     if not plan.order:
         return f"{remark} The one that is far off has no screw in the profile."
     entry = linkage.profile.screws[plan.order[0]].adjusts
-    if view.sigma[entry] < _UNKNOWN:
-        return remark
-    return (
-        f"{remark} Resonator {entry.i} does not show yet, so this move is a guess. "
-        "Turn until it appears, or widen the span."
-    )
+    if view.sigma[entry] == _UNKNOWN:
+        return (
+            f"{remark} Resonator {entry.i} does not show yet, so this move is a guess. "
+            "Turn until it appears, or widen the span."
+        )
+    resonance_hz = view.band.frequency_hz(float(view.model.matrix[entry]))
+    if entry.i == 1 and not sweep.frequency_hz[0] < resonance_hz < sweep.frequency_hz[-1]:
+        return (
+            f"{remark} Resonator 1 lies outside the sweep and only bends the phase. "
+            "Check that the filter is connected, or widen the span to see it."
+        )
+    return remark
 
 
 def _reflection(sweep: Sweep, design: Design) -> Reflection | None:

@@ -68,7 +68,7 @@ class Hand:
         if len(moved) > 1:
             self._leg = None
         else:
-            self._take_up(moved[0], before, blur, turning)
+            self._take_up(moved[0], before, now, blur, turning)
             if turns := self._step(before, now, blur, torn=torn):
                 reported = reported or {moved[0]: turns}
         for k in moved:
@@ -161,10 +161,12 @@ class Hand:
             return 0.0
         return float(self.rates.linkage.amounts(self._plan.values - values)[k])
 
-    def _take_up(self, k: int, before: Snapshot, blur: RealArray, turning: Leg | None) -> None:
+    def _take_up(
+        self, k: int, before: Snapshot, now: Snapshot, blur: RealArray, turning: Leg | None
+    ) -> None:
         """Begin a leg for screw k, unless it goes on with one. `turning` moved the sweep before."""
         linkage, leg, first = self.rates.linkage, self._leg, self._first()
-        if turning is not None and turning.screw == k != first:
+        if turning and turning.screw == k != first and turning.goes_on(before.values, now.values):
             # The last sweep caught it half way, or the hand has not stopped yet.
             turning.creeping, turning.finished = True, False
         elif leg is None or leg.screw != k or leg.finished:

@@ -58,6 +58,10 @@ class Leg:
         band = stop_band(self.tolerance, self.aim - self.start)
         return abs(self.aim - float(now[self.place])) / band
 
+    def goes_on(self, before: RealArray, now: RealArray) -> bool:
+        """Whether a step right after the last one belongs to it, though the advice has moved on."""
+        return self.creeping or self.bands_left(now) < self.bands_left(before)
+
     def astray(self, now: RealArray) -> bool:
         """Whether it is clearly further from its place than it was. An overshoot is no mistake."""
         gone = float(now[self.place]) - self.start

@@ -1,6 +1,5 @@
 """Which screws to move and by how much, kept steady from sweep to sweep."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +11,7 @@ from tuner.tuning.blame import Blame, blame
 from tuner.tuning.criteria import Criteria
 from tuner.tuning.limits import Verdict
 from tuner.tuning.linkage import Linkage
+from tuner.tuning.ranking import FAR_OFF, ranked
 from tuner.tuning.samples import Samples
 from tuner.tuning.seeker import Seeker, Situation
 from tuner.tuning.target import Setting, goal_for
@@ -25,12 +25,6 @@ _SURE = 3.0
 _SEARCH_SLACK = 0.1
 # Next to the target, the sweep itself makes up for this share of the entries' errors.
 _ANCHORED_SHARE = 0.75
-# With a screw further off than this, the couplings are not yet what they will be.
-_TOO_FAR_TO_JUDGE = 2.0
-# While resonators are off, a coupling is known only to about this much, and this many σ.
-_PLAIN_ERROR, _PLAIN_SIGMAS = 0.015, 3.0
-# No hand makes a move smaller than this share of a screw's tolerance.
-_SMALLEST_MOVE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +59,7 @@ class Planner:
             self.plan,
             amounts=amounts,
             values=now + amounts @ linkage.effects,
-            order=_ranked(linkage, amounts, sigma, held, needed=False),
+            order=ranked(linkage, amounts, sigma, held, needed=False),
         )
         return self.plan
 
@@ -88,37 +82,32 @@ class Planner:
         if trust:
             criteria = criteria.anchored(sweep, extraction, verdicts, trust)
 
-        at, seeker = Situation(criteria, linkage, now), self._seeker
-        setting = (
-            None if afresh or not last else seeker.resume(at, self._resumed(linkage, now, held))
-        )
+        at, seeker, setting = Situation(criteria, linkage, now), self._seeker, None
+        if last is not None and not afresh:
+            setting = seeker.resume(at, self._resumed(linkage, now, held))
         setting = setting or seeker.choose(at, held)
-        may_judge = distance < _TOO_FAR_TO_JUDGE
-        if may_judge:
+        if distance < FAR_OFF:
             setting = seeker.reconsider(at, held, warm=last is not None) or setting
         assert seeker.best is not None
         best_excess = min(seeker.best.worst, setting.worst)
 
-        sigma = extraction.sigma[linkage.places]
-        measured, fault = criteria.measured_excess(verdicts), None
-        doubtful = may_judge and best_excess > 0
-        arrived = doubtful and trust == 1 and 0 < measured <= goal_for(best_excess)
-        if doubtful and not extraction.ambiguous:
+        sigma, measured = extraction.sigma[linkage.places], criteria.measured_excess(verdicts)
+        order = ranked(linkage, setting.amounts, sigma, held, needed=measured > 0)
+        failing, fault = best_excess > 0 and distance < FAR_OFF, None
+        if failing and not extraction.ambiguous:
             doubt = _doubt(linkage, setting, sigma, now) * (1 - _ANCHORED_SHARE * trust)
             # A verdict once given stands until the evidence has clearly gone.
             doubt *= 0.5 if last is not None and last.blame else 1.0
+            arrived = trust == 1 and 0 < measured <= goal_for(best_excess)
             if arrived or best_excess > doubt + _SEARCH_SLACK:
-                if self._blamed is None or self._blamed[0] is not seeker.best:
-                    self._blamed = seeker.best, blame(criteria, linkage, setting.values, sigma)
-                fault = self._blamed[1]
-        needed = measured > 0
-        order = (
-            ()
-            if arrived and fault
-            else _ranked(linkage, setting.amounts, sigma, held, needed=needed)
-        )
-        self.plan = Plan(setting.amounts, setting.values, order, fault, doubtful)
+                fault, order = self._blame(at, seeker.best, sigma), () if arrived else order
+        self.plan = Plan(setting.amounts, setting.values, order, fault, failing)
         return self.plan
+
+    def _blame(self, at: Situation, best: Setting, sigma: RealArray) -> Blame:
+        if self._blamed is None or self._blamed[0] is not best:
+            self._blamed = best, blame(at.criteria, at.linkage, best.values, sigma)
+        return self._blamed[1]
 
     def _criteria(self, linkage: Linkage, sweep: Sweep, extraction: Extraction) -> Criteria:
         profile = linkage.profile
@@ -143,29 +132,7 @@ def _doubt(linkage: Linkage, setting: Setting, sigma: RealArray, now: RealArray)
     """How much of a setting's excess the errors in the entries without a screw could explain."""
     # A coupling changes with its resonators' frequencies, by up to twice the same share.
     way = np.abs(linkage.matrix(setting.values - now).diagonal())
-    share = (
-        way[linkage.places[0]] + way[linkage.places[1]]
-    ) * linkage.profile.design.band.fractional
-    drift = np.abs(setting.values) * share
+    (rows, columns), fractional = linkage.places, linkage.profile.design.band.fractional
+    drift = np.abs(setting.values) * (way[rows] + way[columns]) * fractional
     gradient = setting.excess.gradient[:, setting.excess.rows.argmax()]
     return float(np.linalg.norm(gradient * (_SURE * sigma + drift) * linkage.fixed))
-
-
-def _ranked(
-    linkage: Linkage, amounts: RealArray, sigma: RealArray, held: int | None, *, needed: bool
-) -> tuple[int, ...]:
-    """The held screw, then couplings that are plainly off and will pull resonators, then others.
-
-    Within each group the most harmful comes first: the one that is off by the most tolerances.
-    Far off tune, the worst resonators go before all that, from port 1 inward, as each one clears
-    the view of the next. If a move is `needed`, even a tiny one is advised.
-    """
-    harm = (np.abs(amounts) / linkage.tolerance[linkage.own]).tolist()
-    least = min(_SMALLEST_MOVE, max(harm, default=0)) if needed else _SMALLEST_MOVE
-    chosen = [k for k, off in enumerate(harm) if off and (off >= least or k == held)]
-    least_early = _PLAIN_SIGMAS * sigma[linkage.own] + _PLAIN_ERROR
-    early = (linkage.on_coupling & (np.abs(amounts) > least_early)).tolist()
-    turn = [math.inf] * len(harm)
-    if np.abs(amounts).max(initial=0) > _TOO_FAR_TO_JUDGE:
-        turn = np.where(np.abs(amounts) > _TOO_FAR_TO_JUDGE / 2, linkage.own, math.inf).tolist()
-    return tuple(sorted(chosen, key=lambda k: (k != held, turn[k], not early[k], -harm[k])))

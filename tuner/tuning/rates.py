@@ -20,6 +20,8 @@ _OWN_SPREAD, _SHARED_SPREAD, _SLOPE_SPREAD = 0.15, 0.07, 0.15
 _HAND_SPREAD = 0.1
 # For each unit off tune, the one slope describes a screw this much less well.
 _FAR_SPREAD = 0.08
+# A rate this many times off is more likely a wrong report, until it is seen again.
+_WILD = 3.0
 # A coupling screw pulls its resonators about as much as it changes the coupling. Other side
 # effects, and the error of those that a profile states, are far smaller.
 _PULL_SPREAD, _LEAK_SPREAD, _STATED_SHARE = 1.5, 0.03, 0.3
@@ -45,6 +47,7 @@ class Rates:
         self._covariance = np.diag([_OWN_SPREAD] * count + [_SHARED_SPREAD, _SLOPE_SPREAD]) ** 2
         self.side_spread = side_spread(self.linkage)
         self._evidence = np.zeros((2, *self._stated.shape))
+        self._doubted: dict[int, float] = {}
         self._outdated: set[int] = set()
 
     @property
@@ -73,6 +76,10 @@ class Rates:
         """
         seen, offset = self.move(k, start, end), self._offset(k, start, end)
         ratio = 1.0 if seen.turns is None else seen.turns / turns
+        earlier = self._doubted.pop(k, math.inf)
+        if not 1 / _WILD < abs(ratio) < _WILD and not 0.5 < earlier / ratio < 2:
+            self._doubted[k] = ratio
+            return False
         self._nominal_hz[k] = math.copysign(1, ratio) * (
             self._nominal_hz[k] or seen.change_hz / turns
         )

@@ -135,6 +135,7 @@ class Session:
         hand.observe(snapshot, torn=torn)
         now, held = snapshot.values, hand.held(snapshot.values)
         if self._planner.plan is None and not hand.creeping:
+            # What coarse tuning left of a move need not come first.
             held = None
         plan = self._next_plan(diagnosis, now, held, torn)
         passed = diagnosis.status == "in_spec" and not (diagnosis.coarse or torn)
@@ -144,7 +145,7 @@ class Session:
         linkage, remarks = hand.rates.linkage, list(diagnosis.remarks)
         blame = None if passed else plan.blame
         if diagnosis.coarse:
-            remarks.insert(0, coarse_remark(linkage, extraction, plan))
+            remarks.insert(0, coarse_remark(linkage, diagnosis.sweep, extraction, plan))
         elif blame:
             remarks.insert(0, blame.sentence)
         elif plan.marginal and not passed:
