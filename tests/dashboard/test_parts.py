@@ -79,6 +79,15 @@ def test_a_long_name_keeps_the_screw_and_its_direction_in_large_type():
     assert all(line in text for line in large_lines("RES-3-TX ↷"))
 
 
+def test_a_unit_with_no_move_names_the_uncovered_limit_and_not_any_warning():
+    far_limit = "  - {trace: s21, from: 600 MHz, to: 700 MHz, max: -40 dB}\n"
+    profile = parse_profile(PROFILE.text + far_limit)
+    diagnosis = diagnose(sweep_of({}, profile), profile)
+    warned = replace(diagnosis, remarks=("The cables are long.", *diagnosis.remarks))
+    scene = Scene(FeedState(Unit(profile, last=warned)), "test")
+    assert "does not cover the limit S21 ≤ -40 dB" in plain(draw_move(scene, Size(78, 6)))
+
+
 def test_the_topology_draws_a_cross_coupling_and_marks_it():
     entries = [Entry(k, k + 1) for k in range(4)] + [Entry(1, 3)]
     assert plain(draw_topology(3, dict.fromkeys(entries, ""), Entry(1, 3), 23)).splitlines() == [

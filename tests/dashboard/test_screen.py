@@ -79,7 +79,16 @@ async def test_a_wrong_screw_is_called_out():
     async with using(Viewer(feed_of(bench))) as user:
         await user.sees("Turn R3")
         bench.offsets = HIGH_R3 | {"2-2": -0.3}
-        await user.sees("✗ Mistake", "✗ Wrong screw: R2")
+        await user.sees("✗ Mistake", "✗ Wrong screw: R2", "-0.300")
+        await user.lets_sweeps_pass(bench)
+        assert re.search(r"│ +Ql L .*±", user.text), "the bars are still in one column"
+
+
+async def test_a_long_message_keeps_its_remedy_at_80_by_24():
+    bench = Bench()
+    bench.fault = InstrumentError(f"The link is {'very ' * 24}slow. Check the cable, or wait.")
+    async with using(Viewer(feed_of(bench))) as user:
+        await user.sees("very slow.", "! Check the cable, or wait.")
 
 
 async def test_a_unit_that_passes_halfway_through_a_move_keeps_the_live_bar():

@@ -97,6 +97,41 @@ async def test_a_capital_or_a_digit_begins_a_typed_serial(line):
         await scan(user, "-aq", "serial 7-aq")
 
 
+async def test_keys_that_roll_into_each_other_all_reach_the_serial(line):
+    async with using(line.screen()) as user:
+        user.type("s", "4", "2")
+        await user.sees("Type or scan", " 42 ")
+        await user.press("enter", "serial 42")
+
+
+async def test_a_scan_answers_no_question(line):
+    line.bench.offsets = {"3-3": 0.4}
+    async with using(line.screen()) as user:
+        await scan(user, "SN1")
+        await user.sees("Turn R3")
+        await user.press("a", "FAIL?")
+        user.type(*"yn-2", "enter")
+        await user.lets_sweeps_pass(line.bench)
+        assert "FAIL?" in user.text
+        await user.press("n", "Turn R3")
+        assert "serial SN1" in user.text
+    assert not line.records
+
+
+async def test_a_swap_in_the_middle_of_a_tuning_is_pointed_out(line):
+    line.bench.offsets = {"3-3": 0.4}
+    async with using(line.screen()) as user:
+        await user.sees("Turn R3")
+        line.bench.offsets = {}
+        await user.sees("✓ IN SPEC", "moves 1")
+        line.bench.unplugged = True
+        await user.sees("UNRELIABLE")
+        line.bench.unplugged = False
+        await user.sees("If it is another unit, press n.")
+        await user.press("n", "moves 0")
+        await user.until(lambda: "another unit" not in user.text)
+
+
 async def test_a_stale_picture_cannot_be_accepted(line):
     async with using(line.screen()) as user:
         await scan(user, "SN1")

@@ -17,6 +17,7 @@ from tuner.cli.analyser_options import (
 from tuner.cli.dashboard_options import HeadlessOption, require_terminal, show
 from tuner.cli.file_options import DataFormatOption, FrequencyUnitOption, PortsOption
 from tuner.cli.options import ForwardOnlyOption, JsonOption, ProfileOption
+from tuner.cli.output import warn
 from tuner.cli.records_options import DatabaseOption, OperatorOption, StationOption
 from tuner.errors import TunerError
 
@@ -146,3 +147,8 @@ def _show_station(
         # Whoever follows a solver's file seldom records, and gets no database until then.
         recorder.verify()
     show(Station(Feed(source, profile), logbook))
+    if held := len(recorder.outbox.files()):
+        warn(
+            f"Records held on this station for {recorder.address.name}: {held}. "
+            "The next start sends them, and so does tuner records deliver."
+        )

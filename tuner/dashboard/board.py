@@ -53,6 +53,10 @@ class Board(Vertical):
         if line is not None and line != notice.content:
             notice.update(line)
             notice.display = bool(line)
+            # The notice takes its rows from the frame and the keys, so that the bars stay in place.
+            passing = bool(scene.reply or (scene.diagnosis and scene.diagnosis.mistake))
+            self.set_class(bool(line), "noticed")
+            self.screen.set_class(passing and line.cell_len > self.size.width - 2, "keyless")
 
     def show_details(self, scene: Scene) -> None:
         body = self.get_widget_by_id("body")
@@ -65,7 +69,8 @@ class Board(Vertical):
 
     def fit(self, view: str, profile: Profile, terminal: Size) -> None:
         layout = plan_layout(view, profile, terminal)
-        self.set_class(layout.large, "large").set_class(layout.stacked, "stacked")
+        self.set_class(layout.large, "large").set_class(not layout.large, "small")
+        self.set_class(layout.stacked, "stacked")
         self.get_widget_by_id("left").styles.width = layout.left_width
         for widget in self.query(".framed"):
             widget.display = widget.id in layout.heights

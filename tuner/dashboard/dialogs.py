@@ -7,11 +7,13 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.containers import VerticalScroll
+from textual.events import Key
 from textual.screen import ModalScreen
 from textual.widget import Widget
 from textual.widgets import Input, Static
 
 from tuner.dashboard import theme
+from tuner.dashboard.scanner import ScanFilter
 from tuner.errors import TunerError
 
 Answer = TypeVar("Answer")
@@ -56,10 +58,19 @@ class Prompt(Dialog[str]):
             self._problem.update(str(error))
 
 
-class Question(Dialog[bool]):
-    """Enter is no answer, because a scanner sends one."""
+class KeyDialog(Dialog[Answer]):
+    """Answered by one key, and deaf to a scanner: a serial may hold any of those keys."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [("y", "dismiss(True)"), ("n", "dismiss")]
+    def __init__(self) -> None:
+        super().__init__()
+        self._scanner = ScanFilter(self)
+
+    def on_key(self, key: Key) -> None:
+        self._scanner.offer(key)
+
+
+class Question(KeyDialog[bool]):
+    BINDINGS: ClassVar[list[BindingType]] = [("y,Y", "dismiss(True)"), ("n,N", "dismiss")]
 
     def __init__(self, question: str) -> None:
         super().__init__()
@@ -70,7 +81,7 @@ class Question(Dialog[bool]):
         yield self.framed("Are you sure?", "y yes · n no", question)
 
 
-class Help(Dialog[None]):
+class Help(KeyDialog[None]):
     BINDINGS: ClassVar[list[BindingType]] = [("question_mark,q,enter", "dismiss")]
 
     def __init__(self, keys: Sequence[tuple[str, str]]) -> None:

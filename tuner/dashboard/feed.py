@@ -139,13 +139,16 @@ class Feed:
         with self._changed:
             if epoch != self._epoch:
                 return
-            unit = state.unit
+            unit, interval_s = state.unit, median(self._intervals)
+            if diagnosis.status == "unreliable":
+                # The next sweep will be searched at length too, and is not overdue for that.
+                interval_s = max(self._intervals)
             if diagnosis.status == "unreliable" and not unit.moves:
                 # Cables are being changed, so what was seen so far may have been another unit.
                 unit, self._session = Unit(unit.profile), Session(unit.profile)
             self.state = FeedState(
                 unit.after(diagnosis, session.history, now_s),
-                interval_s=median(self._intervals),
+                interval_s=interval_s,
                 sweeps=state.sweeps + 1,
             )
 

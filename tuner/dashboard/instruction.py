@@ -7,9 +7,12 @@ from tuner.dashboard import theme
 from tuner.dashboard.scene import Scene
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.elements import Resize
+from tuner.tuning.limits import coverage_warning
 from tuner.tuning.moves import Move
 
 _MOST_LISTED = 3
+# What two lines of an 80-column terminal hold, however the words break.
+_LONGEST_SENTENCE = 140
 _ARROWS = {
     "clockwise": "↷",
     "counter-clockwise": "↶",
@@ -33,6 +36,8 @@ class Instruction:
     title: str = ""
     outlook: str = ""
     """What comes after."""
+    remedy: str = ""
+    """The end of a message that is too long for the panel. It goes to the line of notices."""
 
 
 def instruction_for(scene: Scene) -> Instruction:
@@ -45,9 +50,10 @@ def instruction_for(scene: Scene) -> Instruction:
         headline = "STALE" if diagnosis else "NO SWEEP"
         cause = state.fault.removeprefix(f"{scene.source}: ")
         outlook = "" if scene.follows_file else "Trying again…"
-        return Instruction(headline, cause, theme.CAUTION, outlook=outlook)
+        return _explained(headline, cause, theme.CAUTION, outlook)
     if state.leaving is not None:
-        return Instruction("NEXT UNIT", f"{scene.receipt} Connect the next unit.", theme.TEXT)
+        sentence = f"{scene.receipt} Connect the next unit."
+        return Instruction("NEXT UNIT", sentence, theme.TEXT, outlook="Already connected? Press n")
     if diagnosis is None:
         return Instruction("WAIT", "Reading the first sweep and finding its matrix…", theme.MUTED)
     if scene.stale_s is not None:
@@ -61,16 +67,19 @@ def _advise(diagnosis: Diagnosis, *, stopping: bool) -> Instruction:
         return _passed(diagnosis)
     if diagnosis.status == "untunable":
         sentence = next(iter(diagnosis.remarks), "No setting of the screws meets the limits.")
-        return Instruction("✗ UNTUNABLE", sentence, theme.BAD, outlook=_list("at best", moves))
+        return _explained("✗ UNTUNABLE", sentence, theme.BAD, _list("at best", moves))
     if stopping and diagnosis.in_hand:
         screw = diagnosis.in_hand.screw
         sentence = f"{screw} is on target. Let go of it."
         outlook = _list("then", moves)
         return Instruction(f"{screw} ✓ STOP", sentence, theme.GOOD, screw=screw, outlook=outlook)
+    if not moves and diagnosis.status == "unreliable":
+        cause = next(iter(diagnosis.warnings), "The model does not explain the sweep.")
+        return _explained("NO FIT", cause, theme.BAD)
     if not moves:
-        headline = "NO FIT" if diagnosis.status == "unreliable" else "NO MOVE"
-        cause = next(iter(diagnosis.warnings), "No move would help. See the limits view.")
-        return Instruction(headline, cause, theme.BAD)
+        gaps = (coverage_warning(v, diagnosis.sweep) for v in diagnosis.limits if not v.covered)
+        cause = next(gaps, "No move would help. Press v until you see the limits.")
+        return _explained("NO MOVE", cause, theme.BAD)
 
     move = moves[0]
     headline, suffix = _brief(move).rsplit(" ", 1)
@@ -91,6 +100,14 @@ def _passed(diagnosis: Diagnosis) -> Instruction:
         sentence = f"Finish turning {screw} for more margin. Then press a to accept the unit."
         return Instruction("✓ IN SPEC", sentence, theme.GOOD, screw=screw)
     return Instruction("✓ IN SPEC", "Every limit is met. Press a to accept the unit.", theme.GOOD)
+
+
+def _explained(headline: str, message: str, colour: str, outlook: str = "") -> Instruction:
+    """A message ends in what to do, so a long one is split rather than cut short."""
+    cause, stop, remedy = message, "", ""
+    if len(message) > _LONGEST_SENTENCE:
+        cause, stop, remedy = message.partition(". ")
+    return Instruction(headline, cause + stop.strip(), colour, outlook=outlook, remedy=remedy)
 
 
 def _list(lead: str, moves: Sequence[Move | Resize]) -> str:

@@ -112,13 +112,15 @@ def _magnitudes(diagnosis: Diagnosis, traces: tuple[str, ...], predicted: bool) 
 
 
 def _span_mhz(diagnosis: Diagnosis) -> tuple[float, float]:
-    """The sweep, less what lies far beyond both the band and the limits."""
+    """The sweep, less what lies far beyond both the band and the limits, unless the unit does."""
     band, hertz = diagnosis.profile.design.band, diagnosis.sweep.frequency_hz
     limits = diagnosis.profile.limits
     low = min([band.frequency_hz(-2.5), *(limit.to_hz for limit in limits)])
     high = max([band.frequency_hz(2.5), *(limit.from_hz for limit in limits)])
     low, high = max(low, hertz[0]), min(high, hertz[-1])
-    return (low / 1e6, high / 1e6) if low < high else (hertz[0] / 1e6, hertz[-1] / 1e6)
+    if low >= high or diagnosis.coarse:
+        low, high = hertz[0], hertz[-1]
+    return low / 1e6, high / 1e6
 
 
 def _delay_ns(hertz: RealArray, s21: ComplexArray) -> RealArray:

@@ -1,9 +1,10 @@
 """Tells a barcode scanner from a person. A scanner is a keyboard that types very fast."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
+from typing import Any
 
 from textual.events import Key
-from textual.message_pump import MessagePump
+from textual.screen import Screen
 
 # Scanners leave 1 to 30 ms between characters, and a quick typist 100 ms or more.
 BURST_GAP_S = 0.06
@@ -15,29 +16,29 @@ _PARTS = 3
 
 
 class ScanFilter:
-    """Holds each character back for one gap, and hands on either a key or a whole scan."""
+    """Holds each character back for one gap. A key then runs its binding, and a scan runs none."""
 
     def __init__(
         self,
-        pump: MessagePump,
-        on_key: Callable[[Key], Awaitable[None]],
-        on_scan: Callable[[str], None],
+        screen: Screen[Any],
+        on_scan: Callable[[str], None] = lambda text: None,
+        on_unbound: Callable[[str], None] = lambda character: None,
     ) -> None:
-        self._pump = pump
-        self._on_key = on_key
+        self._screen = screen
         self._on_scan = on_scan
+        self._on_unbound = on_unbound
         self._held: list[Key] = []
 
-    def takes(self, key: Key) -> bool:
-        """True if the key may belong to a scan, so that no binding should see it yet."""
+    def offer(self, key: Key) -> None:
+        """Take the key from the screen's bindings if it may belong to a scan."""
         if key.key in ("enter", "tab") and len(self._held) > 1:
             self._on_scan(_text(self._take_held()))
         elif key.is_printable:
             self._held.append(key)
             self._wait(key, _PARTS)
         else:
-            return False
-        return True
+            return
+        key.stop().prevent_default()
 
     def _wait(self, key: Key, parts: int) -> None:
         async def waited() -> None:
@@ -48,7 +49,7 @@ class ScanFilter:
             else:
                 await self._release()
 
-        self._pump.set_timer(BURST_GAP_S / _PARTS, waited)
+        self._screen.set_timer(BURST_GAP_S / _PARTS, waited)
 
     async def _release(self) -> None:
         keys = self._take_held()
@@ -57,7 +58,17 @@ class ScanFilter:
             self._on_scan(text)
         else:
             for key in keys:
-                await self._on_key(key)
+                await self._press(key)
+
+    async def _press(self, key: Key) -> None:
+        app = self._screen.app
+        if not self._screen.is_active:
+            # The key before it has opened a window, which takes no keys until it is drawn.
+            app.screen.call_after_refresh(app.simulate_key, key.key)
+        elif active := self._screen.active_bindings.get(key.key):
+            await app.run_action(active.binding.action, active.node)
+        else:
+            self._on_unbound(key.character or "")
 
     def _take_held(self) -> list[Key]:
         held, self._held = self._held, []

@@ -35,15 +35,14 @@ class Station(Viewer):
     def __init__(self, feed: Feed, logbook: Logbook) -> None:
         super().__init__(feed)
         self._logbook = logbook
-        self._scanner = ScanFilter(self, self._pressed, self._scanned)
+        self._scanner = ScanFilter(self, self._scanned, self._typed)
         self._scanned_while_saving = ""
 
     def on_mount(self) -> None:
         self._catch_up()
 
     def on_key(self, key: Key) -> None:
-        if self._scanner.takes(key):
-            key.stop().prevent_default()
+        self._scanner.offer(key)
 
     def on_paste(self, paste: Paste) -> None:
         self._scanned(paste.text)
@@ -114,11 +113,9 @@ class Station(Viewer):
         self.action_show("overview")
         self.say(" ".join([f"Wrote {path}, and it is now in use.", *warnings]))
 
-    async def _pressed(self, key: Key) -> None:
-        if active := self.active_bindings.get(key.key):
-            await self.app.run_action(active.binding.action, active.node)
-        elif key.character and (key.character.isdigit() or key.character.isupper()):
-            self.action_serial(key.character)
+    def _typed(self, character: str) -> None:
+        if character.isdigit() or character.isupper():
+            self.action_serial(character)
 
     def _scanned(self, text: str) -> None:
         try:

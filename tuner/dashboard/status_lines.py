@@ -16,6 +16,7 @@ _VERDICTS = {
     "untunable": ("✗ UNTUNABLE", theme.BAD),
     "unreliable": ("? UNRELIABLE", theme.BAD),
 }
+_MAY_BE_ANOTHER = "The filter is back. If it is another unit, press n."
 
 
 def draw_title(scene: Scene, size: Size) -> list[Text]:
@@ -71,14 +72,20 @@ def notice_for(scene: Scene) -> Text | None:
     if reply := scene.reply:
         mark, colour = ("✗", theme.BAD) if reply.is_refusal else ("•", theme.TEXT)
         return Text(f"{mark} {reply.sentence}", f"bold {colour}")
+    instruction = instruction_for(scene)
+    if instruction.remedy:
+        return Text(f"! {instruction.remedy}", theme.CAUTION)
     if scene.diagnosis is None or scene.stale_s is not None:
         return Text()
+    if scene.state.unit.may_be_another:
+        return Text(f"! {_MAY_BE_ANOTHER}", f"bold {theme.CAUTION}")
     if scene.diagnosis.mistake:
         return Text(f"✗ {scene.diagnosis.mistake}", f"bold {theme.BAD}")
     if scene.diagnosis.torn:
         return None
-    said = instruction_for(scene).sentence
-    warnings = [sentence for sentence in scene.diagnosis.warnings if sentence != said]
+    warnings = [
+        sentence for sentence in scene.diagnosis.warnings if sentence != instruction.sentence
+    ]
     count = f"(1 of {len(warnings)}) " if len(warnings) > 1 else ""
     return Text(f"! {count}{warnings[0]}", theme.CAUTION) if warnings else Text()
 
