@@ -11,8 +11,6 @@ from tuner.tuning.linkage import Linkage, span_hz
 from tuner.tuning.moves import describe_entry
 from tuner.units import format_frequency
 
-# An entry is blamed only if it is off by this many σ, unless none is.
-_SIGNIFICANT = 2.0
 # Against a golden value below this, such as a stray's, a percentage says nothing.
 _SMALLEST_FOR_SHARE = 0.01
 
@@ -23,10 +21,13 @@ class Blame:
     sentence: str
 
 
-def blame(criteria: Criteria, linkage: Linkage, values: RealArray, sigma: RealArray) -> Blame:
-    """Name the entries without a screw that must be put right, worst first."""
+def blame(criteria: Criteria, linkage: Linkage, values: RealArray, errors: RealArray) -> Blame:
+    """Name the entries without a screw that must be put right, worst first.
+
+    One that is off by less than its possible `errors` is named only if no other is.
+    """
     design = linkage.profile.design
-    places = _culprits(criteria, linkage, values, sigma)
+    places = _culprits(criteria, linkage, values, errors)
     if not places:
         limit = describe_limit(criteria.worst_limit(linkage.matrix(values)))
         return Blame(
@@ -45,14 +46,14 @@ def blame(criteria: Criteria, linkage: Linkage, values: RealArray, sigma: RealAr
 
 
 def _culprits(
-    criteria: Criteria, linkage: Linkage, values: RealArray, sigma: RealArray
+    criteria: Criteria, linkage: Linkage, values: RealArray, errors: RealArray
 ) -> list[int]:
     """Restore entries to the golden one by one, the most harmful first, until the rest can stay.
 
     An entry's harm is what remains of it once the screws have made up for all that they can.
     """
     deltas, effects = values - linkage.golden, linkage.effects
-    plain = linkage.fixed & (np.abs(deltas) > _SIGNIFICANT * sigma)
+    plain = linkage.fixed & (np.abs(deltas) > errors)
     suspects = np.flatnonzero(plain if plain.any() else linkage.fixed)
     at_golden = criteria.excess(linkage.profile.design.golden.matrix)
     metric = at_golden.metric()

@@ -21,7 +21,7 @@ AMPLE = -0.9
 # The worst row is smoothed over rows within about 1/25 of the golden's room of it.
 _SHARPNESS = 25.0
 # A change of 0.1 in an entry must buy at least 1 % of the golden's room.
-RELUCTANCE = 1.0
+_RELUCTANCE = 1.0
 _STEP_LENGTHS = np.array([0.03, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.5])[:, None]
 _SETTLED = 0.004
 
@@ -71,7 +71,7 @@ class Excess:
         weights /= weights.sum()
         waves = (self.wave_slope * weights) @ self.wave_slope.conj().T
         metric: RealArray = waves.real + (self.gradient * weights) @ self.gradient.T / 4
-        metric.flat[:: len(metric) + 1] += RELUCTANCE
+        metric.flat[:: len(metric) + 1] += _RELUCTANCE
         return metric
 
     def reach(self, allowed: float = 0.0) -> RealArray:
@@ -96,7 +96,7 @@ def minimise(excess: Excess, steps: int, strayed: RealArray) -> RealArray:
         if worst <= AMPLE:
             break
         scale = max(1.0, 1.0 + worst)
-        sharpness, reluctance = _SHARPNESS / scale, RELUCTANCE * scale
+        sharpness, reluctance = _SHARPNESS / scale, _RELUCTANCE * scale
         weights = np.exp(sharpness * (rows - worst))
         total = weights.sum()
         weights /= total

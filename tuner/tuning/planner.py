@@ -9,6 +9,7 @@ from tuner.model.arrays import RealArray
 from tuner.model.sweep import Sweep
 from tuner.tuning.blame import Blame, blame
 from tuner.tuning.criteria import Criteria
+from tuner.tuning.doubt import possible_errors, surely_fails
 from tuner.tuning.limits import Verdict
 from tuner.tuning.linkage import Linkage
 from tuner.tuning.ranking import FAR_OFF, ranked
@@ -19,12 +20,6 @@ from tuner.tuning.target import Setting, goal_for
 # What the model misses of a sweep is taken to last if no screw is further than the first of these
 # from its target, and to pass if one is as far as the second.
 _NEAR, _FAR = 0.1, 0.3
-# A unit is condemned only if its best setting fails by this many σ of the entries without a screw,
-_SURE = 3.0
-# and by this much excess besides, about 0.2 dB, which the search itself may have left.
-_SEARCH_SLACK = 0.1
-# Next to the target, the sweep itself makes up for this share of the entries' errors.
-_ANCHORED_SHARE = 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,26 +82,33 @@ class Planner:
             setting = seeker.resume(at, self._resumed(linkage, now, held))
         setting = setting or seeker.choose(at, held)
         if distance < FAR_OFF:
-            setting = seeker.reconsider(at, held, warm=last is not None) or setting
+            setting = seeker.reconsider(at, held, warm=last is not None, near=trust == 1) or setting
         assert seeker.best is not None
         best_excess = min(seeker.best.worst, setting.worst)
 
         sigma, measured = extraction.sigma[linkage.places], criteria.measured_excess(verdicts)
+        if measured > 0 and not setting.amounts.any() and best_excess <= 0:
+            # The model would leave the unit as it is, but the sweep says that it fails.
+            setting = at.best_from(at.towards(seeker.best.values))
         order = ranked(linkage, setting.amounts, sigma, held, needed=measured > 0)
         failing, fault = best_excess > 0 and distance < FAR_OFF, None
         if failing and not extraction.ambiguous:
-            doubt = _doubt(linkage, setting, sigma, now) * (1 - _ANCHORED_SHARE * trust)
-            # A verdict once given stands until the evidence has clearly gone.
-            doubt *= 0.5 if last is not None and last.blame else 1.0
-            arrived = trust == 1 and 0 < measured <= goal_for(best_excess)
-            if arrived or best_excess > doubt + _SEARCH_SLACK:
-                fault, order = self._blame(at, seeker.best, sigma), () if arrived else order
+            arrived = (
+                trust == 1 and measured > 0 and (measured <= goal_for(best_excess) or not order)
+            )
+            # A verdict stands for as long as the best setting that it was given for.
+            stands = self._blamed is not None and self._blamed[0] is seeker.best
+            errors = possible_errors(linkage, sweep, extraction, setting.values, trust)
+            # For a new best setting, the evidence must have clearly gone before it is taken back.
+            errors *= 0.5 if last is not None and last.blame else 1.0
+            if arrived or stands or surely_fails(at, seeker.best, errors):
+                fault, order = self._blame(at, seeker.best, errors), () if arrived else order
         self.plan = Plan(setting.amounts, setting.values, order, fault, failing)
         return self.plan
 
-    def _blame(self, at: Situation, best: Setting, sigma: RealArray) -> Blame:
+    def _blame(self, at: Situation, best: Setting, errors: RealArray) -> Blame:
         if self._blamed is None or self._blamed[0] is not best:
-            self._blamed = best, blame(at.criteria, at.linkage, best.values, sigma)
+            self._blamed = best, blame(at.criteria, at.linkage, best.values, errors)
         return self._blamed[1]
 
     def _criteria(self, linkage: Linkage, sweep: Sweep, extraction: Extraction) -> Criteria:
@@ -126,13 +128,3 @@ class Planner:
         if held is not None:
             chosen[held] = True
         return np.where(chosen, linkage.amounts(self.plan.values - now), 0.0)
-
-
-def _doubt(linkage: Linkage, setting: Setting, sigma: RealArray, now: RealArray) -> float:
-    """How much of a setting's excess the errors in the entries without a screw could explain."""
-    # A coupling changes with its resonators' frequencies, by up to twice the same share.
-    way = np.abs(linkage.matrix(setting.values - now).diagonal())
-    (rows, columns), fractional = linkage.places, linkage.profile.design.band.fractional
-    drift = np.abs(setting.values) * (way[rows] + way[columns]) * fractional
-    gradient = setting.excess.gradient[:, setting.excess.rows.argmax()]
-    return float(np.linalg.norm(gradient * (_SURE * sigma + drift) * linkage.fixed))

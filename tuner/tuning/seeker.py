@@ -7,6 +7,7 @@ from tuner.tuning.criteria import Criteria
 from tuner.tuning.excess import AMPLE
 from tuner.tuning.linkage import Linkage
 from tuner.tuning.target import (
+    TIGHT,
     Setting,
     best_setting,
     carried,
@@ -49,7 +50,7 @@ class Seeker:
     def __init__(self) -> None:
         self.best: Setting | None = None
         self._chosen: Setting | None = None
-        self._searched_excess = 0.0
+        self._searched_excess, self._searched_near = 0.0, False
 
     def resume(self, at: Situation, amounts: RealArray) -> Setting | None:
         """The setting at `amounts`, unless it no longer serves.
@@ -69,7 +70,8 @@ class Seeker:
         # is one of many, and the one next to the last choice saves moves.
         if last is not None and last.worst > AMPLE:
             best = at.towards(last.values, last)
-            if abs(best.worst - last.worst) > _SAME * (1 + abs(last.worst)):
+            changed = abs(best.worst - last.worst) > _SAME * (1 + abs(last.worst))
+            if changed or abs(best.worst) < TIGHT:
                 best = self.best = at.best_from(best)
         else:
             values = at.linkage.golden if self._chosen is None else self._chosen.values
@@ -77,9 +79,15 @@ class Seeker:
         self._chosen = nearest_setting(at.criteria, at.linkage, at.now, best, held)
         return self._chosen
 
-    def reconsider(self, at: Situation, held: int | None, *, warm: bool) -> Setting | None:
-        """Look further before a unit is condemned. Once is enough, until things get worse."""
+    def reconsider(
+        self, at: Situation, held: int | None, *, warm: bool, near: bool
+    ) -> Setting | None:
+        """Look further before a unit is condemned. Twice is enough, until things get worse:
+        at first sight, and `near` the target, where the sweep corrects the model.
+        """
         best = self.best
+        if near and not self._searched_near:
+            self._searched_near, self._searched_excess = True, 0.0
         if best is None or best.worst <= self._searched_excess:
             return None
         if warm:

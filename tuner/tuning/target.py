@@ -10,6 +10,9 @@ from tuner.tuning.criteria import Criteria
 from tuner.tuning.excess import AMPLE, Excess, minimise
 from tuner.tuning.linkage import Linkage
 
+TIGHT = 0.5
+"""Within this excess of the limit, margin counts for everything and nearness to the golden not."""
+
 # Over a step this short, the convex model is as good as the response itself.
 _SHORT_STEP = 0.02
 # And past this it is a guess.
@@ -66,7 +69,8 @@ def improve(
     for _ in range(rounds):
         if best.worst <= AMPLE:
             break
-        strayed, scale = (best.values - linkage.golden)[own], max(1.0, 1.0 + best.worst)
+        strayed = (best.values - linkage.golden)[own] * (abs(best.worst) > TIGHT)
+        scale = max(1.0, 1.0 + best.worst)
         change = np.zeros(len(free))
         change[free] = minimise(best.excess.along(effects), _NEWTON_STEPS, strayed)
         length = float(np.abs(change).max(initial=0))
@@ -95,7 +99,7 @@ def goal_for(best_excess: float) -> float:
     """The excess that is good enough: a share of the best margin, or nearly the smallest miss."""
     if best_excess < 0:
         return _MARGIN_SHARE * max(best_excess, AMPLE)
-    return 1.1 * best_excess + 0.05
+    return 1.1 * best_excess + 0.02
 
 
 def nearest_setting(

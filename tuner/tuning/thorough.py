@@ -10,7 +10,6 @@ import numpy as np
 
 from tuner.model.arrays import RealArray
 from tuner.tuning.criteria import Criteria
-from tuner.tuning.excess import RELUCTANCE
 from tuner.tuning.linkage import Linkage
 from tuner.tuning.target import Setting, setting_at
 
@@ -18,6 +17,8 @@ from tuner.tuning.target import Setting, setting_at
 _SCATTERS = (0.03, 0.08, 0.15)
 _REACH = 0.6
 _MOST_STEPS = 30
+# Of equally good settings, the nearest is taken.
+_RELUCTANCE = 0.1
 
 
 def search_thoroughly(
@@ -33,7 +34,7 @@ def search_thoroughly(
         return setting_at(criteria, linkage, now, centre + change)
 
     def cost(x: RealArray) -> tuple[float, RealArray]:
-        return x[-1] + RELUCTANCE * x[:-1] @ x[:-1], np.append(2 * RELUCTANCE * x[:-1], 1)
+        return x[-1] + _RELUCTANCE * x[:-1] @ x[:-1], np.append(2 * _RELUCTANCE * x[:-1], 1)
 
     def room(x: RealArray) -> RealArray:
         rows: RealArray = x[-1] - setting(tuple(x[:-1])).excess.rows
