@@ -8,10 +8,12 @@ from contextlib import contextmanager
 import pytest
 
 from tests.dashboard.rig import DEADLINE_S, PROFILE, Bench
+from tests.records.visits import made_up_visit
 from tuner.cli.analyser_options import open_analyser
 from tuner.cli.headless import diagnoses
 from tuner.cli.simulate import simulated_analyser
 from tuner.errors import InstrumentError, SweepError
+from tuner.records.recorder import Recorder
 from tuner.tuning.session import Session
 
 LIVE = ("live", "--profile", PROFILE.name)
@@ -83,6 +85,14 @@ def test_ctrl_c_leaves_the_analyser_as_it_was():
             _, stderr = live.communicate(timeout=DEADLINE_S)
         assert (live.returncode, stderr) == (130, "")
         assert panel == before
+
+
+def test_quitting_says_that_records_are_still_held(run_tuner, tmp_path, monkeypatch):
+    monkeypatch.setattr("tuner.cli.live.require_terminal", lambda: None)
+    monkeypatch.setattr("tuner.cli.live.show", lambda _: Recorder().outbox.hold(made_up_visit("A")))
+    done = run_tuner(*LIVE, "--watch", tmp_path / "unit.s2p")
+    assert done.status == 0
+    assert "records.db: 1. The next start sends them" in done.stderr
 
 
 def test_headless_live_carries_on_after_a_dropped_link():

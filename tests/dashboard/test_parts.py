@@ -1,4 +1,5 @@
 import re
+import time
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -12,6 +13,7 @@ from tuner.dashboard.bars_panel import draw_bars
 from tuner.dashboard.feed import FeedState
 from tuner.dashboard.large_type import large_lines
 from tuner.dashboard.move_panel import draw_move
+from tuner.dashboard.plots import _span_mhz
 from tuner.dashboard.scene import Scene
 from tuner.dashboard.topology import draw_topology
 from tuner.dashboard.unit import MOST_MARGINS, Unit
@@ -88,6 +90,13 @@ def test_a_unit_with_no_move_names_the_uncovered_limit_and_not_any_warning():
     assert "does not cover the limit S21 ≤ -40 dB" in plain(draw_move(scene, Size(78, 6)))
 
 
+def test_the_plot_of_a_unit_that_is_far_out_shows_the_whole_sweep():
+    """The sweep ends at Ω = ±3, and an ordinary plot at ±2.5."""
+    diagnosis = scene_of({"3-3": 0.4}).diagnosis
+    ends_mhz = tuple(diagnosis.sweep.frequency_hz[[0, -1]] / 1e6)
+    assert _span_mhz(replace(diagnosis, coarse=True)) == ends_mhz != _span_mhz(diagnosis)
+
+
 def test_the_topology_draws_a_cross_coupling_and_marks_it():
     entries = [Entry(k, k + 1) for k in range(4)] + [Entry(1, 3)]
     assert plain(draw_topology(3, dict.fromkeys(entries, ""), Entry(1, 3), 23)).splitlines() == [
@@ -119,6 +128,16 @@ def test_a_sweep_that_began_before_the_next_unit_is_not_credited_to_it():
     wait_until(lambda: feed.state.unit.first)
     feed.stop()
     assert feed.state.unit.first.advice[0].screw == "R2"
+
+
+def test_a_slow_search_with_no_filter_is_not_overdue(monkeypatch):
+    monkeypatch.setattr("tuner.dashboard.feed.OVERDUE_FLOOR_S", 0)
+    bench = Bench()
+    feed = feed_of(bench)
+    for unplugged, took_s in [(False, 0)] * 4 + [(True, 100)]:
+        bench.unplugged = unplugged
+        feed._step(time.monotonic() - took_s)
+    assert not feed.state.is_stale(feed.state.unit.swept_s + 100, follows_file=False)
 
 
 def test_a_unit_s_record_begins_after_the_cables_were_changed():

@@ -143,9 +143,9 @@ class Feed:
             if diagnosis.status == "unreliable":
                 # The next sweep will be searched at length too, and is not overdue for that.
                 interval_s = max(self._intervals)
-            if diagnosis.status == "unreliable" and not unit.moves:
-                # Cables are being changed, so what was seen so far may have been another unit.
-                unit, self._session = Unit(unit.profile), Session(unit.profile)
+                if not unit.moves:
+                    # Cables are being changed, so what was seen so far may have been another unit.
+                    unit, self._session = Unit(unit.profile), Session(unit.profile)
             self.state = FeedState(
                 unit.after(diagnosis, session.history, now_s),
                 interval_s=interval_s,

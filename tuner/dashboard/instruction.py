@@ -53,7 +53,8 @@ def instruction_for(scene: Scene) -> Instruction:
         return _explained(headline, cause, theme.CAUTION, outlook)
     if state.leaving is not None:
         sentence = f"{scene.receipt} Connect the next unit."
-        return Instruction("NEXT UNIT", sentence, theme.TEXT, outlook="Already connected? Press n")
+        outlook = "If the new unit is not noticed, press n"
+        return Instruction("NEXT UNIT", sentence, theme.TEXT, outlook=outlook)
     if diagnosis is None:
         return Instruction("WAIT", "Reading the first sweep and finding its matrix…", theme.MUTED)
     if scene.stale_s is not None:

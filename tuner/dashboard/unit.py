@@ -42,7 +42,7 @@ class Unit:
         unit = self
         if self.first is None or self.first.status == "unreliable":
             unit = replace(self, first=diagnosis, started_at=datetime.now(UTC), margins=())
-        elif self.last and self.last.status == "unreliable" != diagnosis.status:
+        elif self.last and self.last.status == "unreliable" and diagnosis.status != "unreliable":
             unit = replace(self, returned_s=now_s)
         margins, margin_db = unit.margins, diagnosis.margin_db
         if margin_db is not None and not diagnosis.torn:

@@ -65,7 +65,9 @@ def unit_page(store: Store, newest_first: list[Record]) -> str:
 def _entry_rows(first: Record, last: Record, tolerances: dict[str, float]) -> list[EntryRow]:
     before, after = first.first_diagnosis, last.last_diagnosis
     sources = (before, "matrix"), (after, "matrix"), (after, "sigma"), (after, "deltas_hz")
-    columns = [diagnosis[key] if shows_matrix(diagnosis) else {} for diagnosis, key in sources]
+    columns: list[dict[str, float]] = [
+        diagnosis[key] if shows_matrix(diagnosis) else {} for diagnosis, key in sources
+    ]
     return [
         EntryRow(name, golden, *(column.get(name) for column in (*columns, tolerances)))
         for name, golden in after["golden"].items()
