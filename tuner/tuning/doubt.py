@@ -43,7 +43,7 @@ def surely_fails(at: Situation, best: Setting, errors: RealArray) -> bool:
     linkage = at.linkage
     if best.worst <= _SEARCH_SLACK:
         return False
-    excused = (linkage.golden - best.values).clip(-errors, errors) * linkage.fixed
+    excused = (linkage.golden - at.now).clip(-errors, errors) * linkage.fixed
     if best.excess.after(excused).max() > _PLAINLY:
         return True
     kinder = replace(at, now=at.now + excused)

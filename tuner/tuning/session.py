@@ -15,11 +15,11 @@ from tuner.model.sweep import Sweep
 from tuner.tuning.coarse import CoarseGuide, coarse_plan, coarse_remark
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.elements import ladder_warnings
-from tuner.tuning.hand import Hand
 from tuner.tuning.limits import coverage_warning, judge_limits
 from tuner.tuning.movement import Snapshot
 from tuner.tuning.moves import Move
 from tuner.tuning.networks import as_sweep
+from tuner.tuning.observer import Observer
 from tuner.tuning.planner import Plan, Planner
 from tuner.tuning.profile import Profile
 from tuner.tuning.tearing import is_torn
@@ -29,7 +29,7 @@ _MILD_TEAR = 0.04
 
 _TORN = "A screw moved during this sweep, so the advice is that of the sweep before."
 _MARGINAL = (
-    "The best setting of the screws seems to miss the limits, but by too little to be sure. "
+    "The best setting of the screws seems to miss the limits, but this sweep leaves it in doubt. "
     "Tune on: the answer will be clear near that setting."
 )
 
@@ -45,7 +45,7 @@ class Session:
             )
         self.profile = profile
         self._method = method
-        self._hand, self._planner = Hand(profile), Planner()
+        self._observer, self._planner = Observer(profile), Planner()
         self._guide = CoarseGuide(profile.design)
         self._whole: Diagnosis | None = None
         """The last diagnosis of a sweep that was explained and not torn."""
@@ -55,14 +55,14 @@ class Session:
     @property
     def history(self) -> tuple[Move, ...]:
         """The moves seen so far, oldest first. Only the last thousand are kept."""
-        return tuple(self._hand.history)
+        return tuple(self._observer.history)
 
     def moved(self, screw: str, turns: float) -> None:
         """Say what was turned since the last update. Positive turns are clockwise."""
         k = self.profile.screw_index(screw)
         if not isinstance(turns, Real) or not math.isfinite(turns):
             raise TunerError(f"Turns must be a finite number, such as 0.25, not {turns!r}.")
-        self._hand.report(k, float(turns))
+        self._observer.report(k, float(turns))
 
     def update(self, sweep: Sweep | Any) -> Diagnosis:
         """Diagnose the next Sweep or skrf.Network."""
@@ -103,10 +103,10 @@ class Session:
             extraction,
             "unreliable" if not extraction.reliable else "in_spec" if met else "tune",
             limits,
-            self._hand.rates.screws,
+            self._observer.rates.screws,
             extraction.model.matrix,
             remarks=(*extraction.warnings, *sweep.warnings, *uncovered),
-            moves=self._hand.moves,
+            moves=self._observer.moves,
         )
 
     def _of_lowpass(self, sweep: Sweep, extraction: Extraction) -> Diagnosis:
@@ -130,19 +130,19 @@ class Session:
         )
 
     def _advised(self, diagnosis: Diagnosis, torn: bool) -> Diagnosis:
-        hand, extraction = self._hand, diagnosis.extraction
-        snapshot = Snapshot.of(hand.rates.linkage, diagnosis.sweep, extraction)
-        hand.observe(snapshot, torn=torn)
-        now, held = snapshot.values, hand.held(snapshot.values)
-        if self._planner.plan is None and not hand.creeping:
+        observer, extraction = self._observer, diagnosis.extraction
+        snapshot = Snapshot.of(observer.rates.linkage, diagnosis.sweep, extraction)
+        observer.observe(snapshot, torn=torn)
+        now, held = snapshot.values, observer.held(snapshot.values)
+        if self._planner.plan is None and not observer.creeping:
             # What coarse tuning left of a move need not come first.
             held = None
         plan = self._next_plan(diagnosis, now, held, torn)
         passed = diagnosis.status == "in_spec" and not (diagnosis.coarse or torn)
         plan = replace(plan, order=()) if passed else plan
-        hand.show(plan, now, held)
+        observer.show(plan, now, held)
 
-        linkage, remarks = hand.rates.linkage, list(diagnosis.remarks)
+        linkage, remarks = observer.rates.linkage, list(diagnosis.remarks)
         blame = None if passed else plan.blame
         if diagnosis.coarse:
             remarks.insert(0, coarse_remark(linkage, diagnosis.sweep, extraction, plan))
@@ -150,31 +150,33 @@ class Session:
             remarks.insert(0, blame.sentence)
         elif plan.marginal and not passed:
             remarks.append(_MARGINAL)
-        if remark := hand.remark(now):
+        if remark := observer.remark(now):
             remarks.append(remark)
         starts, amounts = now[linkage.own].tolist(), plan.amounts.tolist()
         return replace(
             diagnosis,
             status="in_spec" if passed else "untunable" if blame else "tune",
-            screws=hand.rates.screws,
-            target=linkage.matrix(hand.target(plan)),
-            advice=tuple(hand.rates.move(k, starts[k], starts[k] + amounts[k]) for k in plan.order),
+            screws=observer.rates.screws,
+            target=linkage.matrix(observer.target(plan)),
+            advice=tuple(
+                observer.rates.move(k, starts[k], starts[k] + amounts[k]) for k in plan.order
+            ),
             blocking=blame.entries if blame else (),
             remarks=tuple(remarks),
-            mistake=None if passed else hand.mistake(now),
-            in_hand=hand.in_hand(now),
-            moves=hand.moves,
+            mistake=None if passed else observer.mistake(now),
+            in_hand=observer.in_hand(now),
+            moves=observer.moves,
         )
 
     def _next_plan(
         self, diagnosis: Diagnosis, now: RealArray, held: int | None, torn: bool
     ) -> Plan:
-        hand, planner = self._hand, self._planner
-        linkage = hand.rates.linkage
+        observer, planner = self._observer, self._planner
+        linkage = observer.rates.linkage
         if diagnosis.coarse:
             self._planner = Planner()
             return coarse_plan(linkage, diagnosis.extraction)
-        on_its_way = hand.stirred and held is not None and hand.creeping
+        on_its_way = observer.stirred and held is not None and observer.creeping
         if planner.plan is not None and (torn or on_its_way):
             return planner.follow(linkage, now, diagnosis.extraction.sigma[linkage.places], held)
         return planner.update(
@@ -183,7 +185,7 @@ class Session:
             diagnosis.extraction,
             diagnosis.limits,
             held,
-            afresh=hand.stirred or (held is None and bool(self._shown and self._shown.advice)),
+            afresh=observer.stirred or (held is None and bool(self._shown and self._shown.advice)),
         )
 
 

@@ -25,7 +25,7 @@ _HABIT = 5
 _LONGEST_HISTORY = 1000
 
 
-class Hand:
+class Observer:
     """Watches the entries from sweep to sweep, and teaches `rates` what it sees."""
 
     def __init__(self, profile: Profile) -> None:
