@@ -71,10 +71,14 @@ def objection(fit: Fit) -> str | None:
     detuned = np.ptp((fit.model.matrix - design.golden.matrix).diagonal()[1:-1]) > _HIDING
     order = _resonances(seen, design) or design.order
     missing = design.order - order
-    if missing < 0 or (missing and not detuned) or (fault and missing in (1, 2)):
+    if detuned:
+        believable = 2 if fault else 0
+    else:
+        believable = 2 if fit.at_noise else design.order
+    if missing and missing <= believable:
         return (
-            f"The sweep shows {order} resonances, and the profile's order is {design.order}. "
-            "Check the order, or whether this is the right profile."
+            f"The sweep shows {order} resonance{'s' * (order > 1)}, and the profile's order is "
+            f"{design.order}. Check the order, or whether this is the right profile."
         )
     return fault
 

@@ -8,7 +8,7 @@ import numpy as np
 from tuner.extraction.backwards import BACKWARDS, seems_backwards
 from tuner.extraction.cables import in_physical_units
 from tuner.extraction.causes import objection
-from tuner.extraction.fit import Fit
+from tuner.extraction.fit import GOOD_FIT, Fit
 from tuner.extraction.hidden import hidden_modes
 from tuner.extraction.reduction import DISTINCT
 from tuner.extraction.remarks import explaining_strays, remarks, stray_hint
@@ -20,6 +20,7 @@ _RIVAL_CHI2 = 6.0
 # With a σ this large the sweep leaves an entry open, and the prior has chosen among many matrices.
 OPEN_SIGMA = 0.1
 # An unlisted coupling this strong belongs to another design, and bends the entries around it.
+# Under a small misfit the same value is nearly a rotation, and means little.
 _FOREIGN_STRAY = 0.12
 # A normalised loss under this is a simulation's rounding: it would be Qu = 300,000 at 2 %.
 _LEAST_LOSS = 1.6e-4
@@ -33,7 +34,7 @@ def judge(fits: Sequence[Fit]) -> Extraction:
     hints = [BACKWARDS] if backwards else [stray_hint(strays, best.model.order)] if strays else []
     if cause:
         return rejected(best, BACKWARDS) if backwards else rejected(best, cause, *hints)
-    if strays and abs(strays[0].value) > _FOREIGN_STRAY:
+    if strays and abs(strays[0].value) > _FOREIGN_STRAY and best.max_error > GOOD_FIT / 2:
         return rejected(best, "The sweep needs a strong coupling that this profile lacks.", *hints)
 
     sigma = best.layout.matrix(best.sigma)
