@@ -121,6 +121,14 @@ def test_the_advice_for_an_untunable_unit_ends_at_the_best_setting():
     assert last.margin_db > undisturbed_db - 0.5
 
 
+def test_a_symmetric_unit_that_passes_only_with_resonators_tuned_apart_is_tuned():
+    profile = make_profile(order=6, zeros=(-1.5, 1.5), crosses=((2, 5),))
+    unit = Unit(profile, {"S-1": 0.04, "5-6": 0.04})
+    assert diagnose(unit.sweep(), profile).status == "tune"
+    assert unit.follow(Session(profile)).status == "in_spec"
+    assert np.abs(unit.matrix.diagonal()).max() > 0.05
+
+
 def test_a_coupling_with_a_screw_is_tuned_and_not_blamed():
     diagnosis = first_look(make_profile(couplings=[(2, 3)]), {"2-3": 0.17})
     assert (diagnosis.status, screws_in(diagnosis)) == ("tune", ["K23"])

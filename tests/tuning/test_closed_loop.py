@@ -44,6 +44,12 @@ def test_a_circuits_bad_iris_is_named_on_the_first_sweep(seed):
     assert (diagnosis.status, diagnosis.blocking[0]) == ("untunable", name)
 
 
+@pytest.mark.parametrize("seed", [217, 302])
+def test_a_folded_circuit_whose_couplings_seem_off_while_it_is_detuned_is_not_condemned(seed):
+    unit = prepared(CASES[3], seed)
+    assert diagnose(unit.sweep(), unit.profile).status == "tune"
+
+
 def test_roughly_machined_circuits_are_condemned_only_if_they_cannot_be_tuned():
     tunable = []
     for unit in map(roughly_machined, range(5)):
