@@ -1,9 +1,11 @@
 """What an extraction returns, whichever method made it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
+from tuner.extraction.fit import Fit
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.band import Band
 from tuner.model.response import FilterModel
@@ -32,6 +34,14 @@ class PortTerms:
         return np.array([source * source, source * load, load * load])
 
 
+class Trail(NamedTuple):
+    """What the default method leaves behind for tracking the next sweep."""
+
+    fit: Fit
+    judged: RealArray
+    """The matrix at which the verdict and the warnings were last worked out."""
+
+
 @dataclass(frozen=True, eq=False)
 class Extraction:
     """The model that explains a sweep best, and how far it can be trusted.
@@ -51,6 +61,7 @@ class Extraction:
     reliable: bool
     ambiguous: bool
     warnings: tuple[str, ...] = ()
+    trail: Trail | None = field(default=None, kw_only=True, repr=False)
 
     def traces(self, frequency_hz: RealArray, matrix: RealArray | None = None) -> ComplexArray:
         """S11, S21 and S22 (3, K) as the analyser would see them, at `matrix` if one is given."""
