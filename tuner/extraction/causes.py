@@ -67,15 +67,8 @@ def objection(fit: Fit) -> str | None:
         )
     if fault and np.abs(seen.traces[0]).max() < 0.1:
         return _through_line(seen, design)
-    # A filter that is far out of tune hides some of its resonances.
-    detuned = np.ptp((fit.model.matrix - design.golden.matrix).diagonal()[1:-1]) > _HIDING
     order = _resonances(seen, design) or design.order
-    missing = design.order - order
-    if detuned:
-        believable = 2 if fault else 0
-    else:
-        believable = 2 if fit.at_noise else design.order
-    if missing and missing <= believable:
+    if order != design.order and design.order - order <= _believably_missing(fit, bool(fault)):
         return (
             f"The sweep shows {order} resonance{'s' * (order > 1)}, and the profile's order is "
             f"{design.order}. Check the order, or whether this is the right profile."
@@ -86,6 +79,14 @@ def objection(fit: Fit) -> str | None:
 def out_of_bounds(fit: Fit) -> str | None:
     """The quick part of `objection`: a residual or a value that no unit of this design has."""
     return _misfit_in_words(fit) or _absurd_value(fit)
+
+
+def _believably_missing(fit: Fit, faulty: bool) -> int:
+    """How many resonances a count may lack and still be believed. Detuning hides some."""
+    design = fit.layout.design
+    if np.ptp((fit.model.matrix - design.golden.matrix).diagonal()[1:-1]) > _HIDING:
+        return 2 if faulty else 0
+    return 2 if fit.at_noise else design.order
 
 
 def _is_strained(fit: Fit) -> bool:
