@@ -17,6 +17,8 @@ _TRIES = 3
 _LARGEST_VALUE = 1e6
 # On others it reads below this, which no reflection at the end of a sweep does.
 _SMALLEST_REFLECTION = 1e-10
+# The IF bandwidth that sets the wait for a sweep where the analyser does not say.
+USUAL_IF_HZ = 1e3
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +93,8 @@ class Driver(ABC):
             unchanged = self.read_setup() == setup
             self.check_errors()
             if unchanged:
+                # Zeros throughout are what a one-path analyser gives for S22.
+                data = {name: s for name, s in data.items() if name != "S22" or s.any()}
                 _check_whole(frequency_hz, data)
                 return Traces(
                     frequency_hz, data["S11"], data["S21"], data.get("S22"), setup.corrected

@@ -12,5 +12,6 @@ class Cmt(ReadByParameter):
         self.keep_active_trace()
 
     def choose_format(self) -> None:
-        # The Linux server has no such setting, and always sends text.
-        self.change("FORM:DATA", "ASC", optional=True)
+        # The Linux server ignores the setting, never answers its query, and always sends text.
+        self.change("FORM:DATA", "ASC", usual="ASC")
+        self.clear_errors()

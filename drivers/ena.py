@@ -7,8 +7,12 @@ class Ena(BusTriggered):
     family = "Keysight ENA"
     models = r"(keysight|agilent).*,E50[67]\d"
     active_channel_query = "SERV:CHAN:ACT?"
-    binary_format = "REAL"
     reports_sweep_time = True
+
+    def choose_format(self) -> None:
+        self.change("FORM:DATA", "REAL", usual="ASC")
+        self.change("FORM:BORD", "SWAP", usual="NORM")
+        self.binary = True
 
     def keep_selection(self) -> None:
         self.keep_active_trace()

@@ -10,7 +10,7 @@ from drivers.errors import UnsupportedError
 from drivers.librevna import LibreVna
 from drivers.link import Link
 from drivers.pna import Pna
-from drivers.replies import read_line
+from drivers.replies import printable, read_line
 from drivers.shockline import ShockLine
 from drivers.siglent import Siglent
 from drivers.znb import Znb
@@ -25,7 +25,6 @@ DRIVERS: dict[str, type[Driver]] = {
     "librevna": LibreVna,
     "nanovna": nanovna.NanoVna,
 }
-_LONGEST_IDENTITY = 200
 
 
 def identify(link: Link, driver: str | None) -> str:
@@ -36,7 +35,7 @@ def identify(link: Link, driver: str | None) -> str:
         link.send(b"*IDN?\n")
         # A shell behind a serial-to-network bridge gives itself away by its echo.
         reply = nanovna.identify(link) if link.peek(1) == b"*" else read_line(link)
-    return re.sub(r"[^ -~]", "?", reply[:_LONGEST_IDENTITY])
+    return printable(reply)
 
 
 def choose_driver(identity: str) -> str:

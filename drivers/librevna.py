@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from drivers.base import NotMeasuredError, Setup
+from drivers.base import USUAL_IF_HZ, NotMeasuredError, Setup
 from drivers.errors import DriverError, UnsupportedError
 from drivers.link import MOST_REPLY_BYTES
 from drivers.replies import MOST_POINTS, Complexes, Reals, as_complex, parse_numbers
-from drivers.scpi import TextDriver
+from drivers.text import TextDriver
 
 # The first version with *OPC? and *ESR?, and the first that does not answer set commands.
 _OLDEST_VERSION = (1, 6)
@@ -23,6 +23,7 @@ class LibreVna(TextDriver):
     has_channels = False
 
     def prepare(self) -> None:
+        self.has_query.clear()
         self._check_ready()
         single, running = self._ask_truth("VNA:ACQ:SINGLE?"), self._ask_truth("VNA:ACQ:RUN?")
         self.on_exit("VNA:ACQ:RUN" if running else "VNA:ACQ:STOP")
@@ -38,7 +39,7 @@ class LibreVna(TextDriver):
             self.ask_number("VNA:FREQ:START?"),
             self.ask_number("VNA:FREQ:STOP?"),
             int(self.ask_number("VNA:ACQ:POINTS?", 1, MOST_POINTS)),
-            self.ask("VNA:CAL:ACTIVE?").lower() != "none",
+            self._is_corrected(),
             tuple((name, self._live_parameter(name)) for name in self._sources.values()),
         )
 
@@ -46,8 +47,8 @@ class LibreVna(TextDriver):
         if [parameter for _, parameter in setup.traces] != list(self._sources):
             raise DriverError("A trace in use was changed in the GUI. It will be set up anew.")
         self._check_device()
-        passes = self.ask_number("VNA:ACQ:AVG?", 1, 1e4)
-        if_bandwidth_hz = self.ask_number("VNA:ACQ:IFBW?", 0.01)
+        passes = self.ask_number("VNA:ACQ:AVG?", 1, 1e4, usual=1)
+        if_bandwidth_hz = self.ask_number("VNA:ACQ:IFBW?", 0.01, usual=USUAL_IF_HZ)
         patience_s = self.patience_s(int(passes * setup.points), if_bandwidth_hz)
         self.run_sweep("VNA:ACQ:SINGLE TRUE", patience_s)
         rows = {parameter: self._read_rows(parameter, setup.points) for parameter in self._sources}
@@ -61,11 +62,11 @@ class LibreVna(TextDriver):
         return frequency_hz, {p: as_complex(self.link, r[:, 1:].ravel()) for p, r in rows.items()}
 
     def check_errors(self) -> None:
-        if int(self.ask_number("*ESR?", 0, 255)) & _ERROR_BITS:
-            raise DriverError("LibreVNA-GUI reports that a command failed. Check its window.")
+        if errors := self.take_errors():
+            raise DriverError(f"LibreVNA-GUI reports that {errors[0]}. Check its window.")
 
-    def clear_errors(self) -> None:
-        self.ask("*ESR?")
+    def take_errors(self) -> list[str]:
+        return ["a command failed"] if int(self.ask_number("*ESR?", 0, 255)) & _ERROR_BITS else []
 
     def _check_ready(self) -> None:
         version = re.search(r"(\d{1,4})\.(\d{1,4})", self.identity.rpartition(",")[2])
@@ -82,6 +83,12 @@ class LibreVna(TextDriver):
             raise DriverError("LibreVNA-GUI has no device. Plug it in and connect it in the GUI.")
         if self.ask("DEV:MODE?").upper() != "VNA":
             raise DriverError("LibreVNA-GUI is not in its VNA mode. Switch to it in the GUI.")
+
+    def _is_corrected(self) -> bool:
+        """A calibration is named with its ports, as in SOLT_12. That of one port leaves S21 raw."""
+        active = self.ask("VNA:CAL:ACTIVE?")
+        ports = re.search(r"_(\d+)$", active)
+        return {"1", "2"} <= set(ports[1]) if ports else active.lower() != "none"
 
     def _ask_truth(self, query: str) -> bool:
         if (reply := self.ask(query).upper()) not in ("TRUE", "FALSE"):

@@ -53,6 +53,18 @@ class Link:
             self._transport.send(data)
         self._deadline = time.monotonic() + self._patience_s
 
+    def hesitates(self) -> bool:
+        """True if the reply has not begun in the time that a prompt one takes."""
+        deadline = self._deadline
+        self._deadline = min(deadline, time.monotonic() + self._transport.prompt_s)
+        try:
+            self.peek(1)
+        except SilenceError:
+            return True
+        finally:
+            self._deadline = deadline
+        return False
+
     def peek(self, count: int) -> bytes:
         if count > MOST_REPLY_BYTES:
             raise self._too_long(MOST_REPLY_BYTES)

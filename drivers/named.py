@@ -11,8 +11,13 @@ _PREFIX = "TUNER"
 class NamedTraces(ScpiDriver):
     catalog_query: ClassVar[str]
     define: ClassVar[str]
-    binary_format = "REAL,64"
+    usual_byte_order: ClassVar[str]
     reports_sweep_time = True
+
+    def choose_format(self) -> None:
+        self.change("FORM", "REAL,64")
+        self.change("FORM:BORD", "SWAP", usual=self.usual_byte_order)
+        self.binary = True
 
     def list_traces(self) -> dict[str, str]:
         fields = unquote(self.ask(self.catalog_query.format(ch=self.channel))).split(",")

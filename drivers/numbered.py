@@ -10,10 +10,10 @@ class NumberedTraces(ScpiDriver):
     axis_query = "SENS{ch}:FREQ:DATA?"
 
     def list_traces(self) -> dict[str, str]:
-        return {
-            str(n): unquote(self.ask(f"CALC{self.channel}:PAR{n}:DEF?")).upper()
-            for n in range(1, self._count() + 1)
-        }
+        return {str(n): unquote(self.shown_by(n)).upper() for n in range(1, self._count() + 1)}
+
+    def shown_by(self, number: int) -> str:
+        return self.ask(f"CALC{self.channel}:PAR{number}:DEF?")
 
     def add_trace(self, parameter: str) -> str:
         number = self._count() + 1
@@ -25,10 +25,13 @@ class NumberedTraces(ScpiDriver):
 
         self.undo.append(remove)
         self.show_last_trace(number, True)
-        self.write(f"CALC{self.channel}:PAR{number}:DEF {parameter}")
+        self.define(number, parameter)
         if self.list_traces().get(str(number)) not in (parameter, None):
             self.show_last_trace(number, False)
         return str(number)
+
+    def define(self, number: int, parameter: str) -> None:
+        self.write(f"CALC{self.channel}:PAR{number}:DEF {parameter}")
 
     def show_last_trace(self, number: int, shown: bool) -> None:
         self.write(f"CALC{self.channel}:PAR:COUN {number if shown else number - 1}")
@@ -42,9 +45,9 @@ class BusTriggered(NumberedTraces):
     trigger = "INIT{ch}:CONT ON;:TRIG:SING"
 
     def take_trigger(self) -> None:
-        self.change("TRIG:SOUR", "BUS")
-        self.change("TRIG:SCOP", "ALL", optional=True)
-        self.change(f"INIT{self.channel}:CONT", "ON")
+        self.change("TRIG:SOUR", "BUS", usual="INT")
+        self.change_if_present("TRIG:SCOP", "ALL")
+        self.change(f"INIT{self.channel}:CONT", "ON", usual="ON")
 
     def keep_active_trace(self) -> None:
         if reply := self.ask_optional(f"SERV:CHAN{self.channel}:TRAC:ACT?"):
@@ -54,8 +57,6 @@ class BusTriggered(NumberedTraces):
 
 class ReadByParameter(BusTriggered):
     """Any parameter can be read, and is fresh if some trace drives its source port."""
-
-    binary_format = None
 
     def serves(self, shown: str, parameter: str) -> bool:
         return shown in (f"S1{parameter[2]}", f"S2{parameter[2]}")

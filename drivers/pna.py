@@ -10,6 +10,7 @@ class Pna(NamedTraces):
     active_channel_query = "SYST:ACT:CHAN?"
     catalog_query = "CALC{ch}:PAR:CAT:EXT?"
     define = "CALC{ch}:PAR:DEF:EXT"
+    usual_byte_order = "NORM"
     axis_query = "SENS{ch}:X?"
     # The source is set each time: on manual trigger, the old sweep would be read again.
     trigger = "TRIG:SOUR IMM;:SENS{ch}:SWE:MODE SING"
@@ -26,7 +27,7 @@ class Pna(NamedTraces):
 
     def read_correction(self) -> bool | None:
         states = [self._is_corrected(parameter) for parameter in self.sources]
-        return None if None in states else all(states)
+        return super().read_correction() if None in states else all(states)
 
     def data_query(self, parameter: str) -> str:
         return self._about(parameter, "DATA? SDATA")

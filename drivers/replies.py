@@ -12,6 +12,7 @@ Reals = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 
 MOST_POINTS = 200_001
+_LONGEST_IDENTITY = 200
 
 
 def read_line(link: Link) -> str:
@@ -77,6 +78,10 @@ def is_no_error(entry: str) -> bool:
 def is_error(entry: str) -> bool:
     """True for an entry of the error queue, and false for the reply to any other query."""
     return not is_no_error(entry) and bool(re.search(r'^[+-]?\d+\s*,\s*"?\D|(?i:error)', entry))
+
+
+def printable(identity: str) -> str:
+    return re.sub(r"[^ -~]", "?", identity[:_LONGEST_IDENTITY])
 
 
 def quote(text: str) -> str:

@@ -2,45 +2,24 @@
 
 import re
 from abc import abstractmethod
+from itertools import takewhile
 from typing import ClassVar
 
 from drivers import replies
-from drivers.base import Driver, Setup
+from drivers.base import USUAL_IF_HZ, Setup
 from drivers.errors import DriverError, SilenceError
 from drivers.link import Link
 from drivers.replies import MOST_POINTS, Complexes, Reals
+from drivers.text import TextDriver
 
-# How long to wait for the reply to a query that some models lack.
-_OPTIONAL_WAIT_S = 1.0
-
-
-class TextDriver(Driver):
-    """A driver whose commands and replies are lines."""
-
-    def write(self, command: str, patience_s: float | None = None) -> None:
-        self.link.send(command.encode("latin-1") + b"\n", patience_s)
-
-    def ask(self, query: str, patience_s: float | None = None) -> str:
-        self.write(query, patience_s)
-        return replies.read_line(self.link)
-
-    def ask_number(self, query: str, low: float = 0, high: float = 1e15) -> float:
-        return replies.parse_number(self.link, self.ask(query), low, high)
-
-    def run_sweep(self, trigger: str, patience_s: float) -> None:
-        self.write(trigger)
-        replies.parse_number(self.link, self.ask("*OPC?", patience_s), 1, 1)
-
-    def on_exit(self, command: str) -> None:
-        self.undo.append(lambda: self.write(command))
+# An error queue is not read further than this. The longest real ones hold about 100 entries.
+_MOST_ERRORS = 250
 
 
 class ScpiDriver(TextDriver):
     active_channel_query: ClassVar[str | None] = None
     axis_query: ClassVar[str]
     trigger: ClassVar[str]
-    binary_format: ClassVar[str | None]
-    """The argument of `FORM:DATA` for 64-bit numbers, or None to read text."""
     reports_sweep_time: ClassVar[bool] = False
 
     def __init__(self, link: Link, identity: str, channel: int | None, forward_only: bool) -> None:
@@ -48,7 +27,6 @@ class ScpiDriver(TextDriver):
         self.binary = False
         self.sources: dict[str, str] = {}
         """The trace that gives each parameter."""
-        self._lacking: set[str] = set()
         self._relied_on: set[tuple[str, str]] = set()
 
     @abstractmethod
@@ -66,6 +44,9 @@ class ScpiDriver(TextDriver):
     @abstractmethod
     def data_query(self, parameter: str) -> str: ...
 
+    def choose_format(self) -> None:
+        """Pick the form of arrays, and set `binary` if that is little-endian 64-bit numbers."""
+
     def keep_selection(self) -> None:
         """Note which trace is active, where adding or reading traces changes that."""
 
@@ -74,7 +55,7 @@ class ScpiDriver(TextDriver):
         return shown == parameter
 
     def prepare(self) -> None:
-        self._lacking.clear()
+        self.has_query.clear()
         self.clear_errors()
         self._choose_channel()
         self.keep_selection()
@@ -82,12 +63,6 @@ class ScpiDriver(TextDriver):
         self.choose_format()
         self.take_trigger()
         self.check_errors()
-
-    def choose_format(self) -> None:
-        if self.binary_format:
-            self.change("FORM:DATA", self.binary_format)
-            self.change("FORM:BORD", "SWAP")
-            self.binary = True
 
     def read_setup(self) -> Setup:
         traces = tuple(self.list_traces().items())
@@ -115,41 +90,30 @@ class ScpiDriver(TextDriver):
         }
 
     def check_errors(self) -> None:
-        if not replies.is_no_error(entry := self.ask("SYST:ERR?")):
+        if errors := self.take_errors():
             raise DriverError(
-                f"The analyser reports the error {entry[:120]!a}. Check its screen and the driver."
+                f"The analyser reports the error {errors[0][:120]!a}. "
+                "Check its screen and the driver."
             )
 
-    def clear_errors(self) -> None:
-        self.write("*CLS")
-        self.ask("SYST:ERR?")
+    def take_errors(self) -> list[str]:
+        entries = (self.ask("SYST:ERR?") for _ in range(_MOST_ERRORS))
+        return list(takewhile(lambda entry: not replies.is_no_error(entry), entries))
 
-    def change(self, header: str, value: str, *, optional: bool = False) -> bool:
-        """Set something until the exit. False if it is `optional` and this model lacks it."""
-        old = self.ask_optional(f"{header}?") if optional else self.ask(f"{header}?")
-        if old is None:
-            return False
+    def change(self, header: str, value: str, *, usual: str | None = None) -> None:
+        """Set something until the exit. A model that cannot say the old value gets `usual` back."""
+        query = f"{header}?"
+        old = self.ask(query) if usual is None else self.ask_optional(query) or usual
         if not re.fullmatch(r"[\w+, ]{1,20}", old, re.ASCII):
             raise self.link.nonsense(old)
         self.on_exit(f"{header} {old.replace('+', '')}")
         self.write(f"{header} {value}")
-        return True
 
-    def ask_optional(self, query: str) -> str | None:
-        """The reply, or None from a model that lacks the query and only queues an error."""
-        if query in self._lacking:
-            return None
-        try:
-            return self.ask(query, min(_OPTIONAL_WAIT_S, self.link.timeout_s))
-        except SilenceError:
-            reply = self.ask("SYST:ERR?")
-        if replies.is_error(reply) or (replies.is_no_error(reply) and "error" in reply.lower()):
-            self._lacking.add(query)
-            return None
-        # The reply was only slow, and the error queue's answer follows it.
-        if not replies.is_no_error(entry := replies.read_line(self.link)):
-            raise self.link.nonsense(entry)
-        return reply
+    def change_if_present(self, header: str, value: str) -> bool:
+        """Change a setting that some models lack. False on those."""
+        if present := self.ask_optional(f"{header}?") is not None:
+            self.change(header, value)
+        return present
 
     def ask_switch(self, query: str) -> bool | None:
         """On or off, or None from a model that lacks the query."""
@@ -162,8 +126,8 @@ class ScpiDriver(TextDriver):
     def _choose_channel(self) -> None:
         """The operator's active channel is chosen once, and kept through reconnections."""
         if self.chosen_channel is None:
-            reply = self.active_channel_query and self.ask_optional(self.active_channel_query)
-            active = int(replies.parse_number(self.link, reply or "1", 0, 1000))
+            query = self.active_channel_query
+            active = int(self.ask_number(query, 0, 1000, usual=1)) if query else 1
             self.channel = self.chosen_channel = active or 1
         try:
             self.ask(f"SENS{self.channel}:SWE:POIN?")
@@ -196,9 +160,10 @@ class ScpiDriver(TextDriver):
 
     def _sweep_patience_s(self, points: int) -> float:
         sense = f"SENS{self.channel}"
-        reported = self.ask_optional(f"{sense}:SWE:TIME?") if self.reports_sweep_time else None
-        if_bandwidth_hz = self.ask_number(f"{sense}:BAND?", 0.01)
-        reported_s = replies.parse_number(self.link, reported or "0", 0, 1e6)
+        reported_s = 0.0
+        if self.reports_sweep_time:
+            reported_s = self.ask_number(f"{sense}:SWE:TIME?", 0, 1e6, usual=0)
+        if_bandwidth_hz = self.ask_number(f"{sense}:BAND?", 0.01, usual=USUAL_IF_HZ)
         return self.patience_s(points, if_bandwidth_hz, reported_s)
 
     def _restart_average(self) -> int:

@@ -6,14 +6,12 @@ from drivers.numbered import NumberedTraces
 class ShockLine(NumberedTraces):
     family = "Anritsu ShockLine"
     models = r"anritsu.*,MS46[135]\d\d"
-    binary_format = "REAL"
     trigger = "SENS{ch}:HOLD:FUNC HOLD;:TRIG:SING"
 
     def choose_format(self) -> None:
         # Binary is documented for the sister series only. Without it, text comes in a block.
-        self.binary = self.change("FORM:BORD", "SWAP", optional=True) and self.change(
-            "FORM:DATA", self.binary_format, optional=True
-        )
+        ordered = self.change_if_present("FORM:BORD", "SWAP")
+        self.binary = self.change_if_present("FORM:DATA", "REAL" if ordered else "ASC") and ordered
 
     def take_trigger(self) -> None:
         self.change(f"SENS{self.channel}:HOLD:FUNC", "HOLD")

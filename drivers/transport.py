@@ -27,6 +27,9 @@ _EXTRAS = {"ASRL": "serial", "USB": "usb"}
 class Transport:
     """Any message-based resource. A wait cannot be called off before its time-out."""
 
+    prompt_s = 1.0
+    """The wait for a reply that may never come. A bus must abort such a read, so it is long."""
+
     def __init__(self, resource: MessageBasedResource) -> None:
         self._resource = resource
         self.is_serial = resource.interface_type == constants.InterfaceType.asrl
@@ -60,6 +63,8 @@ class Transport:
 
 
 class _SocketTransport(Transport):
+    prompt_s = 0.05
+
     def __init__(self, resource: MessageBasedResource, raw: socket.socket) -> None:
         super().__init__(resource)
         self._socket = raw

@@ -10,13 +10,14 @@ class Znb(NamedTraces):
     active_channel_query = "INST:NSEL?"
     catalog_query = "CALC{ch}:PAR:CAT?"
     define = "CALC{ch}:PAR:SDEF"
+    usual_byte_order = "SWAP"
     axis_query = "CALC{ch}:DATA:STIM?"
     trigger = "INIT{ch}:IMM"
 
     def take_trigger(self) -> None:
         self.change(f"INIT{self.channel}:CONT", "OFF")
         # Under remote control the screen is blank unless it is asked for.
-        self.change("SYST:DISP:UPD", "ON", optional=True)
+        self.change_if_present("SYST:DISP:UPD", "ON")
 
     def read_correction(self) -> bool | None:
         # Outside the calibrated range the switch stays on, and only the trace's label says so.

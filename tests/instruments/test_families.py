@@ -1,6 +1,7 @@
 """Telling the families apart, and the ways of single models."""
 
 import os
+import re
 import threading
 from contextlib import closing, suppress
 
@@ -17,7 +18,6 @@ from tests.instruments.rig import (
     bench,
     channel_of,
     error_of,
-    read_at_last,
     settings,
 )
 from tests.instruments.wireless import Pipe, dialect_of
@@ -80,21 +80,39 @@ def test_a_named_driver_overrides_the_identity():
             assert error_of(named.read(), simulation) < NOISE
 
 
+def lack(simulation, pattern):
+    """Make the analyser a model that does not know the lines that match."""
+    respond = simulation.server.dialect.respond
+    simulation.server.dialect.respond = lambda line: respond(
+        "UNKNOWN\n" if re.search(pattern, line) else line
+    )
+
+
 @pytest.mark.parametrize(
     ("dialect", "lacking"),
     [
-        ("ena", ("TRIG:SCOP", "SERV:", "SENS1:SWE:TIME")),
-        ("cmt", ("FORM:", "SENS1:CORR")),
-        ("shockline", ("FORM:", "SENS1:AVER")),
+        ("pna", r"SYST:ACT|FORM:DATA|BORD\?|CALC1:CORR"),
+        ("znb", r"INST:|FORM:DATA|BORD\?|SYST:DISP|CORR:SST"),
+        ("ena", r"TRIG:SCOP|SERV:CHAN:|FORM:\w+\?"),
+        ("cmt", r"FORM:|SENS1:CORR|SERV:CHAN:"),
+        ("siglent", r"TRIG:SCOP|(DEF|SOUR|CONT)\?"),
+        ("shockline", r"FORM:"),
+        ("shockline", r"FORM:BORD"),
+        ("librevna", r"ACQ:AVG|IFBW"),
     ],
 )
-def test_a_model_that_lacks_the_unconfirmed_commands_is_still_read(dialect, lacking):
-    with bench(dialect, timeout_s=0.15) as (simulation, source):
-        respond = simulation.server.dialect.respond
-        simulation.server.dialect.respond = lambda line: respond(
-            "UNKNOWN\n" if line.startswith(lacking) else line
-        )
-        assert error_of(read_at_last(source, tries=20), simulation) < NOISE
+def test_a_model_with_only_the_core_commands_is_read_without_a_wait(dialect, lacking):
+    """The time-out is an hour, so a driver that waited for it would not get here."""
+    with bench(dialect, timeout_s=3600) as (simulation, source):
+        lack(simulation, rf"{lacking}|\*CLS|AVER|SWE:TIME|BAND")
+        for _ in range(3):
+            simulation.server.dialect.queue_error(-222)
+        found = settings(simulation)
+        sweep = source.read()
+        assert sweep.s22 is not None
+        assert error_of(sweep, simulation) < NOISE
+        source.close()
+        assert settings(simulation) == found
 
 
 def test_an_optional_reply_that_is_only_slow_keeps_the_link_in_step():
@@ -105,6 +123,34 @@ def test_an_optional_reply_that_is_only_slow_keeps_the_link_in_step():
         simulation.hand.fault("late")
         assert source.connection.driver.ask_optional("SENS1:AVER?") == "1"
         assert error_of(source.read(), simulation) < NOISE
+
+
+def test_a_slow_reply_that_the_analyser_discards_is_asked_for_again():
+    with bench("ena") as (simulation, source):
+        source.connect()
+        dialect = simulation.server.dialect
+        script = {"SENS1:AVER?\n": b"", "SYST:ERR?\n": b'-410,"Query INTERRUPTED"\n'}
+        respond = dialect.respond
+        dialect.respond = lambda line: script.pop(line) if line in script else respond(line)
+        assert source.connection.driver.ask_optional("SENS1:AVER?") == "0"
+
+
+def test_a_librevna_calibrated_on_one_port_is_not_taken_as_corrected():
+    with bench("librevna") as (simulation, source):
+        respond = simulation.server.dialect.respond
+        simulation.server.dialect.respond = lambda line: respond(line).replace(b"_12", b"_1")
+        assert "correction is off" in source.read().warnings[0]
+
+
+def test_an_s22_of_zeros_is_left_out():
+    with bench("cmt") as (simulation, source):
+        respond = simulation.server.dialect.respond
+        simulation.server.dialect.respond = lambda line: (
+            b"0," * 201 + b"0\n" if "CORR? S22" in line else respond(line)
+        )
+        sweep = source.read()
+        assert sweep.s22 is None
+        assert error_of(sweep, simulation) < NOISE
 
 
 def test_a_pna_with_a_one_path_calibration_gives_no_s22():

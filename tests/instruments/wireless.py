@@ -20,6 +20,7 @@ class Pipe:
     """A transport that answers from a function. Where a real one would wait, it hangs up."""
 
     is_serial = False
+    prompt_s = 1.0
 
     def __init__(self, answer):
         self._answer = answer
