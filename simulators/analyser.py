@@ -23,6 +23,7 @@ class Trace:
     parameter: str
     holds_maximum: bool = False
     paused: bool = False
+    form: str = "MLOG"
 
 
 @dataclass
@@ -44,6 +45,10 @@ class Channel:
 
     def corrects(self, source_port: int) -> bool:
         return self.corrected and (source_port == 1 or not self.one_path_calibration)
+
+    @property
+    def driven_ports(self) -> set[int]:
+        return {int(trace.parameter[2]) for trace in self.traces}
 
     @property
     def center_hz(self) -> float:
@@ -83,6 +88,8 @@ class _Memory:
 
     data: Complexes
     before: Complexes
+    latest: Complexes
+    """The last sweep from both ports, whichever were driven."""
     began: float = 0.0
     ends: float = 0.0
     averaged: int = 0
@@ -109,11 +116,11 @@ class Analyser:
     def start_sweep(self, channel: Channel) -> None:
         """Measure from each port that a trace drives. The other port's data grows old."""
         memory, fresh = self._memory(channel), self._measure(channel)
-        driven = sorted({int(trace.parameter[2]) - 1 for trace in channel.traces})
+        driven = sorted(port - 1 for port in channel.driven_ports)
         memory.averaged = min(
             memory.averaged + 1, channel.average_count if channel.averaging else 1
         )
-        memory.before, memory.data = memory.data, memory.data.copy()
+        memory.before, memory.data, memory.latest = memory.data, memory.data.copy(), fresh
         memory.data[:, :, driven] += (fresh - memory.data)[:, :, driven] / memory.averaged
         memory.began = max(time.monotonic(), memory.ends)
         memory.ends = memory.began + len(driven) * channel.sweep_time_s
@@ -150,22 +157,38 @@ class Analyser:
             data = np.concatenate([data[:done], memory.before[done:]])
         return data[:, int(parameter[1]) - 1, int(parameter[2]) - 1]
 
+    def read_calibrated(self, channel: Channel, parameter: str) -> Complexes:
+        """A parameter that a full two-port calibration supplies even if no trace asks for it."""
+        shown = self.read(channel, parameter)
+        row, source = int(parameter[1]), int(parameter[2])
+        if source in channel.driven_ports or not channel.corrects(2):
+            return shown
+        return self._memory(channel).latest[:, row - 1, source - 1]
+
+    def read_raw(self, channel: Channel, parameter: str) -> Complexes:
+        s = self.read(channel, parameter)
+        if not channel.corrects(int(parameter[2])):
+            return s
+        return s * _raw_path(channel) + _RAW_DIRECTIVITY * (parameter[1] == parameter[2])
+
     def _memory(self, channel: Channel) -> _Memory:
         """A new span leaves the old data in place, and a new number of points wipes it."""
         memory = self._memories.get(id(channel))
         if memory is None or len(memory.data) != channel.points:
             blank = np.zeros((channel.points, 2, 2), dtype=complex)
-            memory = self._memories[id(channel)] = _Memory(blank, blank)
+            memory = self._memories[id(channel)] = _Memory(blank, blank, blank)
         return memory
 
     def _measure(self, channel: Channel) -> Complexes:
-        frequency_hz = channel.frequency_hz
-        s = self.unit.scattering(frequency_hz)
+        s = self.unit.scattering(channel.frequency_hz)
         if not channel.corrects(2):
-            path = _RAW_TRACKING * np.exp(-2j * np.pi * _RAW_DELAY_S * frequency_hz)
-            raw = s * path[:, None, None] + _RAW_DIRECTIVITY * np.eye(2)
+            raw = s * _raw_path(channel)[:, None, None] + _RAW_DIRECTIVITY * np.eye(2)
             s = np.where([channel.corrects(1), False], s, raw)
         level = np.hypot(_NOISE_FLOOR * 10 ** (-channel.power_dbm / 20), _TRACE_NOISE * np.abs(s))
         level *= np.sqrt(channel.if_bandwidth_hz / _NOISE_BANDWIDTH_HZ / 2)
         real, imaginary = self._rng.standard_normal((2, *s.shape))
         return np.asarray(s + level * (real + 1j * imaginary))
+
+
+def _raw_path(channel: Channel) -> Complexes:
+    return np.asarray(_RAW_TRACKING * np.exp(-2j * np.pi * _RAW_DELAY_S * channel.frequency_hz))

@@ -1,11 +1,14 @@
 """The `SIM:` commands, through which a script plays the operator. All dialects have them."""
 
 import json
+import re
 
 from simulators.commands import CommandError, CommandTable, integer, number, split_line, string
 from simulators.dialects.base import Dialect
 from simulators.faults import Faults
 from simulators.unit import SimulatorError, Unit
+
+_OURS = r"[ \t:]*SIM(ULATOR)?:"
 
 
 class ScriptCommands:
@@ -27,25 +30,27 @@ class ScriptCommands:
 
     @staticmethod
     def is_addressed(line: bytes) -> bool:
-        return line.lstrip(b" \t:").upper().startswith((b"SIM:", b"SIMULATOR:"))
+        return bool(re.search(f"(^|;){_OURS}", line.decode("latin-1"), re.IGNORECASE))
 
     def respond(self, line: bytes) -> bytes:
+        """The analyser's own commands may share the line."""
         text = line.decode(errors="replace")
         asked, replies = text.split()[0].endswith("?"), []
         try:
             for header, arguments in split_line(text):
-                if header.startswith("*"):
-                    replies.append(self._dialect.respond(f"{header}\n").decode("latin-1").strip())
-                    continue
                 asked = header.endswith("?")
-                reply = self._table.run(header.removesuffix("?"), arguments)
-                replies += [str(reply)] if asked else []
+                if re.match(_OURS, header, re.IGNORECASE):
+                    reply = self._table.run(header.removesuffix("?"), arguments)
+                    replies.append(str(reply).encode() if asked else b"")
+                else:
+                    command = f"{header} {','.join(arguments)}\n".encode().decode("latin-1")
+                    replies.append(self._dialect.respond(command).removesuffix(b"\n"))
         except (CommandError, SimulatorError) as error:
             if asked:
-                replies.append(f"ERROR {error}")
+                replies.append(f"ERROR {error}".encode())
             else:
                 self._dialect.queue_error(error.code if isinstance(error, CommandError) else -224)
-        return f"{';'.join(filter(None, replies))}\n".encode() if any(replies) else b""
+        return b";".join(filter(None, replies)) + b"\n" if any(replies) else b""
 
     def _turn(self, screw: str, turns: str) -> str:
         return (

@@ -17,7 +17,14 @@ class Cmt(BusTriggered):
         return super().commands() | {
             **self.format_commands(),
             **self.service_commands(),
-            "SENSe@:DATA:CORRdata?": self.corrected_data,
+            **self.parameter_commands(),
+            "CALCulate@:TRACe#:DATA:SDATa?": self.numbered_data,
+            "CALCulate@:TRACe#:DATA:FDATa?": lambda channel, n: self.formatted_data(
+                channel, self.trace(channel, n), pairs=True
+            ),
+            "CALCulate@:TRACe#:FORMat": lambda channel, n, text: self.set_form(
+                self.trace(channel, n), text
+            ),
             "CALCulate@:PARameter#:SPORt": self._set_source_port,
             "CALCulate@:PARameter#:SPORt?": lambda channel, n: self.trace(channel, n).parameter[2],
             "DISPlay:SPLit": self._split,

@@ -19,6 +19,8 @@ class NamedTraces(Scpi):
                 channel.selected.name if channel.selected else ""
             ),
             "CALCulate@:PARameter:DELete[:NAME]": self._delete,
+            "CALCulate@:FORMat": lambda channel, text: self.set_form(self.selected(channel), text),
+            "CALCulate@:FORMat?": lambda channel: self.selected(channel).form,
             "CALCulate@:DATA?": self._selected_data,
         }
 
@@ -48,10 +50,10 @@ class NamedTraces(Scpi):
     def select(self, channel: Channel, name: str) -> None:
         channel.selected = self.find(name, channel)[1]
 
-    def selected(self, channel: Channel) -> Trace:
-        if channel.selected is None:
-            raise CommandError(-221)
-        return channel.selected
+    def trace_data(self, channel: Channel, trace: Trace, kind: str) -> bytes:
+        if choice(kind, "SDATa", "FDATa") == "FDAT":
+            return self.formatted_data(channel, trace)
+        return self.data(channel, trace.parameter)
 
     def _delete(self, channel: Channel, name: str) -> None:
         trace = self.find(name, channel)[1]
@@ -60,8 +62,7 @@ class NamedTraces(Scpi):
             channel.selected = None
 
     def _selected_data(self, channel: Channel, kind: str) -> bytes:
-        choice(kind, "SDATa")
-        return self.data(channel, self.selected(channel).parameter)
+        return self.trace_data(channel, self.selected(channel), kind)
 
     def _set_format(self, kind: str, length: str | None = None) -> None:
         bits = None if length is None else integer(length, 0, 64)

@@ -42,6 +42,7 @@ class NanoVna(Dialect):
             "frequencies": lambda _: "".join(f"{f:.0f}\n" for f in self._channel.frequency_hz),
             "data": self._data,
             "bandwidth": self._bandwidth,
+            "power": self._power,
             "cal": lambda _: "load open short thru cal'ed \n" if self._channel.corrected else "\n",
             "pause": lambda _: self._run(False),
             "resume": lambda _: self._run(True),
@@ -119,6 +120,10 @@ class NanoVna(Dialect):
         channel = self._channel if self._channel.continuous else self._scanned
         s = self.analyser.read(channel, "S21" if values == [1] else "S11")
         return "".join(f"{value.real:.9f} {value.imag:.9f}\n" for value in s)
+
+    def _power(self, values: list[int]) -> str:
+        """Accepted and checked, but the simulated drive keeps its level."""
+        return "" if values in ([0], [1], [2], [3], [255]) else "usage: power {0-3}|{255 - auto}\n"
 
     def _bandwidth(self, values: list[int]) -> str:
         if values:

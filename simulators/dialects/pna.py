@@ -5,8 +5,20 @@ from collections.abc import Iterable
 import numpy as np
 
 from simulators.analyser import PARAMETERS, Analyser, Channel
-from simulators.commands import CommandError, Handler, accept, choice, integer, number, string
+from simulators.commands import (
+    CommandError,
+    Handler,
+    accept,
+    boolean,
+    choice,
+    integer,
+    number,
+    string,
+)
 from simulators.dialects.named import NamedTraces
+from simulators.display import displayed
+
+_SNP_FORMS = {"RI": ("REAL", "IMAG"), "MA": ("MLIN", "PHAS")}
 
 
 class Pna(NamedTraces):
@@ -30,6 +42,8 @@ class Pna(NamedTraces):
             ),
             "SENSe@:SWEep:MODE": self._set_mode,
             "SENSe@:SWEep:MODE?": self._mode,
+            **self.setting("INITiate@:CONTinuous", "continuous", boolean),
+            "INITiate@[:IMMediate]": self._initiate,
             "SENSe@:SWEep:GROups:COUNt": self._set_groups,
             "SENSe@:SWEep:GROups:COUNt?": lambda _: self.show(self._groups),
             # Accepted and checked, but the simulated sweep keeps its own pace and kind of average.
@@ -38,15 +52,25 @@ class Pna(NamedTraces):
             "SENSe@:AVERage:MODE?": lambda _: "SWE",
             "SENSe@:X[:VALues]?": self.axis,
             "CALCulate@:X[:VALues]?": self.axis,
-            "CALCulate@:PARameter:CATalog:EXTended?": lambda channel: self.quoted(
+            "CALCulate@:PARameter:CATalog[:EXTended]?": lambda channel: self.quoted(
                 self.catalog(channel) or "NO CATALOG"
             ),
             "CALCulate@:PARameter[:DEFine]:EXTended": self.define,
+            "CALCulate@:PARameter:COUNt?": lambda channel: self.show(len(channel.traces)),
+            "CALCulate@:PARameter:MNUMber": lambda channel, n: self.select_number(
+                channel, integer(n, 1, 2000)
+            ),
+            "CALCulate@:PARameter:MNUMber?": lambda channel: self.show(self.active_trace(channel)),
+            "CALCulate#:PARameter:DELete:ALL": self._delete_all,
+            "CALCulate@:CORRection:INDicator?": lambda c: "MAST" if c.corrected else "NONE",
             "CALCulate@:CORRection[:STATe]?": lambda channel: self.show(
                 channel.corrects(int(self.selected(channel).parameter[2]))
             ),
             "SYSTem:CHANnels:CATalog?": lambda: self._listed(self.panel.channels),
             "SYSTem:MEASurement:CATalog?": lambda n="1": self._numbers(integer(n, 1, 200)),
+            "CALCulate@:MEASure#:PARameter": lambda channel, n, name: self.redefine(
+                channel, n, string(name)
+            ),
             "CALCulate@:MEASure#:PARameter?": lambda channel, n: self.quoted(
                 self.trace(channel, n).parameter
             ),
@@ -73,6 +97,15 @@ class Pna(NamedTraces):
             for _ in range({"SING": 1, "GRO": self._groups}.get(mode, 0)):
                 self.analyser.start_sweep(channel)
 
+    def _initiate(self, channel: Channel) -> None:
+        if channel.continuous and self.panel.trigger_source != "MAN":
+            raise CommandError(-213)
+        self.analyser.start_sweep(channel)
+
+    def _delete_all(self, _: int) -> None:
+        for channel in self.panel.channels.values():
+            channel.traces, channel.selected = [], None
+
     def _mode(self, channel: Channel) -> str:
         return "CONT" if channel.continuous else "SING" if self.analyser.remaining_s else "HOLD"
 
@@ -88,11 +121,7 @@ class Pna(NamedTraces):
             raise CommandError(-224)
         rows = [channel.frequency_hz]
         for parameter in PARAMETERS:
-            s = self.analyser.read(channel, parameter)
-            if self._snp_format == "RI":
-                rows += [s.real, s.imag]
-            else:
-                size = np.maximum(np.abs(s), 1e-10)
-                rows += [size if self._snp_format == "MA" else 20 * np.log10(size)]
-                rows += [np.angle(s, deg=True)]
+            s = self.analyser.read_calibrated(channel, parameter)
+            for form in _SNP_FORMS.get(self._snp_format, ("MLOG", "PHAS")):
+                rows += displayed(s, form)
         return self.array(np.concatenate(rows))

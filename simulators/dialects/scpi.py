@@ -17,9 +17,10 @@ from simulators.commands import (
     split_line,
 )
 from simulators.dialects.base import Dialect
+from simulators.dialects.status import Status
+from simulators.display import display_format, displayed
 from simulators.unit import Complexes, Reals
 
-_QUEUE_LENGTH = 100
 # Start, stop and points after a preset.
 _PRESET = 10e6, 8.5e9, 201
 
@@ -35,19 +36,18 @@ class Scpi(Dialect):
     def __init__(self, analyser: Analyser) -> None:
         super().__init__(analyser)
         self.panel.trigger_source = self.internal_trigger
-        self.errors: list[CommandError] = []
+        self.status = Status(analyser)
         self._table = CommandTable(self.commands(), self.channel)
 
     def commands(self) -> dict[str, Handler]:
         return {
             "*IDN?": lambda: self.identity,
-            "*OPC?": self._complete,
+            "*OPC?": self.complete,
             "*WAI": self.analyser.wait,
-            "*CLS": lambda: self.errors.clear(),
-            "*STB?": lambda: self.show(4 * bool(self.errors)),
+            "*OPT?": lambda: '""',
+            **self.status.commands(self.show),
             "ABORt": self.analyser.abort,
             "SYSTem:ERRor[:NEXT]?": self._next_error,
-            "SYSTem:ERRor:COUNt?": lambda: self.show(len(self.errors)),
             "*RST": self._preset,
             "SYSTem:PRESet": self._preset,
             **self._frequency("STARt", "start_hz", lambda c, hz: (hz, max(c.stop_hz, hz))),
@@ -78,10 +78,11 @@ class Scpi(Dialect):
         return b";".join(replies) + b"\n" if replies else b""
 
     def queue_error(self, code: int) -> None:
-        if len(self.errors) < _QUEUE_LENGTH:
-            self.errors.append(CommandError(code))
-        else:
-            self.errors[-1] = CommandError(-350)
+        self.status.queue_error(code)
+
+    def complete(self) -> str:
+        self.analyser.wait()
+        return self.show(1)
 
     def channel(self, suffix: int) -> Channel:
         if suffix not in self.panel.channels:
@@ -92,6 +93,20 @@ class Scpi(Dialect):
         if not 1 <= number <= len(channel.traces):
             raise CommandError(-114)
         return channel.traces[number - 1]
+
+    def selected(self, channel: Channel) -> Trace:
+        if channel.selected is None:
+            raise CommandError(-221)
+        return channel.selected
+
+    def active_trace(self, channel: Channel) -> int:
+        return next((n for n, t in enumerate(channel.traces, 1) if t is channel.selected), 1)
+
+    def select_number(self, channel: Channel, number: int) -> None:
+        channel.selected = self.trace(channel, number)
+
+    def redefine(self, channel: Channel, number: int, parameter: str) -> None:
+        self.trace(channel, number).parameter = self.parameter(parameter)
 
     def setting(self, pattern: str, name: str, parse: Callable[[str], Any]) -> dict[str, Handler]:
         """The command and the query for a field of a channel, or of the panel without `@`."""
@@ -134,6 +149,16 @@ class Scpi(Dialect):
     def numbered_data(self, channel: Channel, number: int) -> bytes:
         return self.data(channel, self.trace(channel, number).parameter)
 
+    def formatted_data(self, channel: Channel, trace: Trace, *, pairs: bool = False) -> bytes:
+        """With `pairs`, a format that has one value per point gets a zero after each."""
+        columns = displayed(self.analyser.read(channel, trace.parameter), trace.form)
+        if pairs and len(columns) == 1:
+            columns.append(np.zeros(channel.points))
+        return self.array(np.column_stack(columns).ravel())
+
+    def set_form(self, trace: Trace, text: str) -> None:
+        trace.form = display_format(text)
+
     def array(self, values: Reals) -> bytes:
         if self.panel.data_format == "ASC":
             return self.text_array(values)
@@ -171,14 +196,10 @@ class Scpi(Dialect):
         self.panel.channels, self.panel.active_channel = {1: channel}, 1
         self.panel.trigger_source, self.panel.data_format = self.internal_trigger, "ASC"
 
-    def _complete(self) -> str:
-        self.analyser.wait()
-        return self.show(1)
-
     def _next_error(self) -> str:
-        if not self.errors:
+        if not self.status.errors:
             return self.no_error
-        error = self.errors.pop(0)
+        error = self.status.errors.pop(0)
         return self.error_form.format(code=error.code, message=error)
 
 

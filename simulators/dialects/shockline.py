@@ -26,8 +26,8 @@ class ShockLine(NumberedTraces):
             "TRIGger[:SEQuence][:REMote]:SINGle": self._trigger,
             "CALCulate@:PARameter#:DATA:SDATa?": self._trace_data,
         }
-        foreign = ("SENSe@:BWIDth[:RESolution]", "SOURce@:POWer")
-        return {key: value for key, value in commands.items() if key.rstrip("?") not in foreign}
+        del commands["SOURce@:POWer"], commands["SOURce@:POWer?"]
+        return commands
 
     def text_array(self, values: Reals) -> bytes:
         """Text comes in a block too, two numbers to a line."""

@@ -10,13 +10,14 @@ class Siglent(BusTriggered):
     most_points = 20001
     no_error = '0,"No error"'
     integer_form = "{:d}"
+    remote_sources = ("BUS", "MAN")
 
     def commands(self) -> dict[str, Handler]:
         commands = super().commands()
         commands |= {
             "DISPlay:WINDow@:TRACe#[:STATe]": self._show_trace,
             "CALCulate@:DATA:XAXIs?": self.axis,
-            "SENSe@:DATA:CORRdata?": self.corrected_data,
+            **self.parameter_commands(),
             "SERVice:SWEep:POINts?": lambda: self.show(self.most_points),
             "SERVice:PORT:COUNt?": lambda: self.show(2),
         }

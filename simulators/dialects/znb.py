@@ -3,7 +3,7 @@
 import numpy as np
 
 from simulators.analyser import Analyser, Channel, Trace
-from simulators.commands import CommandError, Handler, boolean, choice, string
+from simulators.commands import CommandError, Handler, accept, boolean, choice, integer, string
 from simulators.dialects.named import NamedTraces
 from simulators.dialects.scpi import interleaved
 
@@ -32,14 +32,24 @@ class Znb(NamedTraces):
                 "Cal" if channel.corrected else "Cal Off"
             ),
             "INITiate@[:IMMediate]": self._initiate,
+            "INITiate[:IMMediate]:ALL": self._initiate_all,
+            "INITiate:CONTinuous:ALL": self._set_all_continuous,
+            "SYSTem:LANGuage?": lambda: self.quoted("SCPI"),
+            "SENSe@:SWEep:COUNt": lambda _, count: accept(integer(count, 1, 1)),
+            "SENSe@:SWEep:COUNt?": lambda _: self.show(1),
             "CALCulate@:PARameter:CATalog?": lambda channel: self.quoted(self.catalog(channel)),
             "CALCulate@:PARameter:SDEFine": self._define_active,
             "CALCulate@:PARameter:DEFine:SGRoup": self._define_group,
+            "CALCulate@:PARameter:DEFine:SGRoup?": lambda channel: (
+                "1,2" if _has_group(channel) else "NONE"
+            ),
             "CALCulate@:PARameter:DELete:SGRoup": self._delete_group,
             "DISPlay[:WINDow#]:TRACe:EFEed": lambda _, name: self.show_trace(name),
             "CALCulate@:DATA:STIMulus?": self.axis,
             "CALCulate#:DATA:TRACe?": self._trace_data,
             "CALCulate@:DATA:SGRoup?": self._group_data,
+            "CALCulate@:DATA:CALL?": self._calibrated_data,
+            "CALCulate@:DATA:CALL:CATalog?": lambda _: self.quoted(",".join(_GROUP)),
         }
 
     def _initiate(self, channel: Channel) -> None:
@@ -47,15 +57,21 @@ class Znb(NamedTraces):
             raise CommandError(-213)
         self.analyser.start_sweep(channel)
 
+    def _initiate_all(self) -> None:
+        for channel in self.panel.channels.values():
+            self._initiate(channel)
+
+    def _set_all_continuous(self, state: str) -> None:
+        for channel in self.panel.channels.values():
+            channel.continuous = boolean(state)
+
     def _define_active(self, channel: Channel, name: str, parameter: str) -> None:
         string(parameter)
         self.define(channel, name, parameter)
         self.select(channel, name)
 
     def _trace_data(self, _: int, name: str, kind: str) -> bytes:
-        choice(kind, "SDATa")
-        channel, trace = self.find(name)
-        return self.data(channel, trace.parameter)
+        return self.trace_data(*self.find(name), kind)
 
     def _define_group(self, channel: Channel, first: str, second: str) -> None:
         if (first, second) != ("1", "2"):
@@ -68,7 +84,18 @@ class Znb(NamedTraces):
 
     def _group_data(self, channel: Channel, kind: str) -> bytes:
         choice(kind, "SDATa")
-        if not any(trace.name.startswith(_GROUP_PREFIX) for trace in channel.traces):
+        if not _has_group(channel):
             raise CommandError(-221)
         traces = [self.analyser.read(channel, parameter) for parameter in _GROUP]
         return self.array(interleaved(np.concatenate(traces)))
+
+    def _calibrated_data(self, channel: Channel, kind: str) -> bytes:
+        choice(kind, "SDATa")
+        if not channel.corrects(2):
+            raise CommandError(-221)
+        traces = [self.analyser.read_calibrated(channel, parameter) for parameter in _GROUP]
+        return self.array(interleaved(np.concatenate(traces)))
+
+
+def _has_group(channel: Channel) -> bool:
+    return any(trace.name.startswith(_GROUP_PREFIX) for trace in channel.traces)

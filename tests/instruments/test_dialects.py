@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.instruments.rig import ALL, SCPI
+from tests.instruments.rig import ALL, NOISE, SCPI
 from tests.instruments.wireless import dialect_of
 
 
@@ -23,6 +23,12 @@ def say(dialect, line, end="\n"):
         ("pna", "SENS:FREQ:STAR 0.4 GHz;STAR?\r", b"+4.00000000000E+08\n"),
         ("pna", "SYST:MEAS:CAT? 1;:CALC1:MEAS2:PAR?", b'"1,2";"S21"\n'),
         ("pna", "*RST;:SENS:CORR?;:CALC:PAR:CAT:EXT?", b'0;"CH1_S11_1,S11"\n'),
+        ("pna", "CALC:PAR:MNUM 2;SEL?;COUN?;:CALC:CORR:IND?", b'"CH1_S21_2";+2;MAST\n'),
+        ("pna", "CALC:MEAS1:PAR 'S22';PAR?", b'"S22"\n'),
+        ("pna", "CALC:PAR:DEL:ALL;:CALC:PAR:CAT:EXT?", b'"NO CATALOG"\n'),
+        ("znb", "*ESE 1;*STB?;*OPC;*STB?;*ESR?;*ESR?", b"0;32;1;0\n"),
+        ("znb", "CALC:PAR:DEF:SGR?;SGR 1,2;SGR?", b"NONE;1,2\n"),
+        ("siglent", "TRIG:SOUR MAN;SING;*OPC?", b"1\n"),
         ("ena", "SENS:FREQ:CENT 1e9;SPAN 2e8;STAR?", b"+9.00000000000E+08\n"),
         ("ena", "SENS:FREQ:STAR 1e9;STOP?", b"+1.00000000000E+09\n"),
         ("ena", "CALC1:PAR:COUN 3;:CALC1:PAR3:DEF S22;DEF?", b"S22\n"),
@@ -52,6 +58,7 @@ def test_replies_have_the_familys_form(name, line, reply):
         *[(name, "CALC:PAR3:DEF S22", -114) for name in ("ena", "cmt", "siglent", "shockline")],
         ("pna", "SENS:FREQ:DATA?", -113),
         ("pna", "TRIG:SOUR BUS", -224),
+        ("pna", "INIT:IMM", -213),
         ("pna", "CALC:PAR:SEL CH1_S11_1", -104),
         ("pna", "CALC:PAR:SEL 'open", -102),
         ("pna", "CALC:PAR:EXT 'CH1_S11_1',S22", -224),
@@ -120,6 +127,45 @@ def test_a_client_that_does_not_wait_reads_an_unfinished_sweep():
     assert numbers(say(pna, "CALC:DATA? SDATA")).all()
 
 
+def test_only_the_single_trigger_is_awaited():
+    ena = dialect_of("ena")
+    say(ena, "SENS:BWID 1;:TRIG:SOUR BUS;*TRG;*OPC?")
+    assert numbers(say(ena, "CALC:DATA:SDAT?"))[-1] == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "sweep", "complex_data", "formatted", "columns"),
+    [
+        ("pna", "SENS:SWE:MODE SING", "CALC:DATA? SDATA", "CALC:DATA? FDATA", 1),
+        ("ena", "TRIG:SOUR BUS;SING", "CALC:DATA:SDAT?", "CALC:DATA:FDAT?", 2),
+        ("cmt", "TRIG:SOUR BUS;SING", "SENS:DATA:CORR? S11", "CALC:TRAC1:DATA:FDAT?", 2),
+    ],
+)
+def test_formatted_data_follows_the_display(name, sweep, complex_data, formatted, columns):
+    dialect = dialect_of(name)
+    say(dialect, f"{sweep};*OPC?")
+    parts = numbers(say(dialect, complex_data))
+    decibels = numbers(say(dialect, formatted))[::columns]
+    assert 10 ** (decibels / 20) == pytest.approx(abs(parts.view(complex)), abs=1e-6)
+    say(dialect, "CALC:FORM POLAR")
+    assert numbers(say(dialect, formatted)) == pytest.approx(parts, abs=1e-6)
+
+
+def test_raw_data_shows_the_loss_of_the_test_set():
+    cmt = dialect_of("cmt")
+    say(cmt, "TRIG:SOUR BUS;SING;*OPC?")
+    raw, corrected = (numbers(say(cmt, f"SENS:DATA:{kind}? S21")) for kind in ("RAWD", "CORR"))
+    assert 0.5 < np.linalg.norm(raw) / np.linalg.norm(corrected) < 0.9
+
+
+def test_a_full_calibration_gives_the_whole_matrix_without_its_traces():
+    znb = dialect_of("znb")
+    say(znb, "INIT:CONT:ALL 0;:INIT:ALL;*OPC?")
+    truth = znb.analyser.unit.scattering(np.linspace(400e6, 444e6, 101))
+    matrix = numbers(say(znb, "CALC:DATA:CALL? SDAT")).view(complex)
+    assert matrix == pytest.approx(truth.reshape(101, 4).T.ravel(), abs=NOISE)
+
+
 @pytest.mark.parametrize(
     "line", ["SYST:ERR?", "VNA:FREQ:STAR?", "VNA:FREQ:START 400MHz", "VNA:TRAC:PARAM S11,S22"]
 )
@@ -134,6 +180,7 @@ def test_librevna_rejects_with_a_status_bit(line):
     [
         ("foo", b"foo?\r\n"),
         ("*IDN?", b"*IDN??\r\n"),
+        ("power 255", b""),
         ("sweep", b"400000000 444000000 101\r\n"),
         ("bandwidth 3", b"bandwidth 3 (1000Hz)\r\n"),
         ("scan 4e8 5e8 11 7", b"frequency range is invalid\r\n"),

@@ -172,3 +172,11 @@ def test_a_script_turns_screws_with_plain_pyvisa_and_does_not_disturb_the_tuner(
             assert json.loads(script.query("SIM:SCREWS?"))["R3"] == -0.75
             assert script.query("SIM:FAULT? fire").startswith("ERROR There is no fault")
         source.read()
+
+
+def test_a_turn_may_share_a_line_with_the_analysers_own_commands():
+    with bench("pna") as (simulation, source):
+        manager = pyvisa.ResourceManager("@py")
+        with manager.open_resource(source.name, read_termination="\n", timeout=6e4) as script:
+            assert script.query("*CLS;:SIM:TURN R3,0.5;:SENS:SWE:POIN?") == "+101"
+        assert simulation.server.analyser.unit.turns["R3"] == 0.5
