@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from importlib.util import find_spec
 from typing import Self
+from weakref import WeakSet
 
 from simulators.dialects.base import Dialect
 from simulators.faults import Faults
@@ -40,6 +41,7 @@ class Server:
         self._acceptor = threading.Thread(target=self._accept, daemon=True)
         self._clients: dict[socket.socket, threading.Thread] = {}
         self._controller: socket.socket | None = None
+        self._pushed_out: WeakSet[socket.socket] = WeakSet()
         self._undelivered = b""
 
     @property
@@ -101,7 +103,10 @@ class Server:
                 return None, b""
             left_over = b""
             if self.dialect.one_client and client is not self._controller:
+                if client in self._pushed_out:
+                    return "drop", b""
                 if self._controller:
+                    self._pushed_out.add(self._controller)
                     _hang_up(self._controller)
                 self._controller, left_over, self._undelivered = client, self._undelivered, b""
             reply = self.dialect.respond(line.decode("latin-1"))

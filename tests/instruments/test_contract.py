@@ -146,18 +146,17 @@ def test_close_from_another_thread_ends_a_waiting_read_and_restores(dialect):
         except InstrumentError as error:
             faults.append(error)
 
-    def listen(way, data):
-        if data.startswith((b"*OPC?", b"scan")):
-            waiting.set()
+    def never_finish(line):
+        if not line.startswith(("*OPC?", "scan")):
+            return respond(line)
+        waiting.set()
+        return b""
 
-    with bench(dialect, listener=listen, timeout_s=3000) as (simulation, source):
+    with bench(dialect, timeout_s=3000) as (simulation, source):
         found = settings(simulation)
         source.read()
         respond = simulation.server.dialect.respond
-        simulation.server.dialect.respond = lambda line: (
-            b"" if line.startswith(("*OPC?", "scan")) else respond(line)
-        )
-        waiting.clear()
+        simulation.server.dialect.respond = never_finish
         reader = threading.Thread(target=read)
         reader.start()
         assert waiting.wait(PATIENT_S)

@@ -222,6 +222,32 @@ def test_a_second_librevna_client_pushes_the_first_out():
             first.read()
 
 
+def test_a_line_left_by_a_client_that_was_pushed_out_does_not_push_back():
+    with bench("nanovna") as (simulation, first):
+        first.read()
+        server, began, second_is_in = simulation.server, threading.Event(), threading.Event()
+        respond = server._respond
+
+        def lag(client, line):
+            if line.startswith(b"scan") and not began.is_set():
+                began.set()
+                second_is_in.wait(PATIENT_S)
+                try:
+                    return respond(client, line)
+                finally:
+                    done.set()
+            return respond(client, line)
+
+        server._respond, done = lag, threading.Event()
+        first.connection.driver.link.send(b"scan 1000 2000 2 1\r")
+        assert began.wait(PATIENT_S)
+        with closing(AnalyserSource(first.name, timeout_s=PATIENT_S)) as second:
+            second.connect()
+            second_is_in.set()
+            assert done.wait(PATIENT_S)
+            assert error_of(second.read(), simulation) < NOISE
+
+
 def test_older_nanovna_firmware_is_read_as_text():
     with bench("nanovna") as (simulation, source):
         simulation.server.dialect.sends_binary = False
