@@ -108,3 +108,12 @@ def test_a_resonator_with_a_poor_contact_is_named():
     found = extract(swept_again(unit, unit.matrix, 0), unit.design)
     assert found.reliable
     assert "Resonator 3 has a far lower Qu" in found.warnings[0]
+
+
+def test_a_raw_s22_beside_calibrated_traces_suggests_leaving_it_out():
+    unit = make_unit(design_of(5), 0, 0.3)
+    s = unit.sweep
+    raw = 0.25 + 0.8 * s.s22 / (1 - 0.3 * s.s22 * np.exp(1j * np.linspace(0, 9, len(s))))
+    found = extract(Sweep(s.frequency_hz, s.s11, s.s21, raw), unit.design)
+    assert not found.reliable
+    assert "--forward-only" in found.warnings[0]

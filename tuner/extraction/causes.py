@@ -1,10 +1,14 @@
 """Why a sweep cannot be trusted, in words for the operator."""
 
+from functools import lru_cache
+
 import numpy as np
+from numpy.typing import NDArray
 
 from tuner.extraction.cables import delays_at_the_ends
 from tuner.extraction.fit import GOOD_FIT, Fit
 from tuner.extraction.observation import Observation
+from tuner.extraction.parameters import Layout
 from tuner.extraction.rational import fit_rational
 from tuner.extraction.search import is_bent
 from tuner.model.arrays import ComplexArray, RealArray
@@ -98,9 +102,12 @@ def _is_strained(fit: Fit) -> bool:
 def _misfit_in_words(fit: Fit) -> str | None:
     if _misfit(fit) < _WORST_FIT:
         return None
+    in_s22 = len(fit.errors) == 3 and fit.errors[2].mean() > 1.5 * fit.errors[0].mean()
     return (
         f"The best fit misses the sweep by {fit.max_error:.2f}. This may be another filter's "
         "profile, a poor calibration, or a screw that moved during the sweep."
+        + " If only one direction is calibrated, pass --forward-only."
+        * bool(in_s22)
     )
 
 
@@ -118,10 +125,7 @@ def _absurd_value(fit: Fit) -> str | None:
             "Check whether this is another filter's profile."
         )
     found, golden = fit.values[layout.entries], layout.mean[layout.entries]
-    resonator = layout.rows == layout.columns
-    allowed = np.where(golden, _ABSURD + _ABSURD_SHARE * np.abs(golden), _ABSURD_STRAY)
-    allowed[resonator] = _ABSENT
-    absurdity = (np.abs(found - golden) - fit.sigma[layout.entries]) / allowed
+    absurdity = (np.abs(found - golden) - fit.sigma[layout.entries]) / _allowances(layout)
     worst = int(np.argmax(absurdity))
     if absurdity[worst] < 1:
         return None
@@ -137,12 +141,26 @@ def _misfit(fit: Fit) -> float:
     return fit.max_error - 3 * min(fit.seen.noise, 0.05)
 
 
+@lru_cache(maxsize=32)
+def _allowances(layout: Layout) -> RealArray:
+    """How far from the golden each entry may be."""
+    golden = layout.mean[layout.entries]
+    allowed = np.where(golden, _ABSURD + _ABSURD_SHARE * np.abs(golden), _ABSURD_STRAY)
+    allowed[layout.resonators] = _ABSENT
+    return allowed
+
+
 def _bandwidth_ratio(fit: Fit) -> float:
     """By how much the couplings between resonators are scaled, taken together."""
-    found, golden = (
-        np.triu(m.matrix[1:-1, 1:-1], 1) for m in (fit.model, fit.layout.design.golden)
-    )
-    return float((np.vdot(found, golden) + 1e-9) / (np.vdot(golden, golden) + 1e-9))
+    inner = _inner_couplings(fit.layout)
+    golden = fit.layout.mean[inner]
+    return float((fit.values[inner] @ golden + 1e-9) / (golden @ golden + 1e-9))
+
+
+@lru_cache(maxsize=32)
+def _inner_couplings(layout: Layout) -> NDArray[np.intp]:
+    rows, columns = layout.rows, layout.columns
+    return np.flatnonzero((rows > 0) & (rows < columns) & (columns <= layout.design.order))
 
 
 def _resonances(seen: Observation, design: Design) -> int | None:

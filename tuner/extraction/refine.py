@@ -35,9 +35,7 @@ def refine(fit: Fit, steps: int = 40, settled_variance: float = np.inf) -> Fit:
             break
         trial = Fit(fit.seen, layout, fit.values + step, fit)
         gained = (fit.cost - trial.cost) / fit.variance - prior.change(step)
-        # A full step within the noise that gains what was foreseen has reached the optimum.
-        foreseen = not damping and abs(gained - expected) < _NEAR_ENOUGH / 3 and gained > 0
-        if foreseen and fit.at_noise and np.abs(step).max() < _SHORT:
+        if gained > 0 and not damping and _has_arrived(fit, trial, gained - expected):
             return trial
         if gained > 0:
             fit = trial
@@ -68,6 +66,23 @@ def _prior_at(fit: Fit, settled_variance: float) -> _Prior:
         precision[layout.losses] *= relaxed**0.5
     pull = precision @ (fit.values - layout.mean)
     return _Prior(precision, pull * min(settled_variance / fit.variance, 1))
+
+
+def _has_arrived(fit: Fit, trial: Fit, surprise: float) -> bool:
+    """Whether a full step ended the descent, told without another Jacobian.
+
+    It did if it was short, reached the noise just as foreseen, and left nothing to gain.
+    """
+    step = trial.values - fit.values
+    foreseen = abs(surprise) * fit.variance < _NEAR_ENOUGH * trial.variance
+    if not (foreseen and trial.at_noise and np.abs(step).max() < _SHORT):
+        return False
+    if fit.at_noise:
+        return abs(surprise) < _NEAR_ENOUGH / 3
+    (gram, slope), prior = fit.normal_equations, _prior_at(trial, np.inf)
+    gradient = (slope + gram @ step) / trial.variance + prior.pull
+    further = np.linalg.solve(gram / trial.variance + prior.precision, gradient)
+    return bool(gradient @ further < _NEAR_ENOUGH)
 
 
 def _enough(fit: Fit, step: RealArray, damping: float) -> float:

@@ -69,6 +69,7 @@ class _Search:
         return self._fits
 
     def _look_further(self, attempt: int) -> None:
+        cost = self._best.cost
         self._try(starts.from_hidden_poles(self._best, self._rational), most=3)
         if not self._in_doubt():
             return
@@ -78,7 +79,8 @@ class _Search:
             self._try(starts.from_hidden_poles(self._best, self._rational), most=3)
         if self._in_doubt():
             self._try(starts.reshuffled(self._best), most=12)
-        self._consider_dispersion()
+        if self._best.cost < 0.8 * cost:
+            self._consider_dispersion()
 
     def _in_doubt(self) -> bool:
         best = self._best
