@@ -103,6 +103,18 @@ def test_a_stepped_impedance_filter_says_what_it_is_and_one_round_of_advice_mend
     assert decibels(mended.s11[AXIS <= 5e9]).max() < -18
 
 
+def test_one_path_tells_a_ladder_of_lines_from_its_twin():
+    elements = scaled((0.79, 1.45, 1.74, 1.39, 0.89))
+    sweep = sweep_of(AXIS, stepped(AXIS, elements, 16, 93)).forward_only()
+    shares = tuner.diagnose(sweep, profile_of(5)).extraction.fit.ladder["parasitic"]
+    assert shares == within([(16 / 50) ** 2, (50 / 93) ** 2], 0.01)
+
+
+def test_a_wrong_load_at_an_odd_order_is_not_blamed_on_the_order():
+    sweep = sweep_of(AXIS, lumped(AXIS, scaled(ORDER_5_G)), ohms=(50, 60))
+    assert tuner.diagnose(sweep, profile_of(5)).warnings[0].endswith("Check the termination.")
+
+
 def test_self_resonant_parts_are_advised_to_shrink():
     s = 2j * np.pi * AXIS
     parts = [

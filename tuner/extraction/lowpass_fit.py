@@ -15,7 +15,7 @@ _LOSS_SPREAD, _LOSS_MEAN, _EXPONENT_SPREAD, _FEED_LOSS_NP = 0.003, 0.03, 0.5, 0.
 # How far the wide and the thin lines differ in their parasitic share.
 _PARASITIC_SPREAD = 0.1
 # Lines of 32 and 79 Ω in a 50 Ω system. Any closer, and an element could pass for a feed.
-_MOST_PARASITIC = 0.4
+MOST_PARASITIC = 0.4
 # An element of e^±5 is absent or a wall for all purposes.
 _WILDEST_LOG_G = 5.0
 # A start that leads anywhere settles in about 15 steps.
@@ -108,14 +108,17 @@ class LadderFit:
         return np.vstack([rows.T, scale * _priors(self.ladder.order)[0][:, self.free]])
 
 
-def refine_ladder(fit: LadderFit) -> LadderFit:
-    """Descend to the nearest optimum of data and priors."""
+def refine_ladder(fit: LadderFit, noise: float = np.inf) -> LadderFit:
+    """Descend to the nearest optimum of data and priors.
+
+    `noise` is what a good fit is known to leave. It keeps the priors from ruling a poor start.
+    """
     from scipy.optimize import least_squares
 
     lower, upper = (bound.vector[fit.free] for bound in _bounds(fit.ladder.order))
     # The priors weigh in proportion to the error, so a round that lowers it much calls for another.
     for _ in range(_MOST_ROUNDS):
-        scale = fit.effective_noise
+        scale = min(fit.effective_noise, noise)
         found = least_squares(
             lambda values, start, weight: start.at(values).errors(weight),
             fit.ladder.vector[fit.free].clip(lower, upper),
@@ -162,7 +165,7 @@ def _bounds(order: int) -> tuple[Ladder, Ladder]:
         Ladder(endless).with_values(
             log_g=_WILDEST_LOG_G,
             loss_exponent=1.5,
-            parasitic=_MOST_PARASITIC,
+            parasitic=MOST_PARASITIC,
             resonance=1,
             **losses,
         ),

@@ -103,6 +103,11 @@ def _line_terms(square: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
     if not square.any():
         one: ComplexArray = square + 1
         return one, one
+    # In a stack of nudged ladders most share this element with the last, and its costly terms too.
+    rows = np.atleast_2d(square)
+    is_own = np.append((rows[:-1] != rows[-1]).any(axis=1), True)
+    own, source = rows[is_own], np.where(is_own, np.cumsum(is_own) - 1, -1)
     # Below this the quotient would lose digits, and the line is lumped to twelve of them.
-    gamma: ComplexArray = np.sqrt(np.where(np.abs(square) < 1e-12, 1e-12, square))
-    return np.cosh(gamma), np.sinh(gamma) / gamma
+    gamma: ComplexArray = np.sqrt(np.where(np.abs(own) < 1e-12, 1e-12, own))
+    cosh, sinhc = np.cosh(gamma), np.sinh(gamma) / gamma
+    return cosh[source].reshape(square.shape), sinhc[source].reshape(square.shape)

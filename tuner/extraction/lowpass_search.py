@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tuner.extraction.lowpass_fit import LadderFit, refine_ladder
+from tuner.extraction.lowpass_fit import MOST_PARASITIC, LadderFit, refine_ladder
 from tuner.extraction.lowpass_ladder import Ladder
 from tuner.model.arrays import ComplexArray, RealArray
 
@@ -13,8 +13,12 @@ from tuner.model.arrays import ComplexArray, RealArray
 _EXACT = 1e-5
 # A start is followed on about this many points for each element.
 _SEARCH_POINTS = 8
-# A twin has about the same ratio of high to low impedance, with both higher or both lower.
-_TOWARDS_TWINS = np.array([(2.5, 0.4), (0.4, 2.5)])
+# The way to a twin is a narrow, curved valley, which one descent does not get through.
+_TWIN_DESCENTS = 3
+# How far to either side of a fit that valley is probed, as factors on a parasitic share.
+_ASIDE = (0.5, 2.0)
+# Lines of 1.6 and 1600 Ω. A share of zero could not be scaled.
+_LEAST_PARASITIC = 1e-3
 # A χ² within three standard deviations of the best.
 _TOSS_UP = 9.0
 
@@ -59,24 +63,46 @@ def simplified(fit: LadderFit, golden_load: float) -> LadderFit:
 
 
 def with_twins(fit: LadderFit) -> list[LadderFit]:
-    """The fits that are as good as any, best first.
+    """The best fit, and then others that are as good.
 
-    A ladder of lines has a twin with other impedances and lengths, and nearly the same response.
+    A chain of lines passes the same band if its wide and thin ones swap their electrical lengths
+    and keep their ratio of impedances. Where the lengths are alike, the two twins merge into one
+    flat valley, which is probed to either side.
     """
-    fits, parasitic = [fit], fit.ladder["parasitic"]
-    for factors in _TOWARDS_TWINS if parasitic.any() else ():
-        start = fit.ladder.with_values(parasitic=parasitic * factors)
-        # Holding one share carries the fit over the ridge between the two.
-        held = (*fit.held, start.positions("parasitic")[int(factors.argmin())])
-        across = refine_ladder(replace(fit, ladder=start, held=held))
-        fits.append(refine_ladder(replace(across, held=fit.held)))
+    ladder, noise = fit.ladder, fit.effective_noise
+    if not ladder["parasitic"].any() or ladder.order == 1:
+        return [fit]
+    held = (*fit.held, ladder.positions("parasitic")[0])
+    probes = [
+        refine_ladder(replace(fit, ladder=_with_other_lines(ladder, factor), held=held), noise)
+        for factor in _ASIDE
+    ]
+    fits = [fit]
+    for start in (_with_other_lines(ladder), min(probes, key=lambda each: each.rms_error).ladder):
+        twin = replace(fit, ladder=start)
+        for _ in range(_TWIN_DESCENTS):
+            twin = refine_ladder(twin, noise)
+        fits.append(twin)
     fits.sort(key=lambda each: each.rms_error)
-    return [each for each in fits if _rise(fits[0], each) < _TOSS_UP]
+    return [each for each in fits + probes if _rise(fits[0], each) < _TOSS_UP]
 
 
 def is_anchored(fit: LadderFit) -> bool:
     """True if the phases are those of plain lines, so that S11's sign is the ladder's own."""
     return fit.ladder.places.phase.start in fit.held
+
+
+def _with_other_lines(ladder: Ladder, factor: float | None = None) -> Ladder:
+    """As much L and C in all, with the odd lines' parasitic share times `factor`, or the twin's."""
+    g = np.array([ladder.g[:-1][kind::2].mean() for kind in (0, 1)])
+    shares = np.maximum(ladder["parasitic"], _LEAST_PARASITIC)
+    # Each line adds its other reactance to its neighbours' own.
+    totals = g + (g * shares)[::-1]
+    factor = factor or (totals[1] / totals[0]) ** 2 * shares[1] / shares[0]
+    shares = np.minimum(shares * [factor, 1 / factor], MOST_PARASITIC)
+    sizes = np.linalg.solve([[1, shares[1]], [shares[0], 1]], totals)
+    scale = np.resize(np.maximum(sizes / g, 0.1), ladder.order)
+    return ladder.with_values(log_g=np.log(ladder.g * [*scale, 1]), parasitic=shares)
 
 
 def _holding(fit: LadderFit, start: Ladder, more: tuple[int, ...]) -> LadderFit:

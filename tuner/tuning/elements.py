@@ -123,9 +123,10 @@ def ladder_warnings(profile: Profile, extraction: Extraction, *, in_spec: bool) 
         for model in (extraction.model, profile.design.golden)
     )
     if abs(load / wanted - 1) > _LOAD_TOLERANCE:
+        reason = " A Chebyshev ladder of even order cannot work between equal ones."
         warnings.append(
             f"The ladder ends in {load:.3g} Ω, but the prototype needs {wanted:.3g} Ω. Check the "
-            "termination. A Chebyshev ladder of even order cannot work between equal ones."
+            f"termination.{'' if profile.design.order % 2 else reason}"
         )
     if not in_spec and not element_advice(profile, extraction):
         warnings.append(
