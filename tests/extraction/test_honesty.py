@@ -1,5 +1,6 @@
 """Sweeps that must not be believed, and the words that say why."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -117,3 +118,18 @@ def test_a_raw_s22_beside_calibrated_traces_suggests_leaving_it_out():
     found = extract(Sweep(s.frequency_hz, s.s11, s.s21, raw), unit.design)
     assert not found.reliable
     assert "--forward-only" in found.warnings[0]
+
+
+@pytest.mark.parametrize("order", [1, 2, 3])
+def test_an_exact_through_line_is_unreliable(order):
+    nothing, everything = np.zeros(401), np.ones(401)
+    sweep = Sweep(standard_axis(), nothing, everything, nothing)
+    assert "through line" in cause(sweep, design_of(order))
+
+
+def test_a_pad_before_the_filter_is_pointed_out():
+    unit = make_unit(design_of(5), 0, 0.3)
+    padded = unit.sweep.traces * 10 ** (np.array([[-6], [-3], [0]]) / 20)
+    found = extract(Sweep(unit.sweep.frequency_hz, *padded), unit.design)
+    assert np.abs(found.model.matrix - unit.matrix).max() < 1e-3
+    assert re.search(r"3\.[0-2] dB is lost before port 1", found.warnings[0])

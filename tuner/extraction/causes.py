@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from tuner.extraction.cables import delays_at_the_ends
+from tuner.extraction.cables import DB_PER_NP, delays_at_the_ends
 from tuner.extraction.fit import GOOD_FIT, Fit
 from tuner.extraction.observation import Observation
 from tuner.extraction.parameters import Layout
@@ -30,7 +30,6 @@ _KNEE = 2.5
 _HIDING = 1.5
 # Measured filters near their tuning have every σ under this.
 _LOOSE_SIGMA = 0.025
-_DB_PER_NP = 8.686
 _MOST_CABLE_LOSS_NP = 2.5  # 22 dB, one way
 _MOST_CABLE_GAIN_NP = 0.35  # 3 dB
 _LEAST_TRANSMISSION = 0.003  # −50 dB
@@ -117,7 +116,7 @@ def _absurd_value(fit: Fit) -> str | None:
         if not -_MOST_CABLE_GAIN_NP < loss < _MOST_CABLE_LOSS_NP:
             return (
                 f"The sweep fits only with a {'loss' if loss > 0 else 'gain'} of "
-                f"{abs(loss) * _DB_PER_NP:.0f} dB at port {port}. Check its cable and calibration."
+                f"{abs(loss) * DB_PER_NP:.0f} dB at port {port}. Check its cable and calibration."
             )
     if not 1 / _OTHER_BANDWIDTH < (ratio := _bandwidth_ratio(fit)) < _OTHER_BANDWIDTH:
         return (

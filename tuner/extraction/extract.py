@@ -1,5 +1,6 @@
 """From a sweep to a coupling matrix, its losses and its uncertainty."""
 
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -23,6 +24,7 @@ from tuner.model.sweep import Sweep
 METHODS = ("fit", "cauchy", "cauchy-compensated")
 # A filter with every screw backed out can lie this far from its band, in Ω.
 _FAR_REACH = 14.0
+_NO_FIT = "No filter of this design fits the sweep. Check for a through line or an open port."
 
 
 def extract(
@@ -65,11 +67,14 @@ def _fit_near_then_far(sweep: Sweep, design: Design, previous: Extraction | None
 def _fit(seen: Observation, design: Design, previous: Extraction | None) -> Extraction:
     known = design.golden if previous is None else previous.model
     layout = layout_of(design, (design.golden.dispersion or known.dispersion) is not None)
-    if previous is not None and (tracked := track(seen, layout, previous)):
-        return tracked
-    if cause := no_filter(seen, design):
-        return rejected(from_golden(seen, layout), cause)
-    return judge(search(seen, layout))
+    cause = None
+    # A sweep that shows nothing of some unknown, such as an exact through line, can be singular.
+    with suppress(np.linalg.LinAlgError):
+        if previous is not None and (tracked := track(seen, layout, previous)):
+            return tracked
+        if not (cause := no_filter(seen, design)):
+            return judge(search(seen, layout))
+    return rejected(from_golden(seen, layout), cause or _NO_FIT)
 
 
 @cache
