@@ -53,7 +53,10 @@ def test_a_folded_circuit_whose_couplings_seem_off_while_it_is_detuned_is_not_co
 def test_roughly_machined_circuits_are_condemned_only_if_they_cannot_be_tuned():
     tunable = []
     for unit in map(roughly_machined, range(5)):
-        tunable.append(best_margin_db(unit) > 0)
+        margin_db = best_margin_db(unit)
+        if abs(margin_db) < 0.1:  # Within the sweep's noise, the last digit of a library decides.
+            continue
+        tunable.append(margin_db > 0)
         unit.detune(0.5)
         outcome = tune(unit)
         assert (outcome.passed, outcome.condemned) == (tunable[-1], not tunable[-1])

@@ -20,6 +20,9 @@ from tuner.tuning.target import Setting, goal_for
 # What the model misses of a sweep is taken to last if no screw is further than the first of these
 # from its target, and to pass if one is as far as the second.
 _NEAR, _FAR = 0.1, 0.3
+# The best setting's excess scatters by this from sweep to sweep, about 0.06 dB. A unit that seems
+# to miss by less is not condemned while any move is left to try.
+_WITHIN_NOISE = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +96,8 @@ class Planner:
         order = ranked(linkage, setting.amounts, sigma, held, needed=measured > 0)
         failing, fault = best_excess > 0 and distance < FAR_OFF, None
         if failing and not extraction.ambiguous:
-            arrived = (
-                trust == 1 and measured > 0 and (measured <= goal_for(best_excess) or not order)
-            )
+            at_best = best_excess > _WITHIN_NOISE and measured <= goal_for(best_excess)
+            arrived = trust == 1 and measured > 0 and (at_best or not order)
             # A verdict stands for as long as the best setting that it was given for.
             stands = self._blamed is not None and self._blamed[0] is seeker.best
             errors = possible_errors(linkage, sweep, extraction, setting.values, trust)
