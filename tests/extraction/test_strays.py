@@ -26,7 +26,7 @@ def test_an_unlisted_coupling_is_hinted_at(order, entry, value):
     assert found.model.dispersion is None
     assert f"add {entry.name(order)} to the profile's strays" in found.warnings[-1]
     assert f"{value:+.3f}" in found.warnings[-1]
-    assert identifiable_strays(sweep, design, found) == (entry,)
+    assert identifiable_strays(found) == (entry,)
 
 
 @pytest.mark.parametrize(("order", "entry", "value"), [*CASES, (5, Entry(2, 4), -0.27)])
@@ -45,7 +45,7 @@ def test_a_strong_unlisted_coupling_makes_the_fit_unreliable():
 
 def test_a_clean_filter_has_no_strays():
     unit = make_unit(design_of(6), 0, 0.2)
-    assert identifiable_strays(unit.sweep, unit.design, extract(unit.sweep, unit.design)) == ()
+    assert identifiable_strays(extract(unit.sweep, unit.design)) == ()
 
 
 def test_both_diagonals_of_a_quadruplet_cannot_be_told_apart():

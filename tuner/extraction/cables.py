@@ -59,9 +59,3 @@ def in_physical_units(terms: RealArray, band: Band) -> PortTerms:
     half = band.bandwidth_hz / 2
     curvature = terms[3] / half**2 if len(terms) > 3 else np.zeros(2)
     return PortTerms(band.center_hz, terms[1], terms[2] / (2 * np.pi * half), terms[0], curvature)
-
-
-def in_fit_units(ports: PortTerms, band: Band) -> RealArray:
-    half = band.bandwidth_hz / 2
-    delay = ports.delay_s * 2 * np.pi * half
-    return np.array([ports.loss_np, ports.phase_rad, delay, ports.curvature * half**2])

@@ -6,15 +6,12 @@ from itertools import combinations
 
 import numpy as np
 
-from tuner.extraction.cables import in_fit_units
 from tuner.extraction.fit import Fit
-from tuner.extraction.observation import observe
 from tuner.extraction.parameters import layout_of
 from tuner.extraction.refine import refine
 from tuner.extraction.result import Extraction
 from tuner.model.design import Design
 from tuner.model.matrix import Entry, build_matrix
-from tuner.model.sweep import Sweep
 
 # A stray that only rotates the matrix changes no trace, so its σ is that of the priors, 0.05 or
 # more. One that the sweep pins down stays well under this.
@@ -61,13 +58,12 @@ def tried_strays(fit: Fit) -> list[tuple[Stray, Fit]]:
     return [pair for pair in tried if demerit(pair) < demerit(tried[0]) + _ALIKE_CHI2]
 
 
-def identifiable_strays(sweep: Sweep, design: Design, extraction: Extraction) -> tuple[Entry, ...]:
-    """The further couplings that this sweep shows clearly, the most telling first."""
-    layout = layout_of(design, extraction.model.dispersion is not None)
-    start = layout.pack(extraction.model, in_fit_units(extraction.ports, design.band))
-    fit = refine(Fit(observe(sweep, design), layout, start))
+def identifiable_strays(extraction: Extraction) -> tuple[Entry, ...]:
+    """The further couplings that the default method's sweep shows clearly, most telling first."""
+    assert extraction.trail is not None
+    fit = extraction.trail.fit
     found: list[Entry] = []
-    while len(found) < design.order // 2 and not fit.at_noise:
+    while len(found) < fit.model.order // 2 and not fit.at_noise:
         tried = tried_strays(fit)
         if not tried or tried[0][0].share < _WORTH_KEEPING:
             break

@@ -66,7 +66,7 @@ def _extract_with_strays(
     sweeps: Sequence[Sweep], listed: Design
 ) -> tuple[Design, list[Extraction]]:
     plain = [extract(sweep, listed) for sweep in sweeps]
-    strays = _common_strays(sweeps, listed, plain)
+    strays = _common_strays(listed, plain)
     while strays:
         design = replace(listed, strays=(*listed.strays, *strays))
         # Afresh: the first fit may have taken a stray for dispersion, and tracking would keep that.
@@ -78,16 +78,14 @@ def _extract_with_strays(
     return listed, plain
 
 
-def _common_strays(
-    sweeps: Sequence[Sweep], design: Design, extractions: Sequence[Extraction]
-) -> tuple[Entry, ...]:
+def _common_strays(design: Design, extractions: Sequence[Extraction]) -> tuple[Entry, ...]:
     """Those that more than half of the sweeps show. A ladder has no place for any."""
     if isinstance(design.band, LowpassBand):
         return ()
-    found = [identifiable_strays(s, design, e) for s, e in zip(sweeps, extractions, strict=True)]
+    found = [identifiable_strays(extraction) for extraction in extractions]
     votes = Counter(entry for strays in found for entry in strays)
     # Strays from different sweeps may together be a mere rotation, so all come from one sweep.
-    common = [[entry for entry in strays if 2 * votes[entry] > len(sweeps)] for strays in found]
+    common = [[entry for entry in strays if 2 * votes[entry] > len(found)] for strays in found]
     most = max(common, key=len)
     return tuple(sorted(most))
 
