@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from tuner.extraction.fit import Fit
-from tuner.extraction.rational import RationalFit
+from tuner.extraction.rational import RationalFit, separations
 from tuner.extraction.transversal import to_transversal
-from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.arrays import RealArray
 
 # A pole is hidden when its peak in every trace is under this many times the residual.
 _FAINT = 100
@@ -51,23 +51,17 @@ def placements(rational: RationalFit, pole: int, loss: float) -> Iterator[RealAr
         poles = rational.poles.copy()
         poles[pole] = frequency + shift + 1j * (loss + 1e-4)
         residues = rational.residues.copy()
-        residues[1] *= _separations(rational.poles) / _separations(poles)
+        residues[1] *= separations(rational.poles) / separations(poles)
         residues[::2, pole] = 1e-7
         matrix = to_transversal(replace(rational, poles=poles, residues=residues)).matrix
 
         # Each mode's two couplings multiply to S21's numerator over the modes' separations.
         modes = matrix.diagonal()[1:-1]
         numerator = np.prod(modes[:, None] + 1j * loss - rational.zeros, axis=1).real
-        shape = numerator / _separations(modes).real
+        shape = numerator / separations(modes).real
         mode = int(np.argmin(np.abs(modes - poles[pole].real)))
         product = shape[mode] * (shape @ (matrix[0] * matrix[-1])[1:-1]) / (shape @ shape + 1e-100)
         for ratio in _RATIOS:
             couplings = abs(product) ** 0.5 * np.array([ratio, np.sign(product) / ratio])
             matrix[mode + 1, [0, -1]] = matrix[[0, -1], mode + 1] = couplings
             yield matrix.copy()
-
-
-def _separations(poles: ComplexArray | RealArray) -> ComplexArray:
-    """For each pole, the product of its distances to the others."""
-    products: ComplexArray = (poles[:, None] - poles + np.eye(len(poles))).prod(axis=1) + 1e-100
-    return products

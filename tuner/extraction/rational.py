@@ -64,6 +64,12 @@ def fit_rational(
     return best
 
 
+def separations(poles: ComplexArray | RealArray) -> ComplexArray:
+    """For each pole, the product of its distances to the others."""
+    products: ComplexArray = (poles[:, None] - poles + np.eye(len(poles))).prod(axis=1) + 1e-100
+    return products
+
+
 def _advanced(seen: Observation, delays: RealArray) -> ComplexArray:
     """The weighted traces with their delays taken out."""
     return seen.weighted_traces * np.exp(1j * delays[:, None] * seen.offset)
@@ -136,8 +142,7 @@ def _fit_residues(
         cost += float(np.linalg.norm(left + step * slope)) ** 2
 
     scale, numerator = np.abs(seen.omega).max(), coefficients[1][::-1]
-    apart = poles[:, None] - poles + np.eye(len(poles))
-    residues = np.polyval(numerator, poles / scale) / (apart.prod(axis=1) + 1e-100)
+    residues = np.polyval(numerator, poles / scale) / separations(poles)
     direct = numerator[0] / scale**zeros if zeros == len(poles) else 0
     coefficients[1] = np.append(residues, direct)
     table = np.array(coefficients)

@@ -45,11 +45,10 @@ def from_hidden_poles(fit: Fit, rational: RationalFit) -> Iterator[Fit]:
         yield _with_matrix(fit, matrix)
 
 
-def from_golden(seen: Observation, layout: Layout, shift: float = 0.0) -> Fit:
-    """The golden filter with every resonator moved by `shift`, behind the cables that suit it."""
+def from_golden(seen: Observation, layout: Layout) -> Fit:
+    """The golden filter, behind the cables that suit it."""
     golden = layout.design.golden
-    moved = golden.matrix + np.diag(np.pad(np.full(golden.order, shift), 1))
-    model = FilterModel(moved, np.maximum(golden.loss, 0.01), golden.dispersion)
+    model = FilterModel(golden.matrix, np.maximum(golden.loss, 0.01), golden.dispersion)
     return Fit(seen, layout, layout.pack(model, matching_port_terms(seen, model)))
 
 
@@ -86,11 +85,8 @@ def reshuffled(fit: Fit) -> Iterator[Fit]:
     """
     sigma = fit.layout.matrix(fit.sigma).max(axis=0)[1:-1]
     first, last = (1 + np.flatnonzero(sigma >= sigma.max() / 20)[[0, -1]]).tolist()
-    matrix, golden, loose = (
-        fit.model.matrix.copy(),
-        fit.layout.design.golden,
-        slice(first, last + 1),
-    )
+    matrix, golden = fit.model.matrix.copy(), fit.layout.design.golden
+    loose = slice(first, last + 1)
     matrix[loose], matrix[:, loose] = golden.matrix[loose], golden.matrix[:, loose]
     neighbours = [(k, k + 1) for k in range(first, last)]
     tails = [(k, last) for k in range(first, last - 1)]

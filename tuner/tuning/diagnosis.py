@@ -194,7 +194,6 @@ class Diagnosis:
             target=float(self.target[entry]),
             tolerance=tolerance,
             delta_hz=self._span_hz(entry, golden, value),
-            sigma_hz=abs(self._span_hz(entry, value - sigma, value + sigma)) / 2,
             tolerance_hz=abs(self._span_hz(entry, golden - tolerance, golden + tolerance)) / 2,
         )
 

@@ -23,7 +23,6 @@ class Reading:
     target: float
     tolerance: float
     delta_hz: float
-    sigma_hz: float
     tolerance_hz: float
 
     @property
