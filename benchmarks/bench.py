@@ -17,7 +17,7 @@ from tuner.bench.measure import measure_coupling, measure_loaded_q, measure_reso
 from tuner.bench.what_if import Candidate
 from tuner.bench.yield_estimate import Sampling, estimate_yield
 from tuner.errors import SweepError
-from tuner.files.profiles import load_profile
+from tuner.files.profiles.read import load_profile
 from tuner.model.response import Dispersion
 
 KINDS = ("Qu, two ports", "Qu, one path", "Qu, one port", "Qu, notch", "Q_l", "k")

@@ -26,8 +26,8 @@ from tuner.model.design import Design
 from tuner.model.matrix import Entry
 from tuner.model.response import FilterModel
 from tuner.model.sweep import Sweep
+from tuner.profile.profile import Limit, Profile, Screw
 from tuner.synthesis.prototype import synthesize
-from tuner.tuning.profile import Limit, Profile, Screw
 
 DESIGN_RETURN_LOSS_DB = 23
 LIMIT_DB = -20.0

@@ -16,12 +16,12 @@ from statistics import median
 import numpy as np
 
 from tuner.acquisition.hand import Hand
-from tuner.cli.analyser_options import open_analyser
+from tuner.cli.options.analyser import open_analyser
 from tuner.cli.simulate import simulated_analyser
 from tuner.dashboard.app import Dashboard
-from tuner.dashboard.demo import Demo
 from tuner.dashboard.feed import Feed
-from tuner.files.profiles import load_profile
+from tuner.dashboard.screens.demo import Demo
+from tuner.files.profiles.read import load_profile
 
 PROFILE = load_profile("cavity-8")
 SWEEPS_PER_MOVE = 50

@@ -14,8 +14,8 @@ import pyvisa
 from simulators.dialects import DIALECTS
 from tuner.acquisition.analyser import AnalyserSource
 from tuner.cli.simulate import simulated_analyser
-from tuner.files.profiles import load_profile
-from tuner.tuning.profile import Profile
+from tuner.files.profiles.read import load_profile
+from tuner.profile.profile import Profile
 
 LIMIT_MS = 10.0
 SWEEPS = 300

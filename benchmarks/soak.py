@@ -15,9 +15,9 @@ from simulators.dialects import DIALECTS
 from tuner.acquisition.analyser import AnalyserSource
 from tuner.cli.simulate import Simulation, simulated_analyser
 from tuner.errors import InstrumentError
-from tuner.files.profiles import load_profile
+from tuner.files.profiles.read import load_profile
 from tuner.model.sweep import Sweep
-from tuner.tuning.profile import Profile
+from tuner.profile.profile import Profile
 from tuner.tuning.session import Session
 
 TOLERANCE = 0.02

@@ -20,7 +20,7 @@ from benchmarks.standard_case import (
 )
 from benchmarks.yardstick import Work, least_time_s, yardstick
 from tuner.extraction.extract import METHODS
-from tuner.tuning.defaults import default_limits, default_screws
+from tuner.profile.defaults import default_limits, default_screws
 
 DESIGN = design_of(*FAMILIES["folded 8"])
 PROFILE = tuner.Profile("folded 8", DESIGN, default_screws(DESIGN), default_limits(DESIGN))

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.standard_case import exact_traces, measure
+from tuner.extraction.cauchy.q_estimates import cohn_q_of_sweep, hong_q
 from tuner.extraction.extract import METHODS, extract
-from tuner.extraction.q_estimates import cohn_q_of_sweep, hong_q
 from tuner.extraction.result import Extraction
 from tuner.model.arrays import RealArray
 from tuner.model.band import Band

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
-    from tuner.files.profiles import load_profile
-    from tuner.files.sweeps import read_sweep
+    from tuner.files.profiles.read import load_profile
+    from tuner.files.sweeps.read import read_sweep
     from tuner.model.sweep import Sweep
+    from tuner.profile.profile import Profile
     from tuner.tuning.diagnosis import Diagnosis
-    from tuner.tuning.profile import Profile
     from tuner.tuning.session import Session, diagnose
 
 __all__ = [
@@ -30,12 +30,12 @@ __all__ = [
 # Imported on first use, so that `tuner --help` does not wait for NumPy.
 _HOMES = {
     "Diagnosis": "tuner.tuning.diagnosis",
-    "Profile": "tuner.tuning.profile",
+    "Profile": "tuner.profile.profile",
     "Session": "tuner.tuning.session",
     "Sweep": "tuner.model.sweep",
     "diagnose": "tuner.tuning.session",
-    "load_profile": "tuner.files.profiles",
-    "read_sweep": "tuner.files.sweeps",
+    "load_profile": "tuner.files.profiles.read",
+    "read_sweep": "tuner.files.sweeps.read",
 }
 
 

@@ -1,7 +1,7 @@
 """Profiles for the evaluator's tests. Tables are those of Ruf's dissertation (Ulm 2014)."""
 
 from tuner.bench.what_if import Candidate
-from tuner.files.profiles import parse_profile
+from tuner.files.profiles.read import parse_profile
 
 OPEN_LOOP = "order: 5\ncenter: 2848 MHz\nbandwidth: 325 MHz\n"
 

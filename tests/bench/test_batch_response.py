@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from tests.bench.filters import TABLE_6_3, golden
-from tuner.bench.batch_response import batch_response
 from tuner.bench.yield_estimate import Sampling, estimate_yield
 from tuner.extraction.result import PortTerms
+from tuner.model.batch_response import batch_response
 from tuner.model.matrix import Entry
 from tuner.model.response import Dispersion, FilterModel
 from tuner.synthesis.forms import matrices_of

@@ -6,8 +6,8 @@ from textual.events import Key
 from tests.bench.filters import TABLE_6_1_C, golden
 from tuner.bench.edits import apply_edit, edits_between, parse_tolerances
 from tuner.bench.yield_estimate import Sampling, estimate_yield
-from tuner.dashboard.evaluate import EvaluateApp
-from tuner.dashboard.trace_plot import TracePlot
+from tuner.dashboard.panels.trace_plot import TracePlot
+from tuner.dashboard.screens.evaluate import EvaluateApp
 
 GOLDEN = golden(TABLE_6_1_C)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tuner.files.profiles import load_profile
+from tuner.files.profiles.read import load_profile
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "walkthrough.md"
 

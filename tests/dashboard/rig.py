@@ -9,10 +9,10 @@ import numpy as np
 
 from benchmarks.standard_case import exact_traces
 from tuner.dashboard.app import Dashboard
+from tuner.dashboard.drawing.large_type import large_lines
 from tuner.dashboard.feed import Feed
-from tuner.dashboard.large_type import large_lines
 from tuner.errors import InstrumentError
-from tuner.files.profiles import load_profile
+from tuner.files.profiles.read import load_profile
 from tuner.model.matrix import Entry
 from tuner.model.sweep import Sweep
 

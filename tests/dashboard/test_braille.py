@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tuner.dashboard.braille import Curve, Plot, render_plot
+from tuner.dashboard.drawing.braille import Curve, Plot, render_plot
 
 X = np.linspace(0, 10, 101)
 

@@ -9,8 +9,8 @@ import pytest
 
 from tests.dashboard.rig import DEADLINE_S, PROFILE, Bench
 from tests.records.visits import made_up_visit
-from tuner.cli.analyser_options import open_analyser
 from tuner.cli.headless import diagnoses
+from tuner.cli.options.analyser import open_analyser
 from tuner.cli.simulate import simulated_analyser
 from tuner.errors import InstrumentError, SweepError
 from tuner.records.recorder import Recorder

@@ -5,10 +5,10 @@ import re
 from contextlib import asynccontextmanager
 
 from tests.dashboard.rig import PROFILE, feed_of, using
-from tuner.cli.analyser_options import open_analyser
+from tuner.cli.options.analyser import open_analyser
 from tuner.cli.simulate import simulated_analyser
-from tuner.dashboard import viewer
-from tuner.dashboard.demo import Demo
+from tuner.dashboard.screens import viewer
+from tuner.dashboard.screens.demo import Demo
 
 MOVE = re.compile(r"Turn R(\d) (counter-)?clockwise by ([\d.]+) turns")
 

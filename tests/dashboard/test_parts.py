@@ -8,16 +8,16 @@ import pytest
 from textual.geometry import Size
 
 from tests.dashboard.rig import PROFILE, Bench, feed_of, sweep_of, wait_until
-from tuner.dashboard.bar import centred_bar
-from tuner.dashboard.bars_panel import draw_bars
+from tuner.dashboard.drawing.bar import centred_bar
+from tuner.dashboard.drawing.large_type import large_lines
+from tuner.dashboard.drawing.topology import draw_topology
 from tuner.dashboard.feed import FeedState
-from tuner.dashboard.large_type import large_lines
-from tuner.dashboard.move_panel import draw_move
-from tuner.dashboard.plots import _span_mhz
+from tuner.dashboard.panels.bars import draw_bars
+from tuner.dashboard.panels.move import draw_move
+from tuner.dashboard.panels.plots import _span_mhz
 from tuner.dashboard.scene import Scene
-from tuner.dashboard.topology import draw_topology
 from tuner.dashboard.unit import MOST_MARGINS, Unit
-from tuner.files.profiles import parse_profile
+from tuner.files.profiles.read import parse_profile
 from tuner.model.matrix import Entry
 from tuner.tuning.session import diagnose
 

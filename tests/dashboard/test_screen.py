@@ -4,10 +4,11 @@ import threading
 import pytest
 
 from tests.dashboard.rig import Bench, feed_of, using
-from tuner.dashboard import feed, viewer
-from tuner.dashboard.viewer import Viewer
+from tuner.dashboard import feed
+from tuner.dashboard.screens import viewer
+from tuner.dashboard.screens.viewer import Viewer
 from tuner.errors import InstrumentError
-from tuner.files.profiles import load_profile
+from tuner.files.profiles.read import load_profile
 from tuner.tuning.session import Session
 
 # Resonator 3 is 0.4 · 11 MHz / 2 = 2.2 MHz high. At −1.76 MHz a turn, that is 1.25 turns.

@@ -6,10 +6,10 @@ import pytest
 from tests.dashboard.rig import Bench, feed_of, sweep_of, using
 from tuner.cli.station_logbook import StationLogbook
 from tuner.dashboard.logbook import Entered
-from tuner.dashboard.station import Station
+from tuner.dashboard.screens.station import Station
 from tuner.errors import DatabaseError, InstrumentError
-from tuner.files.profiles import load_profile
-from tuner.files.sweeps import read_sweep
+from tuner.files.profiles.read import load_profile
+from tuner.files.sweeps.read import read_sweep
 from tuner.records.recorder import Recorder
 from tuner.records.store import Selection
 

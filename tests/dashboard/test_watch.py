@@ -9,11 +9,11 @@ from tests.dashboard.rig import DEADLINE_S, feed_of, sweep_of, using
 from tests.methods import ladders
 from tuner.acquisition import watch
 from tuner.acquisition.watch import WatchedFile
-from tuner.dashboard.viewer import Viewer
+from tuner.dashboard.screens.viewer import Viewer
 from tuner.errors import SweepError
-from tuner.files.profiles import load_profile
-from tuner.files.sweeps import read_sweep
-from tuner.files.touchstone_writer import format_touchstone
+from tuner.files.profiles.read import load_profile
+from tuner.files.sweeps.read import read_sweep
+from tuner.files.sweeps.touchstone_writer import format_touchstone
 
 HIGH_R3 = format_touchstone(sweep_of({"3-3": 0.4}))
 LOW_R2 = format_touchstone(sweep_of({"2-2": -0.3}))

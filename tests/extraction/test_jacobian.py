@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from benchmarks.standard_case import design_of, make_unit
-from tuner.extraction.fit import Fit
-from tuner.extraction.observation import observe
-from tuner.extraction.parameters import layout_of
+from tuner.extraction.fit.fit import Fit
+from tuner.extraction.fit.fit_data import observe
+from tuner.extraction.fit.unknowns import layout_of
 
 
 @pytest.mark.parametrize("forward_only", [False, True])

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks.standard_case import FAMILIES, design_of, make_unit, swept_again
+from tuner.extraction.checks.strays import identifiable_strays, unidentifiable_entries
 from tuner.extraction.extract import extract
-from tuner.extraction.strays import identifiable_strays, unidentifiable_entries
 from tuner.model.matrix import Entry
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tuner.files.sweeps import read_sweep
+from tuner.files.sweeps.read import read_sweep
 
 
 @pytest.fixture

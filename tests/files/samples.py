@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tuner.files.profiles import parse_profile
+from tuner.files.profiles.read import parse_profile
 
 MEGAHERTZ = np.arange(900.0, 912.0)
 _K = np.arange(len(MEGAHERTZ))

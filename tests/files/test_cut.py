@@ -21,7 +21,7 @@ from tests.files.samples import (
     version_2,
 )
 from tests.files.test_touchstone import SAME, WARNED, noise
-from tuner.files.sweeps import read_sweep
+from tuner.files.sweeps.read import read_sweep
 
 KEPT = slice(2, 7)
 

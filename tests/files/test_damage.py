@@ -13,11 +13,11 @@ from tests.files.test_profiles import MATRIX, TYPED
 from tests.files.test_saving import COMMENTED
 from tests.files.test_touchstone import SAME
 from tuner.errors import ProfileError, SweepError, TunerError
-from tuner.files.cut import cut_file
-from tuner.files.profile_writer import with_golden, with_screws
-from tuner.files.profiles import load_profile, parse_profile
-from tuner.files.recording import MOST_SWEEP_BYTES
-from tuner.files.sweeps import read_sweep
+from tuner.files.profiles.read import load_profile, parse_profile
+from tuner.files.profiles.write import with_golden, with_screws
+from tuner.files.sweeps.cut import cut_file
+from tuner.files.sweeps.read import read_sweep
+from tuner.files.sweeps.recording import MOST_SWEEP_BYTES
 from tuner.units import parse_frequency
 
 PIECES = [
@@ -115,13 +115,13 @@ def test_a_sweep_past_a_limit_is_refused(read, make, name, limit):
 
 @pytest.mark.parametrize("content", [CLEAN, FORWARD["pna"], FORWARD["citifile"]], ids=range(3))
 def test_every_format_counts_its_points(read, monkeypatch, content):
-    monkeypatch.setattr("tuner.files.recording.MOST_POINTS", 11)
+    monkeypatch.setattr("tuner.files.sweeps.recording.MOST_POINTS", 11)
     with pytest.raises(SweepError, match="limit of 11 points"):
         read(content, "unit.txt")
 
 
 def test_version_2_is_refused_before_the_rest_is_read(read, monkeypatch):
-    monkeypatch.setattr("tuner.files.recording.MOST_POINTS", 11)
+    monkeypatch.setattr("tuner.files.sweeps.recording.MOST_POINTS", 11)
     with pytest.raises(SweepError, match="limit of 11 points"):
         read(version_2(end="[Mixed-Mode Order] D1,2 C1,2"))
 

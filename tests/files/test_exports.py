@@ -17,7 +17,7 @@ from tests.files.exports import (
 )
 from tests.files.samples import OPTIONS, PROFILE, S11, S21, S22, assert_sample, rows, text
 from tuner.errors import SweepError
-from tuner.files.sweeps import read_sweep
+from tuner.files.sweeps.read import read_sweep
 
 LEVELS = column(S21, "DB", 0)
 ZERO_FILLED = [f"{row},0.0" for row in LEVELS]

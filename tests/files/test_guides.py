@@ -10,7 +10,7 @@ import pytest
 
 from tuner import load_profile
 from tuner.cli.simulate import simulated_analyser
-from tuner.files.profiles import parse_profile
+from tuner.files.profiles.read import parse_profile
 
 DOCS = Path(__file__).parents[2] / "docs"
 

@@ -9,7 +9,7 @@ import pytest
 
 from tests.files.units_on_the_bench import save_unit
 from tuner import load_profile
-from tuner.files.profiles import parse_profile
+from tuner.files.profiles.read import parse_profile
 from tuner.model.band import LowpassBand
 from tuner.model.zeros import transmission_zeros
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from tuner.errors import ProfileError
-from tuner.files.profiles import load_profile, parse_profile, shipped_profiles
+from tuner.files.profiles.read import load_profile, parse_profile, shipped_profiles
 from tuner.model.matrix import Entry
 from tuner.model.sweep import Sweep
 from tuner.model.zeros import transmission_zeros
-from tuner.tuning.limits import judge_limits
-from tuner.tuning.profile import Limit, Screw
+from tuner.profile.limits import judge_limits
+from tuner.profile.profile import Limit, Screw
 
 TYPED = """\
 name: example

@@ -10,11 +10,11 @@ import pytest
 
 from tuner.errors import TunerError
 from tuner.files.atomic import safe_file_name, write_atomically
-from tuner.files.profile_writer import new_profile, with_golden, with_screws
-from tuner.files.profiles import load_profile, parse_profile, shipped_profiles
+from tuner.files.profiles.read import load_profile, parse_profile, shipped_profiles
+from tuner.files.profiles.write import new_profile, with_golden, with_screws
 from tuner.model.matrix import Entry, build_matrix
 from tuner.model.response import Dispersion, FilterModel
-from tuner.tuning.profile import Screw
+from tuner.profile.profile import Screw
 
 COMMENTED = """\
 # c1

@@ -26,8 +26,8 @@ from tests.files.samples import (
     version_2,
 )
 from tuner.errors import SweepError
-from tuner.files.sweeps import read_recording, read_sweep
-from tuner.files.touchstone_writer import format_touchstone
+from tuner.files.sweeps.read import read_recording, read_sweep
+from tuner.files.sweeps.touchstone_writer import format_touchstone
 from tuner.model.sweep import Sweep
 
 ROWS = rows()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tuner.files.touchstone_writer import write_touchstone
+from tuner.files.sweeps.touchstone_writer import write_touchstone
 from tuner.model.sweep import Sweep
 
 

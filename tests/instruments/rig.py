@@ -10,7 +10,7 @@ from simulators.dialects import DIALECTS
 from tuner.acquisition.analyser import AnalyserSource
 from tuner.cli.simulate import simulated_analyser
 from tuner.errors import InstrumentError
-from tuner.files.profiles import parse_profile
+from tuner.files.profiles.read import parse_profile
 
 ALL = list(DIALECTS)
 SCPI = ["pna", "ena", "znb", "cmt", "siglent", "shockline"]

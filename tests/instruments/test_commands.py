@@ -10,8 +10,8 @@ import pytest
 
 from tests.instruments.rig import ALL, PATIENT_S, settings, simulate
 from tuner.acquisition.analyser import AnalyserSource
-from tuner.cli.analyser_options import open_analyser
-from tuner.files.profiles import load_profile
+from tuner.cli.options.analyser import open_analyser
+from tuner.files.profiles.read import load_profile
 from tuner.tuning.session import diagnose
 
 

@@ -12,7 +12,7 @@ from tests.instruments.rig import PATIENT_S, bench, channel_of, profile, simulat
 from tuner.acquisition.analyser import AnalyserSource
 from tuner.cli.simulate import simulated_analyser
 from tuner.errors import TunerError
-from tuner.files.profiles import load_profile, shipped_profiles
+from tuner.files.profiles.read import load_profile, shipped_profiles
 from tuner.model.response import Dispersion, FilterModel
 from tuner.tuning.session import diagnose
 

@@ -12,7 +12,7 @@ from benchmarks.standard_case import (
     measure,
     standard_axis,
 )
-from tuner.extraction.cauchy import extract_cauchy
+from tuner.extraction.cauchy.extract import extract_cauchy
 from tuner.extraction.extract import extract
 
 CAUCHY = ["cauchy", "cauchy-compensated"]

@@ -12,8 +12,9 @@ from threadpoolctl import threadpool_info
 import tuner
 from benchmarks.thesis import rebuilt_sweep
 from tests.methods.ladders import TABLE_5_2, lumped, sweep_of
-from tuner.cli import diagnose_job, diagnose_pool
-from tuner.files.touchstone_writer import write_touchstone
+from tuner.cli.diagnose import job as diagnose_job
+from tuner.cli.diagnose import pool as diagnose_pool
+from tuner.files.sweeps.touchstone_writer import write_touchstone
 from tuner.model.matrix import Entry, build_matrix
 
 PROFILE = ("--profile", "interdigital-422")

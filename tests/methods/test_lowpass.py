@@ -6,7 +6,7 @@ import pytest
 import tuner
 from tests.methods import ladders
 from tests.methods.ladders import TABLE_5_1_G, TABLE_5_2, lumped, scaled, stepped, sweep_of
-from tuner.files.profiles import parse_profile
+from tuner.files.profiles.read import parse_profile
 from tuner.model.traces import decibels
 
 AXIS = np.linspace(10e6, 10e9, 201)

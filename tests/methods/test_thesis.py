@@ -7,8 +7,8 @@ import tuner
 from benchmarks import thesis
 from benchmarks.thesis import INTERDIGITAL_BAND, OPEN_LOOP_BAND, TABLE_3_2, rebuilt_sweep
 from tests.methods.ladders import TABLE_5_1_G
+from tuner.extraction.cauchy.q_estimates import cohn_q, cohn_q_of_sweep, hong_q
 from tuner.extraction.extract import extract
-from tuner.extraction.q_estimates import cohn_q, cohn_q_of_sweep, hong_q
 from tuner.model.design import Design
 from tuner.model.matrix import Entry, build_matrix
 from tuner.model.response import FilterModel

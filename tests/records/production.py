@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from tests.records.visits import NOON
-from tuner.files.profiles import parse_profile
+from tuner.files.profiles.read import parse_profile
 from tuner.model.matrix import Entry
 from tuner.model.sweep import Sweep
 from tuner.records.record import describe_visit

@@ -13,7 +13,7 @@ import yaml
 
 from tests.records.needs import need
 from tests.records.stations import PATIENCE_S
-from tuner.files.sweeps import read_sweep
+from tuner.files.sweeps.read import read_sweep
 
 PAGE = Path(__file__).parents[2] / "docs" / "ci.md"
 

@@ -13,7 +13,7 @@ import pytest
 
 from tests.records.production import tuning_visit
 from tests.records.visits import assert_same_sweep, stored_serials
-from tuner.files.sweeps import read_sweep
+from tuner.files.sweeps.read import read_sweep
 from tuner.model.sweep import Sweep
 from tuner.records.migrations import known_revisions
 from tuner.records.recorder import Recorder

@@ -15,7 +15,7 @@ from tests.records.production import (
     tuning_visit,
 )
 from tests.records.visits import assert_same_sweep, made_up_visit, sql, stored_serials
-from tuner.files.sweeps import read_sweep
+from tuner.files.sweeps.read import read_sweep
 from tuner.records.recorder import Recorder
 
 

@@ -16,7 +16,7 @@ from tests.records.production import (
     tuned,
     tuning_visit,
 )
-from tuner.files.profiles import parse_profile
+from tuner.files.profiles.read import parse_profile
 from tuner.records.recorder import Recorder
 from tuner.tuning.session import diagnose
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from tests.synthesis.oracle import chebyshev_g, chebyshev_s21
-from tuner.files.profiles import load_profile, shipped_profiles
-from tuner.files.sweeps import read_sweep
+from tuner.files.profiles.read import load_profile, shipped_profiles
+from tuner.files.sweeps.read import read_sweep
 from tuner.model.matrix import named_values
 
 OPEN_LOOP = "--center 2848MHz --bandwidth 325MHz --return-loss 20dB"

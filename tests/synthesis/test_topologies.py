@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from tests.synthesis.designs import NARROW, couplings_of, design
 from tests.synthesis.oracle import SWEEP, chebyshev_s21, magnitudes, return_loss_db
 from tuner.errors import ProfileError
-from tuner.files.profiles import load_profile
+from tuner.files.profiles.read import load_profile
 from tuner.model.matrix import Entry
 from tuner.synthesis.cautions import cautions
 from tuner.synthesis.forms import FORMS

@@ -6,8 +6,8 @@ from tests.tuning.test_limits import EVERY_KIND
 from tests.tuning.units import HALF_BAND_HZ, RETURN_LOSS, Unit, limit, make_profile
 from tuner.model.matrix import Entry
 from tuner.model.sweep import Sweep
-from tuner.tuning.limits import judge_limits
-from tuner.tuning.profile import Profile, Screw
+from tuner.profile.limits import judge_limits
+from tuner.profile.profile import Profile, Screw
 from tuner.tuning.session import Session, diagnose
 
 PROFILE = make_profile()

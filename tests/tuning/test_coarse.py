@@ -3,10 +3,10 @@ import pytest
 
 from benchmarks.standard_case import standard_axis
 from tests.tuning.units import HALF_BAND_HZ, Unit, make_profile
+from tuner.extraction.reflection.chain import Reflection
+from tuner.extraction.reflection.chain_search import find_chain
+from tuner.extraction.reflection.out_of_span import HiddenResonator, locate
 from tuner.model.sweep import Sweep
-from tuner.tuning.chain import Reflection
-from tuner.tuning.chain_search import find_chain
-from tuner.tuning.hidden import HiddenResonator, locate
 from tuner.tuning.session import Session, diagnose
 
 PROFILE = make_profile(order=5)

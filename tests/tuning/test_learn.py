@@ -6,7 +6,7 @@ import pytest
 import tuner
 from tests.tuning.units import Unit
 from tuner.cli.simulate import simulated_analyser
-from tuner.files.touchstone_writer import write_touchstone
+from tuner.files.sweeps.touchstone_writer import write_touchstone
 from tuner.model.matrix import Entry
 
 PROFILE_TEXT = """\

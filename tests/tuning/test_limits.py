@@ -5,12 +5,12 @@ from benchmarks.standard_case import BAND, standard_axis
 from tests.tuning.units import RETURN_LOSS, Unit, limit, make_profile
 from tuner.model.matrix import Entry
 from tuner.model.sweep import Sweep
-from tuner.tuning.criteria import golden_criteria
-from tuner.tuning.defaults import default_limits
-from tuner.tuning.limits import judge
-from tuner.tuning.samples import samples_for
+from tuner.profile.defaults import default_limits
+from tuner.profile.limits import judge
 from tuner.tuning.session import diagnose
-from tuner.tuning.tolerance import tolerances
+from tuner.tuning.target.criteria import golden_criteria
+from tuner.tuning.target.samples import samples_for
+from tuner.tuning.target.tolerance import tolerances
 
 AXIS_HZ = standard_axis()
 OMEGA = BAND.omega(AXIS_HZ)

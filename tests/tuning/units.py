@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.standard_case import BAND, design_of, exact_traces, measure, standard_axis
 from tuner.model.matrix import Entry
 from tuner.model.sweep import Sweep
-from tuner.tuning.profile import Limit, Profile, Screw
+from tuner.profile.profile import Limit, Profile, Screw
 
 HALF_BAND_HZ = BAND.bandwidth_hz / 2
 PER_TURN_HZ = -10e6

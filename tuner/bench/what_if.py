@@ -8,18 +8,18 @@ from typing import Self
 
 import numpy as np
 
-from tuner.bench.batch_response import batch_response
 from tuner.errors import SweepError
 from tuner.extraction.result import Extraction, PortTerms
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.band import Band, LowpassBand
+from tuner.model.batch_response import batch_response
 from tuner.model.matrix import Entry, entries_of, entry_hz
 from tuner.model.response import FilterModel
 from tuner.model.sweep import Sweep
 from tuner.model.traces import decibels
 from tuner.model.zeros import transmission_zeros
-from tuner.tuning.limits import NARROWEST_APERTURE, Verdict, judge_limits
-from tuner.tuning.profile import Limit, Profile
+from tuner.profile.limits import NARROWEST_APERTURE, Verdict, judge_limits
+from tuner.profile.profile import Limit, Profile
 
 # Limits are judged on steps of this size over N² in arctan Ω. The narrowest ripple of a Chebyshev
 # passband, at its edge, then holds about 25 points, and a peak is missed by under 0.03 dB.

@@ -10,8 +10,8 @@ from tuner.bench.what_if import Candidate
 from tuner.errors import TunerError
 from tuner.model.arrays import RealArray
 from tuner.model.matrix import Entry
-from tuner.tuning.limits import judge_limits
-from tuner.tuning.profile import Limit
+from tuner.profile.limits import judge_limits
+from tuner.profile.profile import Limit
 
 # A million give the yield to 0.1 %, which is finer than anyone knows their tolerances.
 MOST_SAMPLES = 1_000_000

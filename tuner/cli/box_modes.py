@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from tuner.bench.box_modes import FEWEST_LISTED, Box
-from tuner.cli.bench_options import PlotOption, check_plot
-from tuner.cli.options import ForceOption, JsonOption
+from tuner.cli.options.bench import PlotOption, check_plot
+from tuner.cli.options.common import ForceOption, JsonOption
 from tuner.cli.output import console, plain_table, print_json
 from tuner.errors import TunerError
 from tuner.units import format_frequency, parse_frequency, parse_length, parse_number
@@ -31,8 +31,8 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """List the resonances of a rectangular housing, lowest first."""
-    from tuner.files.profiles import load_profile
-    from tuner.tuning.limits import describe_limit
+    from tuner.files.profiles.read import load_profile
+    from tuner.profile.limits import describe_limit
 
     check_plot(plot, force)
     width, height, length = map(parse_length, size)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tuner.cli.analyser_options import (
+from tuner.cli.options.analyser import (
     ChannelOption,
     DriverOption,
     ResourceOption,
@@ -16,10 +16,10 @@ from tuner.cli.analyser_options import (
     VisaLibraryOption,
     open_analyser,
 )
-from tuner.cli.file_options import DataFormatOption, FrequencyUnitOption, PortsOption
-from tuner.cli.options import ForceOption, ForwardOnlyOption, JsonOption, ProfileOption
+from tuner.cli.options.common import ForceOption, ForwardOnlyOption, JsonOption, ProfileOption
+from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption, PortsOption
+from tuner.cli.options.records import DatabaseOption, OperatorOption, StationOption
 from tuner.cli.output import console, print_json, warn
-from tuner.cli.records_options import DatabaseOption, OperatorOption, StationOption
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
@@ -53,8 +53,8 @@ def command(
     data_format: DataFormatOption = None,
 ) -> None:
     """Judge one sweep against the profile's limits. Exits 0 for a pass and 1 for a fail."""
-    from tuner.files.profiles import load_profile
-    from tuner.files.sweeps import read_sweep
+    from tuner.files.profiles.read import load_profile
+    from tuner.files.sweeps.read import read_sweep
     from tuner.records.junit import JUnitFile
     from tuner.records.record import checked_name, describe_visit, verdict_of
     from tuner.tuning.session import diagnose

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tuner.cli.bench_options import (
+from tuner.cli.options.bench import (
     FromOption,
     PlotOption,
     ToOption,
@@ -16,8 +16,8 @@ from tuner.cli.bench_options import (
     parse_range,
     response_in,
 )
-from tuner.cli.file_options import DataFormatOption, FrequencyUnitOption, PortsOption
-from tuner.cli.options import ForceOption, JsonOption
+from tuner.cli.options.common import ForceOption, JsonOption
+from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption, PortsOption
 from tuner.cli.output import cell, console, plain_table, print_json, warn
 from tuner.errors import TunerError
 from tuner.units import format_frequency
@@ -58,8 +58,8 @@ def command(
 ) -> None:
     """Overlay sweeps and the golden in magnitude, phase, group delay and |S11|² + |S21|²."""
     from tuner.bench.compare import Response, panels, summarise
-    from tuner.files.profiles import load_profile
-    from tuner.files.sweeps import read_recording
+    from tuner.files.profiles.read import load_profile
+    from tuner.files.sweeps.read import read_recording
 
     if len(files) > MOST_FILES:
         raise TunerError(f"{len(files)} files cannot be told apart. Compare {MOST_FILES} or fewer.")
@@ -91,7 +91,7 @@ def command(
             print_json({"source": response.name, **asdict(summary)})
         return
     if not plot:
-        from tuner.dashboard.comparison import render_comparison
+        from tuner.dashboard.drawing.comparison import render_comparison
 
         console().print(render_comparison(responses, names, drawn, console()))
     _print_table(names, summaries)

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from tuner.cli.file_options import DataFormatOption, FrequencyUnitOption, PortsOption
-from tuner.cli.options import ForceOption, JsonOption
+from tuner.cli.options.common import ForceOption, JsonOption
+from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption, PortsOption
 from tuner.cli.output import print_json, warn
 from tuner.errors import TunerError
 from tuner.units import format_frequency, parse_frequency
@@ -28,8 +28,8 @@ def command(
 ) -> None:
     """Trim a sweep to a range, keeping its comments, reference impedance and precision."""
     from tuner.files.atomic import write_atomically
-    from tuner.files.cut import cut_file
-    from tuner.files.touchstone_points import named_ports
+    from tuner.files.sweeps.cut import cut_file
+    from tuner.files.sweeps.touchstone_points import named_ports
 
     span_hz = _frequency("--from", start, 0.0), _frequency("--to", stop, math.inf)
     if span_hz[0] >= span_hz[1]:

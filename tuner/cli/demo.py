@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tuner.cli.analyser_options import open_analyser
-from tuner.cli.dashboard_options import HeadlessOption, require_terminal, show
-from tuner.cli.options import JsonOption, ProfileOption
+from tuner.cli.options.analyser import open_analyser
+from tuner.cli.options.common import JsonOption, ProfileOption
+from tuner.cli.options.dashboard import HeadlessOption, require_terminal, show
 from tuner.cli.simulate import RANDOM, simulated_analyser
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
     from tuner.acquisition.hand import Hand
     from tuner.acquisition.source import SweepSource
-    from tuner.tuning.profile import Profile
+    from tuner.profile.profile import Profile
 
 # Twice what a unit takes that starts with every screw backed out.
 _MOST_MOVES_PER_SCREW = 8
@@ -36,7 +36,7 @@ def command(
     ] = None,
 ) -> None:
     """Try the dashboard on a detuned simulated filter. Headless, it follows its own advice."""
-    from tuner.files.profiles import load_profile
+    from tuner.files.profiles.read import load_profile
 
     headless = headless or as_json
     loaded = load_profile(profile)
@@ -54,8 +54,8 @@ def command(
         if headless:
             _follow_advice(source, sim.hand, loaded, as_json)
         else:
-            from tuner.dashboard.demo import Demo
             from tuner.dashboard.feed import Feed
+            from tuner.dashboard.screens.demo import Demo
 
             show(Demo(Feed(source, loaded), sim.hand))
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tuner.cli.analyser_options import (
+from tuner.cli.options.analyser import (
     ChannelOption,
     DriverOption,
     ResourceOption,
@@ -13,14 +13,14 @@ from tuner.cli.analyser_options import (
     VisaLibraryOption,
     open_analyser,
 )
-from tuner.cli.file_options import DataFormatOption, FrequencyUnitOption, PortsOption
-from tuner.cli.options import ForceOption, ForwardOnlyOption, JsonOption, ProfileOption
+from tuner.cli.options.common import ForceOption, ForwardOnlyOption, JsonOption, ProfileOption
+from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption, PortsOption
 from tuner.cli.output import console, print_json, warn
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
-    from tuner.tuning.capture import Capture
-    from tuner.tuning.profile import Profile
+    from tuner.profile.profile import Profile
+    from tuner.setup.golden import Capture
 
 
 def command(
@@ -46,9 +46,9 @@ def command(
 ) -> None:
     """Take the golden matrix, Qu and strays from a good unit: saved sweeps, or live."""
     from tuner.files.atomic import check_writable
-    from tuner.files.profile_writer import save_golden
-    from tuner.files.profiles import load_profile
-    from tuner.files.sweeps import read_sweep
+    from tuner.files.profiles.read import load_profile
+    from tuner.files.profiles.write import save_golden
+    from tuner.files.sweeps.read import read_sweep
 
     if bool(files) == bool(resource):
         raise TunerError("Give either the sweep files of good units, or --resource.")
@@ -117,7 +117,7 @@ def _print_table(capture: "Capture", old: "Profile") -> None:
 
 
 def _print_findings(summary: dict[str, Any], old: "Profile", new: "Profile") -> None:
-    from tuner.tuning.limits import describe_limit
+    from tuner.profile.limits import describe_limit
 
     print("\nQu:", ", ".join(f"{q:.0f}" if q else "no loss" for q in summary["unloaded_q"]))
     print("Strays:", ", ".join(summary["strays"]) or "none")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tuner.cli.analyser_options import (
+from tuner.cli.options.analyser import (
     ChannelOption,
     DriverOption,
     ResourceOption,
@@ -16,15 +16,15 @@ from tuner.cli.analyser_options import (
     VisaLibraryOption,
     open_analyser,
 )
-from tuner.cli.file_options import DataFormatOption, FrequencyUnitOption, PortsOption
-from tuner.cli.options import ForceOption, ForwardOnlyOption, JsonOption, ProfileOption
+from tuner.cli.options.common import ForceOption, ForwardOnlyOption, JsonOption, ProfileOption
+from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption, PortsOption
 from tuner.cli.output import console, print_json, warn
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
     from tuner.acquisition.source import SweepSource
-    from tuner.tuning.calibration import Calibration
-    from tuner.tuning.profile import Profile, Screw
+    from tuner.profile.profile import Profile, Screw
+    from tuner.setup.learn import Calibration
 
 _MOST_TURNS = 100
 
@@ -58,9 +58,9 @@ def command(
 ) -> None:
     """Measure what a turn of each screw does, and save it. Start with a roughly tuned unit."""
     from tuner.files.atomic import check_writable
-    from tuner.files.profiles import load_profile
-    from tuner.files.sweeps import read_sweep
-    from tuner.tuning.calibration import Calibration
+    from tuner.files.profiles.read import load_profile
+    from tuner.files.sweeps.read import read_sweep
+    from tuner.setup.learn import Calibration
 
     if bool(files) == bool(resource):
         raise TunerError("Give either --resource, or sweep files from before and after each turn.")
@@ -121,7 +121,7 @@ def _walk_through(
     screws: Sequence["Screw"],
     turns: float | None,
 ) -> None:
-    from tuner.tuning.calibration import UnclearTurnError
+    from tuner.setup.learn import UnclearTurnError
 
     calibration.rest(source.read())
     _say("Answer with Enter when done, a number if you turned that many turns instead,")
@@ -203,7 +203,7 @@ def _save(calibration: "Calibration", output: Path, force: bool, as_json: bool) 
     from rich.table import Table
 
     from tuner.files.atomic import write_atomically
-    from tuner.files.profile_writer import with_screws
+    from tuner.files.profiles.write import with_screws
 
     old, learned = calibration.profile, calibration.learned
     order = old.design.order

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tuner.cli.analyser_options import (
+from tuner.cli.options.analyser import (
     ChannelOption,
     DriverOption,
     ResourceOption,
@@ -14,17 +14,17 @@ from tuner.cli.analyser_options import (
     VisaLibraryOption,
     open_analyser,
 )
-from tuner.cli.dashboard_options import HeadlessOption, require_terminal, show
-from tuner.cli.file_options import DataFormatOption, FrequencyUnitOption, PortsOption
-from tuner.cli.options import ForwardOnlyOption, JsonOption, ProfileOption
+from tuner.cli.options.common import ForwardOnlyOption, JsonOption, ProfileOption
+from tuner.cli.options.dashboard import HeadlessOption, require_terminal, show
+from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption, PortsOption
+from tuner.cli.options.records import DatabaseOption, OperatorOption, StationOption
 from tuner.cli.output import warn
-from tuner.cli.records_options import DatabaseOption, OperatorOption, StationOption
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
     from tuner.acquisition.source import SweepSource
     from tuner.model.sweep import Sweep
-    from tuner.tuning.profile import Profile
+    from tuner.profile.profile import Profile
 
 # Several time-outs and reconnections, and still short enough for a CI job to fail promptly.
 RETRY_S = 20.0
@@ -66,8 +66,8 @@ def command(
 ) -> None:
     """Tune a filter on an analyser, or follow a file that a field solver rewrites."""
     from tuner.acquisition.watch import WatchedFile
-    from tuner.files.profiles import load_profile
-    from tuner.files.sweeps import read_sweep
+    from tuner.files.profiles.read import load_profile
+    from tuner.files.sweeps.read import read_sweep
 
     headless = headless or as_json
     if (resource is None) == (watch is None):
@@ -137,7 +137,7 @@ def _show_station(
     from tuner.acquisition.analyser import AnalyserSource
     from tuner.cli.station_logbook import StationLogbook
     from tuner.dashboard.feed import Feed
-    from tuner.dashboard.station import Station
+    from tuner.dashboard.screens.station import Station
     from tuner.records.recorder import Recorder
 
     recorder = Recorder(database)

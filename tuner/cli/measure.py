@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tuner.bench.design_curve import Dimension, dimension_in_names, typed_dimension
-from tuner.cli.bench_options import (
+from tuner.cli.options.bench import (
     FromOption,
     PlotOption,
     ToOption,
@@ -15,8 +15,8 @@ from tuner.cli.bench_options import (
     parse_range,
     response_in,
 )
-from tuner.cli.file_options import DataFormatOption, FrequencyUnitOption, PortsOption
-from tuner.cli.options import ForceOption, JsonOption
+from tuner.cli.options.common import ForceOption, JsonOption
+from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption, PortsOption
 from tuner.cli.output import console, plain_table, print_json, warn
 from tuner.errors import SweepError
 from tuner.units import format_frequency
@@ -61,7 +61,7 @@ def _measure(
     data_format: DataFormatOption = None,
 ) -> None:
     from tuner.bench.measure import MEASUREMENTS
-    from tuner.files.sweeps import read_recording
+    from tuner.files.sweeps.read import read_recording
 
     check_plot(plot, force)
     range_hz = parse_range(start, stop)

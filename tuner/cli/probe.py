@@ -4,7 +4,7 @@ import platform
 import time
 from typing import TYPE_CHECKING
 
-from tuner.cli.analyser_options import (
+from tuner.cli.options.analyser import (
     ChannelOption,
     DriverOption,
     ResourceOption,
@@ -12,7 +12,7 @@ from tuner.cli.analyser_options import (
     VisaLibraryOption,
     open_analyser,
 )
-from tuner.cli.options import ForwardOnlyOption
+from tuner.cli.options.common import ForwardOnlyOption
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:

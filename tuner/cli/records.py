@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from tuner.cli.options import ForceOption, JsonOption
-from tuner.cli.output import console, print_json
-from tuner.cli.records_options import (
+from tuner.cli.options.common import ForceOption, JsonOption
+from tuner.cli.options.records import (
     DatabaseOption,
     IdOption,
     ProfileFilterOption,
@@ -19,6 +18,7 @@ from tuner.cli.records_options import (
     records_of_unit,
     select,
 )
+from tuner.cli.output import console, print_json
 from tuner.errors import DatabaseError, TunerError
 
 if TYPE_CHECKING:
@@ -85,7 +85,7 @@ def export(
 ) -> None:
     """Write a stored sweep as a Touchstone file, at full precision."""
     from tuner.files.atomic import safe_file_name
-    from tuner.files.touchstone_writer import write_touchstone
+    from tuner.files.sweeps.touchstone_writer import write_touchstone
 
     selection = select(serial=serial, profile=profile)
     store = open_store(db)

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from tuner.cli.options import ForceOption
-from tuner.cli.output import console
-from tuner.cli.records_options import (
+from tuner.cli.options.common import ForceOption
+from tuner.cli.options.records import (
     DatabaseOption,
     IdOption,
     ProfileFilterOption,
@@ -18,6 +17,7 @@ from tuner.cli.records_options import (
     records_of_unit,
     select,
 )
+from tuner.cli.output import console
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tuner.cli.analyser_options import FAMILIES
-from tuner.cli.options import ProfileOption
+from tuner.cli.options.analyser import FAMILIES
+from tuner.cli.options.common import ProfileOption
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from simulators.server import Server
     from simulators.unit import Plan
     from tuner.acquisition.hand import Hand
-    from tuner.tuning.profile import Profile
+    from tuner.profile.profile import Profile
 
 RANDOM = "random"
 # A resonator this far out is 50 bandwidths away.
@@ -91,7 +91,7 @@ def command(
     ] = 0.0,
 ) -> None:
     """Serve a simulated analyser with a filter on it. The first line is its VISA resource."""
-    from tuner.files.profiles import load_profile
+    from tuner.files.profiles.read import load_profile
 
     with (
         simulated_analyser(

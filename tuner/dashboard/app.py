@@ -5,8 +5,8 @@ from typing import ClassVar
 from textual.app import App
 from textual.binding import Binding, BindingType
 
+from tuner.dashboard.screens.viewer import Viewer
 from tuner.dashboard.theme import THEME
-from tuner.dashboard.viewer import Viewer
 
 
 class Dashboard(App[None]):

@@ -14,7 +14,7 @@ from tuner.acquisition.watch import WatchedFile
 from tuner.dashboard.unit import Unit
 from tuner.errors import TunerError
 from tuner.model.sweep import Sweep
-from tuner.tuning.profile import Profile
+from tuner.profile.profile import Profile
 from tuner.tuning.session import Session
 
 # A hand cannot use more sweeps than this, and the screen needs the rest of the processor.

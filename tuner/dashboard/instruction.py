@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from tuner.dashboard import theme
 from tuner.dashboard.scene import Scene
+from tuner.profile.limits import coverage_warning
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.elements import Resize
-from tuner.tuning.limits import coverage_warning
 from tuner.tuning.moves import Move
 
 _MOST_LISTED = 3

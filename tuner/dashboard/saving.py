@@ -6,11 +6,11 @@ from pathlib import Path
 
 from tuner.errors import TunerError
 from tuner.files.atomic import check_writable, safe_file_name
-from tuner.files.profile_writer import save_golden
-from tuner.files.profiles import load_profile
-from tuner.files.touchstone_writer import write_touchstone
+from tuner.files.profiles.read import load_profile
+from tuner.files.profiles.write import save_golden
+from tuner.files.sweeps.touchstone_writer import write_touchstone
+from tuner.profile.profile import Profile
 from tuner.tuning.diagnosis import Diagnosis
-from tuner.tuning.profile import Profile
 
 
 def free_path(name: str, suffix: str) -> Path:

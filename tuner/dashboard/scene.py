@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from tuner.dashboard.feed import FeedState
+from tuner.profile.profile import Profile
 from tuner.tuning.diagnosis import Diagnosis
-from tuner.tuning.profile import Profile
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Self
 
+from tuner.profile.profile import Profile
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.moves import Move
-from tuner.tuning.profile import Profile
 
 # More points than a terminal has columns of dots.
 MOST_MARGINS = 400

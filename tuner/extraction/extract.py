@@ -7,16 +7,16 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from tuner.errors import TunerError
-from tuner.extraction.cauchy import extract_cauchy
-from tuner.extraction.causes import no_filter
-from tuner.extraction.lowpass import extract_lowpass
-from tuner.extraction.observation import NEAR_BAND, Observation, observe
-from tuner.extraction.parameters import layout_of
+from tuner.extraction.cauchy.extract import extract_cauchy
+from tuner.extraction.checks.causes import no_filter
+from tuner.extraction.checks.verdict import OPEN_SIGMA, judge, rejected
+from tuner.extraction.fit.fit_data import NEAR_BAND, Observation, observe
+from tuner.extraction.fit.unknowns import layout_of
+from tuner.extraction.ladder.extract import extract_lowpass
 from tuner.extraction.result import Extraction
-from tuner.extraction.search import search
-from tuner.extraction.starts import from_golden
+from tuner.extraction.start.search import search
+from tuner.extraction.start.starts import from_golden
 from tuner.extraction.tracking import track
-from tuner.extraction.verdict import OPEN_SIGMA, judge, rejected
 from tuner.model.band import LowpassBand
 from tuner.model.design import Design
 from tuner.model.sweep import Sweep

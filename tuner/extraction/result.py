@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner.extraction.fit import Fit
+from tuner.extraction.fit.fit import Fit
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.band import Band
 from tuner.model.response import FilterModel

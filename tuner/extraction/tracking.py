@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from tuner.extraction.causes import no_filter, out_of_bounds
-from tuner.extraction.fit import Fit
-from tuner.extraction.observation import Observation
-from tuner.extraction.parameters import Layout
-from tuner.extraction.refine import refine
+from tuner.extraction.checks.causes import no_filter, out_of_bounds
+from tuner.extraction.checks.verdict import judge, judged_as_before
+from tuner.extraction.fit.descent import refine
+from tuner.extraction.fit.fit import Fit
+from tuner.extraction.fit.fit_data import Observation
+from tuner.extraction.fit.unknowns import Layout
 from tuner.extraction.result import Extraction
-from tuner.extraction.search import is_bent, search
-from tuner.extraction.starts import equivalents
-from tuner.extraction.verdict import judge, judged_as_before
+from tuner.extraction.start.search import is_bent, search
+from tuner.extraction.start.starts import equivalents
 from tuner.model.arrays import RealArray
 
 # A residual that grows by more than this factor means that the fit has lost the filter.

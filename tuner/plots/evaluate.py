@@ -11,7 +11,7 @@ from tuner.bench.what_if import Candidate, Delta, widest_view
 from tuner.bench.yield_estimate import YieldEstimate
 from tuner.model.traces import decibels
 from tuner.plots.figure import BLUE, GOLDEN, GREEN, GREY, RED, drawing, frequency_unit
-from tuner.tuning.limits import describe_limit
+from tuner.profile.limits import describe_limit
 
 _MOST_BARS = 12
 # The ticks at the ends keep a limit at one frequency visible.

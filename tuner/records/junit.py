@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from tuner.errors import TunerError
 from tuner.files.atomic import check_writable, write_atomically
+from tuner.profile.limits import Verdict, coverage_warning
 from tuner.records.record import printable
 from tuner.tuning.diagnosis import Diagnosis
-from tuner.tuning.limits import Verdict, coverage_warning
 from tuner.units import format_frequency
 
 FIT_CASE = "The model explains the sweep"

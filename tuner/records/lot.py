@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from tuner.model.arrays import RealArray
+from tuner.profile.profile import Limit
 from tuner.records.record import Record, Stage
 from tuner.records.stored import elements_of, least_margin_db, limits_of, shows_matrix
-from tuner.tuning.profile import Limit
 
 # Two stations synthesise one golden to within rounding. A captured one differs by far more.
 _SAME_GOLDEN = 1e-6

@@ -15,9 +15,9 @@ from tuner.errors import TunerError
 from tuner.model.sweep import Sweep
 
 if TYPE_CHECKING:
+    from tuner.profile.profile import Profile
     from tuner.tuning.diagnosis import Diagnosis
     from tuner.tuning.moves import Move
-    from tuner.tuning.profile import Profile
 
 Origin = Literal["live", "check"]
 Stage = Literal["first", "last"]

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from tuner.profile.limits import Verdict
+from tuner.profile.profile import Limit
 from tuner.records.record import Record
 from tuner.tuning.elements import Element
-from tuner.tuning.limits import Verdict
-from tuner.tuning.profile import Limit
 
 
 def limits_of(diagnosis: dict[str, Any]) -> list[Verdict]:

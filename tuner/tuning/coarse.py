@@ -6,16 +6,16 @@ one that is tuned lets the wave reach the next. The full matrix takes over as so
 
 import numpy as np
 
+from tuner.extraction.reflection.chain import MODEL_ERROR, Chain, Reflection
+from tuner.extraction.reflection.chain_search import CLEAN_RMS, find_chain
+from tuner.extraction.reflection.out_of_span import OUT_OF_SIGHT, HiddenResonator
 from tuner.extraction.result import Extraction, PortTerms
 from tuner.model.arrays import RealArray
 from tuner.model.design import Design
 from tuner.model.response import FilterModel
 from tuner.model.sweep import Sweep
-from tuner.tuning.chain import MODEL_ERROR, Chain, Reflection
-from tuner.tuning.chain_search import CLEAN_RMS, find_chain
-from tuner.tuning.hidden import OUT_OF_SIGHT, HiddenResonator
-from tuner.tuning.linkage import Linkage
-from tuner.tuning.planner import Plan
+from tuner.tuning.target.planner import Plan
+from tuner.tuning.target.screw_model import Linkage
 
 # A resonator this near its place lets the wave through to the next.
 _ROUGHLY_TUNED = 0.4

@@ -12,12 +12,12 @@ from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.band import LowpassBand
 from tuner.model.matrix import Entry, entry_hz, loaded_q
 from tuner.model.sweep import Sweep
+from tuner.profile.limits import Verdict
+from tuner.profile.profile import Profile, Screw
 from tuner.tuning.elements import Element, Resize, element_advice, ladder_elements
-from tuner.tuning.limits import Verdict
 from tuner.tuning.moves import Move
-from tuner.tuning.profile import Profile, Screw
 from tuner.tuning.readings import Gauge, LoadedQ, Reading
-from tuner.tuning.tolerance import stop_band, tolerances
+from tuner.tuning.target.tolerance import stop_band, tolerances
 
 SCHEMA = 1
 

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from tuner.extraction.lowpass import LadderExtraction
+from tuner.extraction.ladder.extract import LadderExtraction
 from tuner.extraction.result import Extraction
+from tuner.profile.profile import Profile
 from tuner.synthesis import ladder
-from tuner.tuning.profile import Profile
 
 # Etching does not hold an element closer than this share, so less is not worth advising.
 _FINEST_CHANGE = 0.003

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-from tuner.tuning.profile import Screw
+from tuner.profile.profile import Screw
 from tuner.units import format_frequency
 
 

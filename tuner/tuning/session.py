@@ -12,17 +12,17 @@ from tuner.extraction.result import Extraction
 from tuner.model.arrays import RealArray
 from tuner.model.band import LowpassBand
 from tuner.model.sweep import Sweep
+from tuner.profile.limits import coverage_warning, judge_limits
+from tuner.profile.profile import Profile
 from tuner.tuning.coarse import CoarseGuide, coarse_plan, coarse_remark
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.elements import ladder_warnings
-from tuner.tuning.limits import coverage_warning, judge_limits
-from tuner.tuning.movement import Snapshot
 from tuner.tuning.moves import Move
 from tuner.tuning.networks import as_sweep
-from tuner.tuning.observer import Observer
-from tuner.tuning.planner import Plan, Planner
-from tuner.tuning.profile import Profile
-from tuner.tuning.tearing import is_torn
+from tuner.tuning.screws.move_tracker import Observer
+from tuner.tuning.screws.movement import Snapshot
+from tuner.tuning.screws.torn_sweep import is_torn
+from tuner.tuning.target.planner import Plan, Planner
 
 # A torn sweep that still fits this well shows about where the screw in hand is.
 _MILD_TEAR = 0.04

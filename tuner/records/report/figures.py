@@ -15,8 +15,8 @@ from tuner.model.design import Design
 from tuner.model.sweep import Sweep
 from tuner.model.traces import decibels, group_delay_s
 from tuner.plots.figure import BLUE, GOLDEN, GREEN, RED, frequency_unit, render, styled
+from tuner.profile.profile import Limit
 from tuner.records.trend import Trend
-from tuner.tuning.profile import Limit
 
 # The text width of an A4 page, so that labels print at their nominal size.
 _WIDTH_IN = 7.2

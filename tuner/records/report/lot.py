@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from tuner.model.arrays import RealArray
+from tuner.profile.limits import describe_limit, format_level
+from tuner.profile.profile import Limit, Profile
 from tuner.records.lot import Lot, Unit
 from tuner.records.report.figures import draw_effort, draw_trend
 from tuner.records.report.page import format_hertz, format_per_cent, render_page
 from tuner.records.report.reference import stored_profile, tolerances_hz
 from tuner.records.trend import FEWEST_UNITS, Trend, find_trend
-from tuner.tuning.limits import describe_limit, format_level
 from tuner.tuning.moves import describe_entry
-from tuner.tuning.profile import Limit, Profile
 
 # Two printed pages. A larger lot lists only its failed units.
 MOST_UNIT_ROWS = 100

@@ -3,11 +3,11 @@
 import math
 
 from tuner.errors import TunerError
-from tuner.files.profiles import parse_profile
+from tuner.files.profiles.read import parse_profile
 from tuner.model.matrix import entry_hz
+from tuner.profile.profile import Profile
 from tuner.records.record import Record
-from tuner.tuning.profile import Profile
-from tuner.tuning.tolerance import tolerances
+from tuner.tuning.target.tolerance import tolerances
 
 
 def stored_profile(record: Record) -> Profile | None:

@@ -1,0 +1,5 @@
+"""`tuner evaluate`."""
+
+from tuner.cli.evaluate.cli import command
+
+__all__ = ["command"]

@@ -1,0 +1,5 @@
+"""`tuner init`."""
+
+from tuner.cli.init.cli import command
+
+__all__ = ["command"]

@@ -1,0 +1,83 @@
+"""`tuner init`: write a commented profile from a few answers, flags or a sweep."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from tuner.cli.options.common import ForceOption
+from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption, PortsOption
+from tuner.cli.output import warn
+
+
+def _option(metavar: str, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text)
+
+
+def command(
+    name: Annotated[str | None, _option("TEXT", "The filter type's name.")] = None,
+    order: Annotated[int | None, _option("N", "The number of resonators.")] = None,
+    center: Annotated[str | None, _option("FREQUENCY", "The band's centre.")] = None,
+    bandwidth: Annotated[str | None, _option("FREQUENCY", "The band's width.")] = None,
+    cutoff: Annotated[str | None, _option("FREQUENCY", "A lowpass's cutoff.")] = None,
+    return_loss: Annotated[str | None, _option("DB", "The design's. 20 dB by default.")] = None,
+    response: Annotated[
+        str | None, _option("NAME", "chebyshev (the default), butterworth or bessel.")
+    ] = None,
+    zero: Annotated[
+        list[str] | None, _option("FREQUENCY", "A transmission zero. Repeatable.")
+    ] = None,
+    cross_coupling: Annotated[
+        list[str] | None, _option("I-J", "As in 2-4. Repeatable. The folded form by default.")
+    ] = None,
+    unloaded_q: Annotated[str | None, _option("QU", "The resonators' Q, if known.")] = None,
+    impedance: Annotated[str | None, _option("OHM", "50 by default.")] = None,
+    first_element: Annotated[
+        str | None, _option("NAME", "A lowpass's: shunt (the default) or series.")
+    ] = None,
+    sweep: Annotated[
+        str | None, _option("FILE", "A tuned unit's sweep. It proposes what no flag gives.")
+    ] = None,
+    output: Annotated[
+        Path | None, _option("FILE", "The profile. NAME.yaml by default.", "--output", "-o")
+    ] = None,
+    force: ForceOption = False,
+    ports: PortsOption = None,
+    frequency_unit: FrequencyUnitOption = None,
+    data_format: DataFormatOption = None,
+) -> None:
+    """Write a commented profile for a new filter type. It asks for what is missing."""
+    from tuner.cli.init.answers import Answers, asked, proposed
+    from tuner.files.atomic import check_writable, safe_file_name, write_atomically
+    from tuner.files.sweeps.read import read_sweep
+
+    if output:
+        check_writable(output, overwrite=force)
+    answers = Answers(
+        name=name or (output and output.stem) or (sweep and Path(sweep).stem) or None,
+        order=None if order is None else str(order),
+        center=center,
+        bandwidth=bandwidth,
+        cutoff=cutoff,
+        return_loss=return_loss,
+        response=response,
+        zeros=zero or [],
+        cross_couplings=[entry for typed in cross_coupling or () for entry in typed.split(",")],
+        unloaded_q=unloaded_q,
+        impedance=impedance,
+        first_element=first_element,
+    )
+    if sweep is not None:
+        unit = read_sweep(
+            sweep, ports=ports, frequency_unit=frequency_unit, data_format=data_format
+        )
+        answers = proposed(answers, unit)
+    elif not answers.are_complete:
+        answers = asked(answers)
+    text = answers.profile_text()
+    output = output or Path(f"{safe_file_name(answers.name or 'filter')}.yaml")
+    write_atomically(output, text, overwrite=force)
+    if answers.zeros and not answers.cross_couplings:
+        warn("The folded form is assumed. If the hardware differs, list its cross_couplings.")
+    print(f"Wrote {output}: {answers.summary}.")
+    print("Check its values and limits. Then `tuner golden` takes the matrix of a good unit.")

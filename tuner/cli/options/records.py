@@ -1,0 +1,133 @@
+"""Options of the commands that write or read records."""
+
+from datetime import UTC, date, datetime, time, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tuner.cli.output import warn
+from tuner.errors import TunerError
+
+if TYPE_CHECKING:
+    from tuner.records.record import Record
+    from tuner.records.store import Selection, Store
+
+DatabaseOption = Annotated[
+    str | None,
+    typer.Option(
+        "--db",
+        metavar="URL",
+        help="sqlite:///FILE or postgresql://USER@HOST/NAME. "
+        "Default: TUNER_DB, else a file in your data folder.",
+    ),
+]
+OperatorOption = Annotated[
+    str | None,
+    typer.Option(help="The operator's name in the record. Default: TUNER_OPERATOR, else login."),
+]
+StationOption = Annotated[
+    str | None,
+    typer.Option(help="The station's name in the record. Default: TUNER_STATION, else host name."),
+]
+ProfileFilterOption = Annotated[
+    str | None,
+    typer.Option("--profile", "-p", help="Only this profile: its name, or the path of its file."),
+]
+SinceOption = Annotated[
+    str | None,
+    typer.Option(metavar="DATE", help="From this day or time on: 2026-03-01[T06:00], in UTC."),
+]
+UntilOption = Annotated[
+    str | None,
+    typer.Option(metavar="DATE", help="Up to the end of this day, or up to this time."),
+]
+IdOption = Annotated[
+    str | None,
+    typer.Option("--id", help="One record of that serial, by the start of its id."),
+]
+
+
+def open_store(database: str | None) -> "Store":
+    """The records to read, with those that this station held delivered first."""
+    from tuner.records.outbox import Outbox
+    from tuner.records.recorder import Recorder
+
+    recorder = Recorder(database)
+    if (backlog := recorder.deliver()).held:
+        warn(f"Records still held on this station: {backlog.held}. {backlog.problem}")
+    for outbox in Outbox.all_in_use():
+        if outbox != recorder.outbox:
+            warn(
+                f"Records held on this station for {outbox.database_name}: "
+                f"{len(outbox.files())}. See tuner records deliver --help."
+            )
+    return recorder.store
+
+
+def select(
+    *,
+    serial: str | None = None,
+    profile: str | None = None,
+    verdict: str | None = None,
+    since: str | None = None,
+    until: str | None = None,
+) -> "Selection":
+    from tuner.records.record import checked_name
+    from tuner.records.store import Selection
+
+    start = None if since is None else _moment(since, "--since", days_on=0)
+    end = None if until is None else _moment(until, "--until", days_on=1)
+    if start and end and start >= end:
+        raise TunerError(f"--since {since} is not before --until {until}. Swap them.")
+    return Selection(
+        serial=None if serial is None else checked_name(serial, "serial"),
+        profile=None if profile is None else _profile_name(profile),
+        verdict=verdict,
+        since=start,
+        before=end,
+    )
+
+
+def records_of_unit(store: "Store", selection: "Selection", id_start: str | None) -> list["Record"]:
+    """The records of the selected serial, newest first: at least one, and with an id just one."""
+    start = (id_start or "").strip().lower()
+    found = [record for record in store.find(selection) if record.id.startswith(start)]
+    if not found:
+        raise no_records(store, f"No record of the serial {selection.serial!r} matches")
+    if start and len(found) > 1:
+        raise TunerError(f"The ids of {len(found)} records start with {start}. Give more of it.")
+    return found
+
+
+def no_records(store: "Store", cause: str) -> TunerError:
+    name = store.database.address.name
+    return TunerError(f"{cause} in {name}. See what is there with tuner records list.")
+
+
+def _profile_name(given: str) -> str:
+    from tuner.records.record import checked_name
+
+    if Path(given).suffix.lower() in (".yaml", ".yml"):
+        from tuner.files.profiles.read import load_profile, profile_file
+        from tuner.records.record import profile_name
+
+        if profile_file(given):
+            return profile_name(load_profile(given))
+    return checked_name(given, "profile")
+
+
+def _moment(text: str, option: str, *, days_on: int) -> datetime:
+    """A time, or the midnight that lies `days_on` after the start of a day."""
+    try:
+        try:
+            day = date.fromisoformat(text.strip())
+            moment = datetime.combine(day, time()) + timedelta(days=days_on)
+        except ValueError:
+            moment = datetime.fromisoformat(text.strip())
+        return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
+    except (ValueError, OverflowError):
+        raise TunerError(
+            f"{option} {text!r} is not a date. Write it like 2026-03-01, 2026-03-01T06:00 "
+            "or, for local time, 2026-03-01T06:00+01:00."
+        ) from None

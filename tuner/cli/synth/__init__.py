@@ -1,0 +1,5 @@
+"""`tuner synth`."""
+
+from tuner.cli.synth.cli import command
+
+__all__ = ["command"]

@@ -1,0 +1,122 @@
+"""`tuner synth`: from a specification to a matrix, a circuit and a ready profile."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from tuner.cli.options.common import ForceOption, JsonOption
+from tuner.cli.output import print_json, warn
+
+
+def _option(panel: str, metavar: str, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+_ASK, _FORM, _FILES = "Specification", "Form", "Files to write"
+
+
+def command(
+    profile: Annotated[
+        str | None,
+        _option(
+            _ASK, "PROFILE", "Start from this one. Flags replace its values.", "--profile", "-p"
+        ),
+    ] = None,
+    center: Annotated[str | None, _option(_ASK, "FREQUENCY", "The band's centre.")] = None,
+    bandwidth: Annotated[str | None, _option(_ASK, "FREQUENCY", "The band's width.")] = None,
+    cutoff: Annotated[str | None, _option(_ASK, "FREQUENCY", "A lowpass's cutoff.")] = None,
+    order: Annotated[int | None, _option(_ASK, "N", "The number of resonators.")] = None,
+    reject: Annotated[
+        list[str] | None,
+        _option(
+            _ASK,
+            "DB@FREQUENCY",
+            "The rejection from there outward, as in 30dB@2590MHz. Repeatable. "
+            "Without --order, the least order is found.",
+        ),
+    ] = None,
+    response: Annotated[
+        str | None, _option(_ASK, "NAME", "chebyshev (the default), butterworth or bessel.")
+    ] = None,
+    return_loss: Annotated[str | None, _option(_ASK, "DB", "In the band, as in 20dB.")] = None,
+    ripple: Annotated[
+        str | None, _option(_ASK, "DB", "Of S21, as in 0.1dB, in place of --return-loss.")
+    ] = None,
+    zero: Annotated[
+        list[str] | None,
+        _option(
+            _ASK,
+            "FREQUENCY",
+            "A transmission zero. Repeatable. A bare number is Ω: -1.7, +-1.7 or 0.2+-1.1j.",
+        ),
+    ] = None,
+    unloaded_q: Annotated[
+        str | None, _option(_ASK, "QU", "The resonators' Q, for the loss to expect.")
+    ] = None,
+    topology: Annotated[
+        str | None,
+        _option(
+            _FORM,
+            "NAME",
+            "folded, transversal, arrow, inline, cul-de-sac, triplets, quadruplets, "
+            "or cross couplings such as 2-4,2-5. A list that holds S-1 names every coupling.",
+        ),
+    ] = None,
+    solution: Annotated[int, _option(_FORM, "K", "Which matrix, where there are several.")] = 1,
+    circuit: Annotated[
+        str | None, _option(_FORM, "NAME", "ladder, series-parallel, top-c or top-l.")
+    ] = None,
+    first_element: Annotated[
+        str | None, _option(_FORM, "NAME", "shunt (the default), or series for the dual circuit.")
+    ] = None,
+    impedance: Annotated[str | None, _option(_FORM, "OHM", "The source's. 50 by default.")] = None,
+    output: Annotated[
+        Path | None, _option(_FILES, "FILE", "A ready profile.", "--output", "-o")
+    ] = None,
+    name: Annotated[str | None, _option(_FILES, "TEXT", "The filter's name in the files.")] = None,
+    touchstone: Annotated[Path | None, _option(_FILES, "FILE", "The response, as .s2p.")] = None,
+    netlist: Annotated[Path | None, _option(_FILES, "FILE", "The circuit, for SPICE.")] = None,
+    plot: Annotated[Path | None, _option(_FILES, "FILE", "A .png, .svg or .pdf picture.")] = None,
+    force: ForceOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Design a filter: its coupling matrix in any topology, its circuit, and a profile."""
+    from tuner.cli.synth.files import Outputs
+    from tuner.cli.synth.request import Flags, build_request
+    from tuner.cli.synth.table import print_synthesis
+    from tuner.files.profiles.read import load_profile
+    from tuner.synthesis.cautions import cautions
+    from tuner.synthesis.pipeline import design_filter
+
+    outputs = Outputs(output, touchstone, netlist, plot, overwrite=force)
+    outputs.check()
+    base = None if profile is None else load_profile(profile)
+    flags = Flags(
+        center=center,
+        bandwidth=bandwidth,
+        cutoff=cutoff,
+        order=order,
+        rejections=reject or [],
+        response=response,
+        return_loss=return_loss,
+        ripple=ripple,
+        zeros=zero or [],
+        unloaded_q=unloaded_q,
+        topology=topology,
+        solution=solution,
+        circuit=circuit,
+        first_element=first_element,
+        impedance=impedance,
+    )
+    synthesis = design_filter(build_request(flags, base))
+    outputs.write(synthesis, name, base)
+    warnings = cautions(synthesis)
+    if as_json:
+        print_json(synthesis.to_dict() | {"warnings": warnings})
+        return
+    print_synthesis(synthesis)
+    for path in outputs.paths:
+        print(f"Wrote {path}")
+    for sentence in warnings:
+        warn(sentence)

@@ -1,0 +1,1 @@
+"""Bars, plots, diagrams and large letters, drawn in characters."""

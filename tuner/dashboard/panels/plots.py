@@ -1,0 +1,129 @@
+"""The plots: the response, the group delay, and the margin over time."""
+
+import math
+
+import numpy as np
+from rich.text import Text
+from textual.geometry import Size
+
+from tuner.dashboard import theme
+from tuner.dashboard.drawing.braille import Curve, Plot, legend_of, plot_lines
+from tuner.dashboard.scene import Scene
+from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.traces import decibels, group_delay_s
+from tuner.tuning.diagnosis import Diagnosis
+
+# Below this many cells, a prediction only hides the measurement.
+_ROOM_FOR_PREDICTION = 600
+_ROWS_FOR_TWO_PLOTS = 22
+# Further below its peak than this, S21's phase is mostly noise.
+_DELAY_RANGE_DB = 30
+
+
+def draw_response(scene: Scene, size: Size) -> list[Text]:
+    """S11 and S21 on one scale, or each on its own where there is the height."""
+    diagnosis, (width, height) = scene.diagnosis, size
+    if diagnosis is None:
+        return [Text("No sweep yet.", theme.MUTED)]
+    predicted = width * height >= _ROOM_FOR_PREDICTION
+    if height < _ROWS_FOR_TWO_PLOTS:
+        return _render(_magnitudes(diagnosis, ("s21", "s11"), predicted), width, height)
+    upper = _render(_magnitudes(diagnosis, ("s11",), predicted), width, height - height // 2)
+    lower = _render(_magnitudes(diagnosis, ("s21",), predicted), width, height // 2)
+    return upper + lower
+
+
+def draw_delay(scene: Scene, size: Size) -> list[Text]:
+    diagnosis = scene.diagnosis
+    if diagnosis is None:
+        return [Text("No sweep yet.", theme.MUTED)]
+    hertz = diagnosis.sweep.frequency_hz
+    # The measured delay includes the cables, so the golden is put behind them too.
+    cables = diagnosis.extraction.ports.factors(hertz)[1] if scene.trusted else 1
+    golden = _delay_ns(hertz, diagnosis.golden_traces[1] * cables)
+    measured = _delay_ns(hertz, diagnosis.sweep.s21)
+    curves = [Curve(hertz / 1e6, golden, "golden", theme.GOLDEN, "dotted")]
+    if diagnosis.predicted_traces is not None:
+        after = _delay_ns(hertz, diagnosis.predicted_traces[1])
+        curves.append(Curve(hertz / 1e6, after, "after move", theme.PREDICTED, "dashed"))
+    curves.append(Curve(hertz / 1e6, measured, "S21", theme.S21))
+    passband = np.abs(diagnosis.golden_traces[1]) > np.abs(diagnosis.golden_traces[1]).max() / 2
+    top = 1.5 * float(np.abs(golden[passband]).max())
+    return _render(Plot(curves, "MHz", "ns", _span_mhz(diagnosis), (0, top or 1)), *size)
+
+
+def draw_margin(scene: Scene, size: Size) -> list[Text]:
+    margins = scene.state.unit.margins
+    if len(margins) < 2:
+        return [Text("No history yet.", theme.MUTED)]
+    times_s, margin_db = np.transpose(margins)
+    times_s = times_s - times_s[0]
+    # The ranges grow in steps, so that the picture does not creep.
+    span_s = 30.0 * 2 ** max(math.ceil(math.log2(max(times_s[-1], 1) / 30)), 0)
+    low, high = 5 * math.floor(min(margin_db.min(), -1) / 5), 5 * (max(margin_db.max(), 0) // 5 + 1)
+    curves = [
+        Curve(np.array([0, span_s]), np.zeros(2), style=theme.GOOD, stroke="dotted"),
+        Curve(times_s, margin_db, style=theme.TEXT),
+    ]
+    return plot_lines(Plot(curves, "s", "", (0, span_s), (low, high)), *size, legend=False)
+
+
+def _render(plot: Plot, width: int, height: int) -> list[Text]:
+    """Where the legend is too wide, it keeps the names and drops the samples of the strokes."""
+    if legend_of(plot).cell_len + 4 <= width:
+        return plot_lines(plot, width, height)
+    styles = {curve.label: curve.style for curve in reversed(plot.curves) if curve.label}
+    legend = Text(" ").join(Text(*entry) for entry in styles.items())
+    heading = Text.assemble((f"{plot.y_unit:<4}", theme.MUTED), legend)
+    heading.truncate(width)
+    return [heading, *plot_lines(plot, width, height - 1, legend=False)]
+
+
+def _magnitudes(diagnosis: Diagnosis, traces: tuple[str, ...], predicted: bool) -> Plot:
+    megahertz = diagnosis.sweep.frequency_hz / 1e6
+    limits = [
+        limit
+        for limit in diagnosis.profile.limits
+        if limit.trace in traces and limit.bound != "ripple"
+    ]
+    deepest = min([-25.0 if "s11" in traces else -50.0, *(limit.value for limit in limits)])
+    floor = 10 * math.floor((deepest - 10) / 10)
+    if len(traces) > 1:
+        # On a shared scale, a deep stopband would leave too few rows for the return loss.
+        floor = max(floor, -50)
+
+    def curve(trace: ComplexArray) -> tuple[RealArray, RealArray]:
+        return megahertz, decibels(trace)
+
+    rows = [("s11", "s21").index(trace) for trace in traces]
+    curves = [
+        Curve(*curve(diagnosis.golden_traces[row]), "golden", theme.GOLDEN, "dotted")
+        for row in rows
+    ]
+    for limit in limits:
+        ends = np.array([limit.from_hz, limit.to_hz]) / 1e6
+        curves.append(Curve(ends, np.full(2, limit.value), "limit", theme.BAD))
+    if predicted and (after := diagnosis.predicted_traces) is not None:
+        curves.append(Curve(*curve(after[min(rows)]), "after move", theme.PREDICTED, "dashed"))
+    for trace, row in zip(traces, rows, strict=True):
+        measured = getattr(diagnosis.sweep, trace)
+        curves.append(Curve(*curve(measured), trace.upper(), (theme.S11, theme.S21)[row]))
+    return Plot(curves, "MHz", "dB", _span_mhz(diagnosis), (floor, 0))
+
+
+def _span_mhz(diagnosis: Diagnosis) -> tuple[float, float]:
+    """The sweep, less what lies far beyond both the band and the limits, unless the unit does."""
+    band, hertz = diagnosis.profile.design.band, diagnosis.sweep.frequency_hz
+    limits = diagnosis.profile.limits
+    low = min([band.frequency_hz(-2.5), *(limit.to_hz for limit in limits)])
+    high = max([band.frequency_hz(2.5), *(limit.from_hz for limit in limits)])
+    low, high = max(low, hertz[0]), min(high, hertz[-1])
+    if low >= high or diagnosis.coarse:
+        low, high = hertz[0], hertz[-1]
+    return low / 1e6, high / 1e6
+
+
+def _delay_ns(hertz: RealArray, s21: ComplexArray) -> RealArray:
+    level_db = decibels(s21)
+    audible = level_db > level_db.max() - _DELAY_RANGE_DB
+    return np.where(audible, group_delay_s(hertz, s21) * 1e9, np.nan)

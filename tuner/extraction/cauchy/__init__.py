@@ -1,0 +1,1 @@
+"""The two Cauchy methods of Ruf's thesis, and the classical estimates of Qu."""

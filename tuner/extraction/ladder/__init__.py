@@ -1,0 +1,1 @@
+"""A lowpass's sweep as a ladder of inductors and capacitors."""

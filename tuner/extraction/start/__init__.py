@@ -1,0 +1,1 @@
+"""Where a fit starts: from the sweep's poles, from the golden or from the last sweep."""

@@ -1,0 +1,61 @@
+"""First estimates of the cables, and the port terms in physical units."""
+
+import numpy as np
+
+from tuner.extraction.fit.fit_data import Observation
+from tuner.extraction.result import PortTerms
+from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.band import Band
+from tuner.model.response import FilterModel
+
+DB_PER_NP = 8.686
+# A slope read off the ends of a narrow span is wrong by up to this, in radians per half bandwidth.
+_SCAN = np.linspace(-1.5, 1.5, 61)
+
+
+def delays_at_the_ends(seen: Observation, model: FilterModel) -> RealArray:
+    """Each trace's delay: the phase slope at the span's ends, less the model's own.
+
+    A resonance near an end adds to the slope there, so the end with the lesser slope counts.
+    """
+    count = max(len(seen.omega) // 25, 3)
+    ends = np.r_[:count, -count:0]
+    reflections = np.vstack([seen.traces[::2, ends], model.response(seen.omega[ends])[0]])
+    reflections = reflections.reshape(-1, 2, count)
+    turns = np.angle(reflections[..., 1:] * reflections[..., :-1].conj()).sum(axis=-1)
+    slopes = np.min(-turns / np.ptp(seen.offset[ends].reshape(2, -1), axis=1), axis=1)
+    reflections = slopes[:-1] - slopes[-1]
+    if len(reflections) == 2:
+        return np.array([reflections[0], reflections.mean(), reflections[1]])
+    return np.repeat(reflections, 2)
+
+
+def matching_port_terms(seen: Observation, model: FilterModel) -> RealArray:
+    """The phases and delays that make a model's traces correlate best with the measured ones."""
+    overlap = seen.traces * model.response(seen.omega)[: len(seen.traces)].conj()
+    (phase11, delay11), (phase21, delay21), *at_load = (
+        _strongest_line(trace, seen.offset) for trace in overlap
+    )
+    load_phase, load_delay = phase21 - phase11 / 2, delay21 - delay11 / 2
+    if at_load:
+        # S22 tells more than S21, which the detuning scrambles, but leaves half a turn open.
+        load_phase, load_delay = at_load[0][0] / 2, at_load[0][1] / 2
+        line = phase11 / 2 + load_phase + (delay11 / 2 + load_delay) * seen.offset
+        load_phase += np.pi * ((overlap[1] @ np.exp(1j * line)).real < 0)
+    return np.array([[0.0, 0.0], [phase11 / 2, load_phase], [delay11 / 2, load_delay]])
+
+
+def _strongest_line(overlap: ComplexArray, offset: RealArray) -> tuple[float, float]:
+    """The phase and the delay of the exp(−j·(phase + delay·offset)) most like `overlap`."""
+    turn = np.angle(np.vdot(overlap[:-1], overlap[1:]))
+    delays = _SCAN - turn / np.median(np.diff(offset))
+    sums = np.exp(1j * np.outer(delays, offset)) @ overlap
+    best = np.argmax(np.abs(sums))
+    return -float(np.angle(sums[best])), float(delays[best])
+
+
+def in_physical_units(terms: RealArray, band: Band) -> PortTerms:
+    """A fit's port terms, whose variable is (f − f0)/(BW/2), in hertz and seconds."""
+    half = band.bandwidth_hz / 2
+    curvature = terms[3] / half**2 if len(terms) > 3 else np.zeros(2)
+    return PortTerms(band.center_hz, terms[1], terms[2] / (2 * np.pi * half), terms[0], curvature)

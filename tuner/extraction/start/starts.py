@@ -1,0 +1,125 @@
+"""Places from which to refine: from the poles, from the golden, and from another fit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tuner.extraction.fit.fit import Fit
+from tuner.extraction.fit.fit_data import Observation
+from tuner.extraction.fit.unknowns import Layout
+from tuner.extraction.start.cables import matching_port_terms
+from tuner.extraction.start.peeling import is_unique, sections_of
+from tuner.extraction.start.rational import RationalFit
+from tuner.extraction.start.reduction import DISTINCT, reduce_to_topology
+from tuner.extraction.start.residues import to_transversal
+from tuner.extraction.start.weak_modes import hidden_modes, hidden_poles, placements
+from tuner.model.arrays import RealArray
+from tuner.model.design import Design
+from tuner.model.response import FilterModel
+from tuner.model.zeros import transmission_zeros
+
+_RANDOM_ROTATIONS = 12
+_RETUNINGS = (0.05, -0.05, 0.12, -0.12, 0.25, -0.25)
+# An equivalent matrix whose χ² is worse by more than this is no rival.
+_RIVAL_CHI2 = 40
+
+
+def from_poles(seen: Observation, layout: Layout, rational: RationalFit) -> Iterator[Fit]:
+    """The matrices that have these poles and residues, the most plausible first."""
+    design, transversal = layout.design, to_transversal(rational)
+    zeros = rational.zeros - 1j * transversal.loss
+    for _, matrix in reduce_to_topology(transversal.matrix, design, _tries(design), zeros):
+        model = FilterModel(matrix, np.full(design.order, transversal.loss))
+        yield _either_sign(seen, layout, model, transversal.port_terms)
+
+
+def from_hidden_poles(fit: Fit, rational: RationalFit) -> Iterator[Fit]:
+    """The same with a hidden pole put in other places, and the losses and cables of `fit`."""
+    design, loss = fit.layout.design, float(np.median(fit.model.loss))
+    guesses = [
+        reduce_to_topology(matrix, design, 1, rational.zeros - 1j * loss)[0]
+        for pole in hidden_poles(rational, fit.rms)
+        for matrix in placements(rational, pole, loss)
+    ]
+    for _, matrix in sorted(guesses, key=lambda guess: guess[0]):
+        yield _with_matrix(fit, matrix)
+
+
+def from_golden(seen: Observation, layout: Layout) -> Fit:
+    """The golden filter, behind the cables that suit it."""
+    golden = layout.design.golden
+    model = FilterModel(golden.matrix, np.maximum(golden.loss, 0.01), golden.dispersion)
+    return Fit(seen, layout, layout.pack(model, matching_port_terms(seen, model)))
+
+
+def equivalents(fit: Fit) -> Iterator[Fit]:
+    """Other matrices of the same topology and response that are not far less plausible."""
+    if is_unique(fit.layout.design):
+        return
+    rotations = _rotations(fit.model.matrix, fit.layout.design, exact=True)
+    for chi2, matrix in rotations[:4]:
+        apart = np.abs(matrix - fit.model.matrix).max()
+        if chi2 < rotations[0][0] + _RIVAL_CHI2 and apart > DISTINCT:
+            yield _with_matrix(fit, matrix)
+
+
+def rotated_into(fit: Fit, layout: Layout) -> Fit:
+    """The same response, as nearly as another design's topology can give it."""
+    return _with_matrix(fit, _rotations(fit.model.matrix, layout.design, exact=False)[0][1], layout)
+
+
+def retuned(fit: Fit) -> Iterator[Fit]:
+    """Starts with a hidden mode at nearby frequencies. Its narrow peak can lock on to noise."""
+    for shape in hidden_modes(fit):
+        for shift in _RETUNINGS:
+            values = fit.values.copy()
+            values[fit.layout.resonators] += shift * shape**2 / np.sum(shape**4)
+            yield Fit(fit.seen, fit.layout, values)
+
+
+def reshuffled(fit: Fit) -> Iterator[Fit]:
+    """Starts with the loosely known resonators in another order, and their couplings reset.
+
+    S21 shows where a resonator is tuned, but hardly its place in the line. Where no port sees it
+    well, a fit can settle with the right frequencies in the wrong order.
+    """
+    sigma = fit.layout.matrix(fit.sigma).max(axis=0)[1:-1]
+    first, last = (1 + np.flatnonzero(sigma >= sigma.max() / 20)[[0, -1]]).tolist()
+    matrix, golden = fit.model.matrix.copy(), fit.layout.design.golden
+    loose = slice(first, last + 1)
+    matrix[loose], matrix[:, loose] = golden.matrix[loose], golden.matrix[:, loose]
+    neighbours = [(k, k + 1) for k in range(first, last)]
+    tails = [(k, last) for k in range(first, last - 1)]
+    for a, b in [(first, first), *neighbours, *tails]:
+        tuning = fit.model.matrix.diagonal().copy()
+        tuning[a : b + 1] = tuning[a : b + 1][::-1]
+        np.fill_diagonal(matrix, tuning)
+        yield _with_matrix(fit, matrix)
+
+
+def _rotations(matrix: RealArray, design: Design, *, exact: bool) -> list[tuple[float, RealArray]]:
+    zeros = transmission_zeros(FilterModel(matrix, np.zeros(design.order)))
+    return reduce_to_topology(matrix, design, _tries(design), zeros, exact=exact)
+
+
+def _with_matrix(fit: Fit, matrix: RealArray, layout: Layout | None = None) -> Fit:
+    loss = np.full(fit.model.order, np.median(fit.model.loss))
+    model = FilterModel(matrix, loss, fit.model.dispersion)
+    return _either_sign(fit.seen, layout or fit.layout, model, fit.layout.port_terms(fit.values))
+
+
+def _either_sign(seen: Observation, layout: Layout, model: FilterModel, terms: RealArray) -> Fit:
+    """Half a turn at the load changes nothing but the sign of S21. Take the sign that fits."""
+    fit = Fit(seen, layout, layout.pack(model, terms))
+    measured = seen.weighted_traces[1]
+    if np.vdot(measured, fit.residual[1] + measured).real >= 0:
+        return fit
+    values = fit.values.copy()
+    layout.port_terms(values)[1, 1] += np.pi
+    return Fit(seen, layout, values)
+
+
+def _tries(design: Design) -> int:
+    """Peeling finds every matrix of a unique topology and of a cascade. Others need luck."""
+    cascade = sum(section.zeros > 0 for section in sections_of(design)) > 1
+    return 1 if is_unique(design) or cascade else _RANDOM_ROTATIONS

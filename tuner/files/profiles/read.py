@@ -1,0 +1,162 @@
+"""Reading a profile: a YAML file, or one of those that ship with the package."""
+
+from collections.abc import Iterator
+from difflib import get_close_matches
+from importlib.resources import files
+from pathlib import Path
+
+from tuner.errors import ProfileError
+from tuner.files.profiles.design import build_design, parse_entries
+from tuner.files.profiles.schema import LimitKeys, ScrewKeys, read_keys
+from tuner.files.profiles.yaml_document import Document, Place
+from tuner.files.text import decode, plain_lines, read_bytes
+from tuner.model.band import Band
+from tuner.model.design import Design
+from tuner.model.matrix import Entry
+from tuner.profile.defaults import default_limits, default_screws
+from tuner.profile.profile import Bound, Limit, Profile, Screw, Trace
+from tuner.units import format_frequency, parse_decibels, parse_time
+
+# A commented order-16 profile with learned screws takes under 10 kB.
+MOST_PROFILE_BYTES = 256 << 10
+# A specification sheet has a dozen lines.
+MOST_LIMITS = 200
+# In bandwidths per turn. A fine coupling screw still gives a thousandth.
+_SLOWEST_SCREW = 1e-6
+
+_BOUNDS: tuple[Bound, ...] = ("max", "min", "ripple")
+
+
+def load_profile(path_or_name: str | Path) -> Profile:
+    """Read the profile at a path, or the shipped one of that name."""
+    name = str(path_or_name)
+    if not profile_file(name):
+        if name in shipped_profiles():
+            return parse_profile((files("profiles") / f"{name}.yaml").read_text("utf-8"), name)
+        if not Path(name).suffix and Path(name).name == name:
+            nearest = get_close_matches(name, shipped_profiles(), n=1)
+            raise ProfileError(
+                f"{name}: no such file or shipped profile. "
+                + "".join(f"Did you mean {match}? " for match in nearest)
+                + f"The shipped ones are {', '.join(shipped_profiles())}."
+            )
+    return parse_profile(decode(read_bytes(name, MOST_PROFILE_BYTES, ProfileError)), name)
+
+
+def parse_profile(text: str, source: str = "profile") -> Profile:
+    """Read a profile's text. `source` names it in messages, and stands in for a missing name."""
+    if len(text) > MOST_PROFILE_BYTES:
+        raise ProfileError(
+            f"{source} is larger than the limit of {MOST_PROFILE_BYTES >> 10} kB. "
+            "Check that it is a profile."
+        )
+    text = plain_lines(text)
+    document = Document(text, source)
+    keys = read_keys(document)
+    design = build_design(keys, document)
+    screws, spec = keys.screws, keys.spec
+    return Profile(
+        name=keys.name or Path(source).stem,
+        design=design,
+        screws=default_screws(design) if screws is None else _screws(screws, design, document),
+        limits=default_limits(design) if spec is None else _limits(spec, document),
+        impedance_ohm=keys.impedance or Profile.impedance_ohm,
+        first_element=keys.first_element or Profile.first_element,
+        text=text,
+    )
+
+
+def shipped_profiles() -> list[str]:
+    names = (file.name for file in files("profiles").iterdir())
+    return sorted(name.removesuffix(".yaml") for name in names if name.endswith(".yaml"))
+
+
+def profile_file(path_or_name: str | Path) -> Path | None:
+    """The user's file that `--profile` names. None for a shipped profile, or for nothing at all."""
+    try:
+        return Path(path_or_name) if Path(path_or_name).is_file() else None
+    except OSError:
+        return None
+
+
+def _screws(rows: list[ScrewKeys], design: Design, document: Document) -> tuple[Screw, ...]:
+    screws: dict[str, Screw] = {}
+    for position, row in enumerate(rows):
+        place = ("screws", position)
+        if row.name in screws:
+            raise document.fault(place, f"two screws are named {row.name}. Rename one.")
+        screws[row.name] = _screw(row, design, document, place)
+    return tuple(screws.values())
+
+
+def _screw(row: ScrewKeys, design: Design, document: Document, place: Place) -> Screw:
+    with document.at(*place, "adjusts"):
+        adjusts = Entry.parse(row.adjusts, design.order)
+    if row.per_turn == 0:
+        message = "a per_turn of zero moves nothing. Leave it out while it is unknown."
+        raise document.fault((*place, "per_turn"), message)
+    if row.per_turn and not _is_possible_rate(row.per_turn, design.band):
+        message = (
+            f"a per_turn of {format_frequency(row.per_turn)} is impossible for a band that is "
+            f"{format_frequency(design.band.bandwidth_hz)} wide. Check the unit."
+        )
+        raise document.fault((*place, "per_turn"), message)
+    rates = row.side_effects or {}
+    pulled = parse_entries(rates, design.order, document, (*place, "side_effects"))
+    with document.at(*place):
+        if adjusts in pulled:
+            raise ProfileError(f"{row.adjusts} is no side effect of {row.name}. Use per_turn.")
+        for entry in (adjusts, *pulled):
+            if entry not in design.entries:
+                raise ProfileError(
+                    f"{row.name} moves {entry.name(design.order)}, which the prototype lacks. "
+                    "Correct the entry, or list it under strays."
+                )
+    return Screw(row.name, adjusts, row.per_turn, dict(zip(pulled, rates.values(), strict=True)))
+
+
+def _is_possible_rate(hertz: float, band: Band) -> bool:
+    """No turn moves a filter by its own frequency, or by next to nothing."""
+    return _SLOWEST_SCREW * band.bandwidth_hz <= abs(hertz) < band.edges_hz[1]
+
+
+def _limits(rows: list[LimitKeys], document: Document) -> tuple[Limit, ...]:
+    if not 0 < len(rows) <= MOST_LIMITS:
+        message = f"spec has {len(rows)} limits. List 1 to {MOST_LIMITS}, or remove the key."
+        raise document.fault(("spec",), message)
+    return tuple(
+        limit
+        for position, row in enumerate(rows)
+        for limit in _row_limits(row, document, ("spec", position))
+    )
+
+
+def _row_limits(row: LimitKeys, document: Document, place: Place) -> Iterator[Limit]:
+    """One limit for each of max, min and ripple that the row holds."""
+    values: dict[Bound, float] = {}
+    for bound in _BOUNDS:
+        if (text := getattr(row, bound)) is not None:
+            with document.at(*place, bound):
+                values[bound] = _limit_value(text, row.trace, bound)
+    with document.at(*place):
+        if not 0 <= row.from_ <= row.to or row.to == 0:
+            raise ProfileError("`from` must be the lower frequency and `to` the higher one.")
+        if not values:
+            raise ProfileError("this limit has no bound. Add max, min or ripple.")
+        if {"min", "max"} <= values.keys() and values["min"] >= values["max"]:
+            raise ProfileError("min is not below max, so no unit can pass. Swap them.")
+    for bound, value in values.items():
+        yield Limit(row.trace, row.from_, row.to, bound, value)
+
+
+def _limit_value(text: str, trace: Trace, bound: Bound) -> float:
+    value = parse_time(text) if trace == "group_delay" else parse_decibels(text)
+    if bound == "ripple":
+        if value <= 0:
+            raise ProfileError(f"a ripple of {text} is impossible. Give a value above zero.")
+    elif trace != "group_delay" and value > 0:
+        raise ProfileError(
+            f"{bound}: {text} is a gain, and a limit is a signed level. Write `max: -{value:g} dB` "
+            f"for a loss of at least {value:g} dB, or `min: -{value:g} dB` for one of at most that."
+        )
+    return value

@@ -1,0 +1,200 @@
+"""The keys of a profile and the form of each value. Every key here is a stored format."""
+
+import re
+from collections.abc import Callable
+from difflib import get_close_matches
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from tuner.errors import ProfileError, TunerError
+from tuner.files.profiles.yaml_document import Document, Place
+from tuner.profile.profile import Trace
+from tuner.units import parse_decibels, parse_frequency, parse_number, parse_resistance
+
+# Filters that are tuned by hand end near order 16.
+MOST_ORDER = 24
+
+
+def _typed(parse: Callable[[str], object]) -> BeforeValidator:
+    """Run one of our parsers on a single value."""
+
+    def validate(value: object) -> object:
+        if not isinstance(value, str):
+            raise ValueError("write one value here.")
+        try:
+            return parse(value)
+        except TunerError as error:
+            raise ValueError(str(error)) from None
+
+    return BeforeValidator(validate)
+
+
+def _positive(parse: Callable[[str], float]) -> BeforeValidator:
+    def parse_positive(text: str) -> float:
+        if (value := parse(text)) <= 0:
+            raise ProfileError(f"{text} is impossible. Give a value above zero.")
+        return value
+
+    return _typed(parse_positive)
+
+
+def parse_order(text: str) -> int:
+    order = parse_number(text)
+    if not (order.is_integer() and 1 <= order <= MOST_ORDER):
+        raise ProfileError(
+            f"{text} is impossible. Give the number of resonators, 1 to the limit of {MOST_ORDER}."
+        )
+    return int(order)
+
+
+def _parse_name(text: str) -> str:
+    if not text.strip() or re.search(
+        r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\ud800-\udfff]", text.strip()
+    ):
+        raise ProfileError("write a name on one line, without control characters.")
+    return text.strip()
+
+
+def _listed(value: object) -> object:
+    """One value needs no brackets."""
+    if isinstance(value, str) and ", " in value:
+        raise ValueError(f"a list needs brackets. Write [{value[:80]}].")
+    return [value] if isinstance(value, str) else value
+
+
+_Word = _typed(lambda text: re.sub(r"[- ]", "_", text.strip().lower()))
+_OneOrMore = BeforeValidator(_listed)
+_Name = Annotated[str, _typed(_parse_name)]
+_Number = Annotated[float, _typed(parse_number)]
+_Frequency = Annotated[float, _typed(parse_frequency)]
+_PositiveFrequency = Annotated[float, _positive(parse_frequency)]
+_Texts = Annotated[list[str], _OneOrMore]
+
+
+class _Keys(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
+
+
+class PrototypeKeys(_Keys):
+    response: Annotated[Literal["chebyshev", "butterworth", "bessel"], _Word] | None = None
+    return_loss: Annotated[float, _positive(parse_decibels)] | None = None
+    zeros: _Texts | None = None
+    cross_couplings: _Texts | None = None
+    convention: Annotated[Literal["hong", "cameron"], _Word] | None = None
+    matrix: dict[str, _Number] | None = None
+
+
+class DispersionKeys(_Keys):
+    slope: _Number | None = None
+    curvature: _Number | None = None
+    port_slope: _Number | None = None
+
+
+class ScrewKeys(_Keys):
+    name: _Name
+    adjusts: str
+    per_turn: _Frequency | None = None
+    side_effects: dict[str, _Frequency] | None = None
+
+
+class LimitKeys(_Keys):
+    trace: Annotated[Trace, _Word]
+    from_: _Frequency = Field(alias="from")
+    to: _Frequency
+    max: str | None = None
+    min: str | None = None
+    ripple: str | None = None
+
+
+class ProfileKeys(_Keys):
+    name: _Name | None = None
+    type: Annotated[Literal["bandpass", "lowpass"], _Word] | None = None
+    order: Annotated[int, _typed(parse_order)]
+    center: _PositiveFrequency | None = None
+    bandwidth: _PositiveFrequency | None = None
+    cutoff: _PositiveFrequency | None = None
+    impedance: Annotated[float, _positive(parse_resistance)] | None = None
+    first_element: Annotated[Literal["shunt", "series"], _Word] | None = None
+    unloaded_q: Annotated[list[Annotated[float, _positive(parse_number)]], _OneOrMore] | None = None
+    prototype: PrototypeKeys
+    dispersion: DispersionKeys | None = None
+    strays: _Texts | None = None
+    screws: list[ScrewKeys] | None = None
+    spec: list[LimitKeys] | None = None
+
+
+_SECTIONS: dict[str | None, type[_Keys]] = {
+    None: ProfileKeys,
+    "prototype": PrototypeKeys,
+    "dispersion": DispersionKeys,
+    "screws": ScrewKeys,
+    "spec": LimitKeys,
+}
+_OTHER_WORDS = {
+    "bw": "bandwidth",
+    "f0": "center",
+    "fc": "cutoff",
+    "frequency": "center",
+    "limits": "spec",
+    "n": "order",
+    "q": "unloaded_q",
+    "qu": "unloaded_q",
+    "ripple": "return_loss",
+    "rl": "return_loss",
+    "start": "from",
+    "stop": "to",
+    "z0": "impedance",
+}
+"""What engineers call a key, where the spelling alone would not lead to it."""
+
+
+def read_keys(document: Document) -> ProfileKeys:
+    """Check every key and value. The first fault is raised with its line."""
+    if not isinstance(document.data, dict):
+        what = "is empty" if document.data is None else "holds no `key: value` lines"
+        raise document.fault((), f"this is no profile: it {what}. `tuner init` writes one.")
+    try:
+        return ProfileKeys.model_validate(document.data)
+    except ValidationError as invalid:
+        # A misspelt key is also a missing one, and the spelling is the cause.
+        error = min(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        raise document.fault(error["loc"], _explain(error)) from None
+
+
+def _explain(error: Any) -> str:
+    place: Place = error["loc"]
+    key = next(part for part in reversed(place) if isinstance(part, str))
+    kind = error["type"]
+    if kind == "extra_forbidden":
+        return _unknown_key(key, str(place[0]) if len(place) > 1 else None)
+    if kind == "missing":
+        return f"the key {key!r} is missing{f' in {place[0]}' if len(place) > 1 else ''}. Add it."
+    if error["input"] is None:
+        return f"{key} has no value. Write one after the colon, or indent the lines below it."
+    if kind == "value_error":
+        return f"{key}: {error['ctx']['error']}"
+    if kind == "literal_error":
+        return f"{key} cannot be {error['input']!r}. Choose {error['ctx']['expected']}."
+    shape = {
+        "list_type": "a list, in [brackets] or with a dash before each item",
+        "string_type": "one value here",
+    }.get(kind, "`key: value` pairs here, with a space after each colon")
+    return f"{key} has the wrong form. Write {shape}."
+
+
+def _keys_of(section: str | None) -> list[str]:
+    return [field.alias or name for name, field in _SECTIONS[section].model_fields.items()]
+
+
+def _unknown_key(key: str, section: str | None) -> str:
+    valid = _keys_of(section)
+    if ":" in key:
+        return f"unknown key {key!r}. Put a space after the colon."
+    for home in (None, "prototype"):
+        if key in _keys_of(home):
+            where = f"indented under {home}" if home else "at the top level, without an indent"
+            return f"unknown key {key!r} here. It belongs {where}."
+    word = _OTHER_WORDS.get(key.lower(), key.lower())
+    nearest = get_close_matches(word[:40], valid, n=1, cutoff=0)[0]
+    return f"unknown key {key!r}. The nearest valid key is {nearest!r}."

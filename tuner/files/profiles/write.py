@@ -1,0 +1,180 @@
+"""Profiles as YAML text: a new one, or an old one with a new golden or new screw rates."""
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tuner.files.atomic import check_writable, write_atomically
+from tuner.files.profiles.read import parse_profile
+from tuner.files.profiles.template import (
+    Values,
+    bracketed,
+    example_lines,
+    key_lines,
+    profile_text,
+)
+from tuner.files.profiles.yaml_document import Place
+from tuner.files.profiles.yaml_edit import replace_key, scalar
+from tuner.model.band import LowpassBand
+from tuner.model.design import Design
+from tuner.model.sweep import Sweep
+from tuner.profile.profile import Limit, Profile, Screw
+from tuner.setup.golden import Capture, capture_golden
+from tuner.units import format_frequency
+
+# Below the best σ that a sweep gives, and above the model's negligible entry.
+_DECIMALS = 6
+# Stands for a resonator without measurable loss among others that have some.
+_LOSSLESS_Q = 1e9
+_EXACT_DIGITS = 12
+_RATE_DIGITS = 6
+
+
+def new_profile(
+    name: str,
+    design: Design,
+    *,
+    specification: Values | None = None,
+    limits: Sequence[Limit] = (),
+    impedance_ohm: float = Profile.impedance_ohm,
+    first_element: str = Profile.first_element,
+) -> str:
+    """A commented profile. It holds the design's matrix unless a `specification` is given."""
+    band = design.band
+    head: dict[str, str | list[str] | None] = {"name": name}
+    if isinstance(band, LowpassBand):
+        head |= {"type": "lowpass", "order": str(design.order), "cutoff": _hz(band.cutoff_hz)}
+        head["first_element"] = first_element
+    else:
+        head |= {"order": str(design.order), "center": _hz(band.center_hz)}
+        head["bandwidth"] = _hz(band.bandwidth_hz)
+    if impedance_ohm != Profile.impedance_ohm:
+        head["impedance"] = f"{impedance_ohm:.{_EXACT_DIGITS}g} ohm"
+    head["unloaded_q"] = _unloaded_q(design)
+    if specification is None:
+        lines = [*key_lines(head), *_matrix_lines(design), *_dispersion_lines(design)]
+        text = "\n".join([*lines, *_stray_lines(design), ""])
+    else:
+        text = profile_text(head, specification, _stray_lines(design))
+    if limits:
+        text += "\n".join([*_limit_lines(limits), ""])
+    return with_examples(parse_profile(text, name), has_limits=bool(limits))
+
+
+def with_examples(profile: Profile, *, has_limits: bool = False) -> str:
+    """A new profile's text, with its default screws and limits spelled out in comments."""
+    screws = _screw_lines(profile.screws, profile.design.order) if profile.screws else []
+    spec = [] if has_limits else _limit_lines(map(_rounded, profile.limits))
+    return profile.text + "".join(f"{line}\n" for line in example_lines(screws, spec))
+
+
+def with_golden(profile: Profile, design: Design) -> str:
+    """The profile's text with the design's matrix, Qu, dispersion and strays."""
+    unloaded_q = _unloaded_q(design)
+    typed_q = unloaded_q if isinstance(unloaded_q, str) else unloaded_q and bracketed(unloaded_q)
+    text = profile.text
+    for key, block, before in (
+        ("prototype", _matrix_lines(design), "screws"),
+        ("unloaded_q", [f"unloaded_q: {typed_q}"] if typed_q else [], "prototype"),
+        ("strays", _stray_lines(design), "screws"),
+        ("dispersion", _dispersion_lines(design), "screws"),
+    ):
+        text = replace_key(text, key, block, _subject, before=before)
+    return parse_profile(text, profile.name).text
+
+
+def with_screws(profile: Profile, screws: Sequence[Screw]) -> str:
+    """The profile's text with these screws, their rates and their side effects."""
+    block = _screw_lines(screws, profile.design.order)
+    text = replace_key(profile.text, "screws", block, _subject, before="spec")
+    return parse_profile(text, profile.name).text
+
+
+def save_golden(
+    path: str | Path, sweeps: Sequence[Sweep], profile: Profile, *, overwrite: bool = False
+) -> Capture:
+    """Write the profile whose golden is that of the good units in `sweeps`."""
+    check_writable(path, overwrite=overwrite)
+    capture = capture_golden(sweeps, profile)
+    write_atomically(path, with_golden(profile, capture.design), overwrite=overwrite)
+    return capture
+
+
+def _subject(place: Place, data: Any) -> Hashable:
+    """A screw by its name, an entry in either spelling, a list as a whole, or else the key."""
+    match place:
+        case ("screws", int(position), *_):
+            return "screws", data["screws"][position]["name"].strip()
+        case ("prototype", "matrix", str(entry)):
+            return frozenset(re.findall(r"\w+", entry.upper()))
+        case (("strays" | "unloaded_q") as key, *_):
+            return (key,)
+    return place[:2]
+
+
+def _hz(hertz: float) -> str:
+    return format_frequency(hertz, _EXACT_DIGITS)
+
+
+def _unloaded_q(design: Design) -> str | list[str] | None:
+    if not design.golden.loss.any():
+        return None
+    unloaded_q = 1 / np.maximum(design.golden.loss * design.band.fractional, 1 / _LOSSLESS_Q)
+    typed = [f"{q:.0f}" if q >= 1000 else f"{q:.4g}" for q in unloaded_q]
+    return typed[0] if len(set(typed)) == 1 else typed
+
+
+def _matrix_lines(design: Design) -> list[str]:
+    matrix = design.golden.matrix
+    # Without a main line, the stopband comes from paths that cancel, and rounding moves its zeros.
+    decimals = _DECIMALS if matrix.diagonal(1).round(_DECIMALS).all() else _EXACT_DIGITS
+    entries = (f"    {e.name(design.order)}: {matrix[e]:z.{decimals}f}" for e in design.entries)
+    return ["prototype:", "  convention: hong", "  matrix:", *entries]
+
+
+def _stray_lines(design: Design) -> list[str]:
+    """A coupling that rounds to zero is listed too: a screw may adjust it."""
+    values = design.golden.matrix.round(_DECIMALS)
+    vanished = (entry for entry in design.entries if not (entry.is_resonator or values[entry]))
+    names = [entry.name(design.order) for entry in sorted({*design.strays, *vanished})]
+    return [f"strays: {bracketed(names)}"] if names else []
+
+
+def _dispersion_lines(design: Design) -> list[str]:
+    if design.golden.dispersion is None:
+        return []
+    terms = design.golden.dispersion._asdict().items()
+    return ["dispersion:", *(f"  {name}: {value:.6g}" for name, value in terms)]
+
+
+def _screw_lines(screws: Iterable[Screw], order: int) -> list[str]:
+    lines = []
+    for screw in screws:
+        keys = [f"name: {scalar(screw.name)}", f"adjusts: {screw.adjusts.name(order)}"]
+        if screw.per_turn_hz:
+            keys.append(f"per_turn: {format_frequency(screw.per_turn_hz, _RATE_DIGITS)}")
+        if effects := sorted(screw.side_effects_hz.items()):
+            pairs = (f"{e.name(order)}: {format_frequency(hz, _RATE_DIGITS)}" for e, hz in effects)
+            keys.append(f"side_effects: {{{', '.join(pairs)}}}")
+        lines.append(f"  - {{{', '.join(keys)}}}")
+    return ["screws:", *lines] if lines else ["screws: []"]
+
+
+def _rounded(limit: Limit) -> Limit:
+    """The range drawn inward to a thousandth of its width, as one would type it."""
+    step = 10 ** np.floor(np.log10((limit.to_hz - limit.from_hz) / 1000))
+    ends = np.ceil(limit.from_hz / step) * step, np.floor(limit.to_hz / step) * step
+    return Limit(limit.trace, float(ends[0]), float(ends[1]), limit.bound, limit.value)
+
+
+def _limit_lines(limits: Iterable[Limit]) -> list[str]:
+    lines = ["spec:"]
+    for limit in limits:
+        is_delay = limit.trace == "group_delay"
+        level = f"{limit.value * 1e9:g} ns" if is_delay else f"{limit.value:g} dB"
+        span = f"from: {_hz(limit.from_hz)}, to: {_hz(limit.to_hz)}"
+        lines.append(f"  - {{trace: {limit.trace}, {span}, {limit.bound}: {level}}}")
+    return lines

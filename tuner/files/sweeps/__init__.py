@@ -1,0 +1,1 @@
+"""Sweep files: Touchstone, CSV and CITIfile."""

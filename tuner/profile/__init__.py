@@ -1,0 +1,1 @@
+"""A filter type: its kind, its design, its screws and its limits."""

@@ -1,0 +1,135 @@
+"""Limits, judged on the measured traces."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tuner.model.arrays import RealArray
+from tuner.model.band import Band
+from tuner.model.sweep import Sweep
+from tuner.model.traces import decibels, group_delay_s
+from tuner.profile.profile import Limit, Profile
+from tuner.units import format_frequency
+
+# Files round their frequencies to seven digits or more. A point this near a limit's end is on it.
+_ROUNDING = 1e-7
+# A step between points leaves a limit uncovered if it exceeds both of these shares: one of the
+# limit's range, and one of the bandwidth, which is about the width of a ripple.
+_WIDEST_STEP_OF_RANGE = 1 / 4
+_WIDEST_STEP_OF_BAND = 1 / 8
+# Group delay is a difference of phases, so its noise grows as the points close up. The aperture
+# is kept at this share of the bandwidth or more.
+NARROWEST_APERTURE = 0.005
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """How a sweep stands against one limit, in the limit's unit: dB or seconds.
+
+    `worst` is None where the sweep holds nothing to judge. `margin` is positive inside the limit,
+    and None unless the sweep covers all of it.
+    """
+
+    limit: Limit
+    worst: float | None
+    at_hz: float | None
+    margin: float | None
+
+    @property
+    def covered(self) -> bool:
+        return self.margin is not None
+
+    @property
+    def met(self) -> bool:
+        return self.margin is not None and self.margin >= 0
+
+    @property
+    def label(self) -> str:
+        return describe_limit(self.limit)
+
+    @property
+    def worst_text(self) -> str:
+        return "not measured" if self.worst is None else format_level(self.limit, self.worst)
+
+    @property
+    def margin_text(self) -> str:
+        return "not covered" if self.margin is None else format_level(self.limit, self.margin, "+")
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "trace": self.limit.trace,
+            "from_hz": self.limit.from_hz,
+            "to_hz": self.limit.to_hz,
+            "bound": self.limit.bound,
+            "limit": self.limit.value,
+            "worst": self.worst,
+            "at_hz": self.at_hz,
+            "margin": self.margin,
+            "met": self.met,
+        }
+
+
+def judge_limits(sweep: Sweep, profile: Profile) -> tuple[Verdict, ...]:
+    return tuple(judge(sweep, limit, profile.design.band) for limit in profile.limits)
+
+
+def judge(sweep: Sweep, limit: Limit, band: Band) -> Verdict:
+    points, covered = points_under(limit, sweep.frequency_hz, band)
+    frequency_hz = sweep.frequency_hz[points]
+    if not frequency_hz.size or (limit.trace == "s22" and sweep.s22 is None):
+        return Verdict(limit, None, None, None)
+    if limit.trace == "group_delay":
+        values = group_delay_s(
+            sweep.frequency_hz, sweep.s21, NARROWEST_APERTURE * band.bandwidth_hz
+        )[points]
+    else:
+        values = decibels(getattr(sweep, limit.trace)[points])
+    at = values.argmin() if limit.bound == "min" else values.argmax()
+    worst = float(np.ptp(values) if limit.bound == "ripple" else values[at])
+    margin = worst - limit.value if limit.bound == "min" else limit.value - worst
+    return Verdict(limit, worst, float(frequency_hz[at]), margin if covered else None)
+
+
+def describe_limit(limit: Limit) -> str:
+    """`S11 ≤ -18 dB, 416.5 MHz to 427.5 MHz`."""
+    trace = "Group delay" if limit.trace == "group_delay" else limit.trace.upper()
+    relation = {"max": "≤", "min": "≥", "ripple": "ripple ≤"}[limit.bound]
+    level = f"{limit.value * 1e9:g} ns" if limit.trace == "group_delay" else f"{limit.value:g} dB"
+    span = f"{format_frequency(limit.from_hz)} to {format_frequency(limit.to_hz)}"
+    return f"{trace} {relation} {level}, {span}"
+
+
+def format_level(limit: Limit, value: float, sign: str = "") -> str:
+    """A value in the limit's unit, for people. `sign` is "+" to show it always."""
+    if limit.trace == "group_delay":
+        return f"{value * 1e9:{sign}.2f} ns"
+    return f"{value:{sign}.2f} dB"
+
+
+def coverage_warning(verdict: Verdict, sweep: Sweep) -> str:
+    if verdict.limit.trace == "s22" and sweep.s22 is None:
+        return f"S22 was not measured, so the limit {verdict.label} cannot pass. Measure S22 too."
+    return (
+        f"The sweep does not cover the limit {verdict.label}, so it cannot pass. "
+        "Sweep all of that range, with points close enough to show a ripple."
+    )
+
+
+def points_under(limit: Limit, frequency_hz: RealArray, band: Band) -> tuple[slice, bool]:
+    """The points that a limit is judged on, and whether they cover it."""
+    slack_hz = _ROUNDING * limit.to_hz
+    first = int(frequency_hz.searchsorted(limit.from_hz - slack_hz))
+    last = int(frequency_hz.searchsorted(limit.to_hz + slack_hz, "right"))
+    if frequency_hz[0] > limit.from_hz + slack_hz or frequency_hz[-1] < limit.to_hz - slack_hz:
+        return slice(first, last), False
+    around = slice(max(first - 1, 0), last + 1)
+    widest_hz = max(
+        (limit.to_hz - limit.from_hz) * _WIDEST_STEP_OF_RANGE,
+        band.bandwidth_hz * _WIDEST_STEP_OF_BAND,
+    )
+    if first == last:
+        # A spot frequency between two points is judged on both.
+        return around, bool(np.ptp(frequency_hz[around]) <= widest_hz)
+    stops_hz = frequency_hz[around].clip(limit.from_hz, limit.to_hz)
+    return slice(first, last), bool((stops_hz[1:] - stops_hz[:-1]).max() <= widest_hz)

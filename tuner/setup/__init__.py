@@ -1,0 +1,1 @@
+"""What `init`, `golden` and `learn` work out from sweeps."""

@@ -1,0 +1,147 @@
+"""From sweeps of good units to the golden design."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tuner.errors import SweepError
+from tuner.extraction.checks.strays import identifiable_strays
+from tuner.extraction.extract import extract
+from tuner.extraction.result import Extraction
+from tuner.model.arrays import RealArray
+from tuner.model.band import LowpassBand
+from tuner.model.design import Design
+from tuner.model.matrix import Entry
+from tuner.model.response import Dispersion, FilterModel
+from tuner.model.sweep import Sweep
+from tuner.model.traces import decibels
+from tuner.profile.limits import judge_limits
+from tuner.profile.profile import Profile
+from tuner.units import format_frequency
+
+# Tuned units of one type agree to about 0.02 in every entry. At this spread one is not tuned,
+# or they lie on different equivalent matrices, and their mean is no good filter.
+_WIDEST_SPREAD = 0.1
+# A solver's sweep is clean enough to show strays that no bench could.
+_SMALLEST_STRAY = 0.002
+# A unit that returns more than this over half of the band is not tuned, or has another band.
+_UNTUNED_DB = -6.0
+# Past a superconducting filter's Qu, a fitted loss is the rounding of a lossless simulation.
+_HIGHEST_Q = 1e7
+
+
+@dataclass(frozen=True, eq=False)
+class Capture:
+    """The golden design, and the extraction of each sweep that went into it."""
+
+    design: Design
+    extractions: tuple[Extraction, ...]
+    spread: RealArray
+    """Each entry's largest value less its smallest, in the matrix's shape."""
+    warnings: tuple[str, ...]
+
+
+def capture_golden(sweeps: Sequence[Sweep], profile: Profile) -> Capture:
+    """The mean of the units' matrices, losses and dispersion, with the strays that most show."""
+    if not sweeps:
+        raise SweepError("A golden needs the sweep of at least one good unit.")
+    design, extractions = _extract_with_strays(sweeps, profile.design)
+    warnings: list[str] = []
+    for sweep, extraction in zip(sweeps, extractions, strict=True):
+        if not extraction.reliable:
+            cause = " ".join(extraction.warnings[:1])
+            raise SweepError(f"{_name(sweep)} cannot be the golden. {cause}")
+        _check_tuned(sweep, design)
+        warnings += (*sweep.warnings, *_doubts(sweep, extraction, profile))
+    models = [extraction.model for extraction in extractions]
+    spread = np.ptp([model.matrix for model in models], axis=0)
+    _check_agreement(sweeps, models, spread)
+    golden = replace(design, golden=_mean(extractions))
+    return Capture(golden, tuple(extractions), spread, tuple(dict.fromkeys(warnings)))
+
+
+def _extract_with_strays(
+    sweeps: Sequence[Sweep], listed: Design
+) -> tuple[Design, list[Extraction]]:
+    plain = [extract(sweep, listed) for sweep in sweeps]
+    strays = _common_strays(listed, plain)
+    while strays:
+        design = replace(listed, strays=(*listed.strays, *strays))
+        # Afresh: the first fit may have taken a stray for dispersion, and tracking would keep that.
+        extractions = [extract(sweep, design) for sweep in sweeps]
+        mean = np.mean([extraction.model.matrix for extraction in extractions], axis=0)
+        if (telling := tuple(s for s in strays if abs(mean[s]) >= _SMALLEST_STRAY)) == strays:
+            return design, extractions
+        strays = telling
+    return listed, plain
+
+
+def _common_strays(design: Design, extractions: Sequence[Extraction]) -> tuple[Entry, ...]:
+    """Those that more than half of the sweeps show. A ladder has no place for any."""
+    if isinstance(design.band, LowpassBand):
+        return ()
+    found = [identifiable_strays(extraction) for extraction in extractions]
+    votes = Counter(entry for strays in found for entry in strays)
+    # Strays from different sweeps may together be a mere rotation, so all come from one sweep.
+    common = [[entry for entry in strays if 2 * votes[entry] > len(found)] for strays in found]
+    most = max(common, key=len)
+    return tuple(sorted(most))
+
+
+def _doubts(sweep: Sweep, extraction: Extraction, profile: Profile) -> list[str]:
+    doubts = [f"{_name(sweep)}: {warning}" for warning in extraction.warnings]
+    doubts += (
+        f"{_name(sweep)} misses the limit {verdict.label}: it reaches {verdict.worst_text}. "
+        "Check that it is a good unit, or correct the profile's spec."
+        for verdict in judge_limits(sweep, profile)
+        if verdict.covered and not verdict.met
+    )
+    if sweep.s22 is None:
+        doubts.append(
+            f"{_name(sweep)} has no S22, so the load's Q_l and the last Qu are less sure. "
+            "Capture the golden with S22 if you can."
+        )
+    return doubts
+
+
+def _check_tuned(sweep: Sweep, design: Design) -> None:
+    low_hz, high_hz = design.band.edges_hz
+    in_band = sweep.s11[(sweep.frequency_hz >= low_hz) & (sweep.frequency_hz <= high_hz)]
+    if in_band.size and np.median(decibels(in_band)) > _UNTUNED_DB:
+        raise SweepError(
+            f"{_name(sweep)} cannot be the golden: it reflects most of the band from "
+            f"{format_frequency(low_hz)} to {format_frequency(high_hz)}. "
+            "Tune the unit first, or check the profile's band."
+        )
+
+
+def _check_agreement(
+    sweeps: Sequence[Sweep], models: Sequence[FilterModel], spread: RealArray
+) -> None:
+    if spread.max() <= _WIDEST_SPREAD:
+        return
+    entry = Entry(*sorted(divmod(int(spread.argmax()), len(spread))))
+    values = [model.matrix[entry] for model in models]
+    low, high = sweeps[values.index(min(values))], sweeps[values.index(max(values))]
+    raise SweepError(
+        f"{_name(low)} and {_name(high)} differ by {spread.max():.2f} in "
+        f"{entry.name(models[0].order)}, so their mean is no good filter. "
+        "Leave out the unit that is not tuned."
+    )
+
+
+def _mean(extractions: Sequence[Extraction]) -> FilterModel:
+    models = [extraction.model for extraction in extractions]
+    is_measurable = [[q is not None and q < _HIGHEST_Q for q in e.unloaded_q] for e in extractions]
+    dispersions = [model.dispersion for model in models if model.dispersion is not None]
+    return FilterModel(
+        np.mean([model.matrix for model in models], axis=0),
+        np.where(is_measurable, [model.loss for model in models], 0.0).mean(axis=0),
+        Dispersion(*np.mean(dispersions, axis=0).tolist()) if dispersions else None,
+    )
+
+
+def _name(sweep: Sweep) -> str:
+    return sweep.source or "The sweep"

@@ -1,0 +1,88 @@
+"""Why no setting of the screws meets the limits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tuner.model.arrays import RealArray
+from tuner.profile.limits import describe_limit
+from tuner.tuning.moves import describe_entry
+from tuner.tuning.target.criteria import Criteria
+from tuner.tuning.target.screw_model import Linkage, span_hz
+from tuner.units import format_frequency
+
+# Against a golden value below this, such as a stray's, a percentage says nothing.
+_SMALLEST_FOR_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class Blame:
+    entries: tuple[str, ...]
+    sentence: str
+
+
+def blame(criteria: Criteria, linkage: Linkage, values: RealArray, errors: RealArray) -> Blame:
+    """Name the entries without a screw that must be put right, worst first.
+
+    One that is off by less than its possible `errors` is named only if no other is.
+    """
+    design = linkage.profile.design
+    places = _culprits(criteria, linkage, values, errors)
+    if not places:
+        limit = describe_limit(criteria.worst_limit(linkage.matrix(values)))
+        return Blame(
+            (),
+            f"No setting of the screws meets the limit {limit}, and no coupling is to blame. "
+            "Check the resonators' Qu, the cables and the calibration, and the limit itself.",
+        )
+    names = tuple(design.entries[place].name(design.order) for place in places)
+    fault = _describe_fault(linkage, places[0], float(values[places[0]]))
+    others = f" Also to blame: {', '.join(names[1:])}." if names[1:] else ""
+    return Blame(
+        names,
+        f"No setting of the screws meets the limits: {describe_entry(names[0])} is {fault} and "
+        f"has no screw.{others} Rework the unit or set it aside.",
+    )
+
+
+def _culprits(
+    criteria: Criteria, linkage: Linkage, values: RealArray, errors: RealArray
+) -> list[int]:
+    """Restore entries to the golden one by one, the most harmful first, until the rest can stay.
+
+    An entry's harm is what remains of it once the screws have made up for all that they can.
+    """
+    deltas, effects = values - linkage.golden, linkage.effects
+    plain = linkage.fixed & (np.abs(deltas) > errors)
+    suspects = np.flatnonzero(plain if plain.any() else linkage.fixed)
+    at_golden = criteria.excess(linkage.profile.design.golden.matrix)
+    metric = at_golden.metric()
+    faults, weighted = np.diag(deltas)[suspects], effects @ metric
+    # The damping lets two screws share one entry.
+    among_screws = weighted @ effects.T + 1e-9 * np.eye(len(effects))
+    faults -= faults @ np.linalg.solve(among_screws, weighted).T @ effects
+    harm = faults @ metric @ faults.T
+
+    # Where even the golden matrix fails, only what makes it clearly worse is to blame.
+    allowed = max(0.0, at_golden.worst + 0.5)
+    left, order = np.ones(len(suspects)), list[int]()
+    while left.any() and at_golden.after(left @ faults).max() > allowed:
+        relief = np.where(left, 2 * harm @ left - harm.diagonal(), -np.inf)
+        order.append(int(relief.argmax()))
+        left[order[-1]] = 0
+    if not order and at_golden.worst < 0 and suspects.size:
+        order.append(int(harm.diagonal().argmax()))
+    # One that was restored on the way may turn out harmless once the later ones are.
+    for k in order[1:-1]:
+        left[k] = 1
+        left[k] = at_golden.after(left @ faults).max() <= allowed
+    return [int(suspects[k]) for k in order if k == order[0] or not left[k]]
+
+
+def _describe_fault(linkage: Linkage, place: int, value: float) -> str:
+    entry, golden = linkage.profile.design.entries[place], float(linkage.golden[place])
+    change = format_frequency(abs(span_hz(linkage.profile, entry, golden, value)), 3)
+    if entry.is_resonator or abs(golden) < _SMALLEST_FOR_SHARE:
+        return f"{change} too {'high' if value > golden else 'low'}"
+    share = value / golden - 1
+    return f"{100 * abs(share):.0f} % too {'strong' if share > 0 else 'weak'}"

@@ -1,0 +1,206 @@
+"""The limits of a profile, applied to a model of one unit."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+
+from tuner.extraction.result import Extraction
+from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.response import FilterModel
+from tuner.model.sweep import Sweep
+from tuner.profile.limits import Verdict
+from tuner.profile.profile import Limit, Profile
+from tuner.tuning.target.samples import Samples, samples_for
+from tuner.tuning.target.violation import Excess
+
+_TRACE_ROWS = {"s11": 0, "s21": 1, "s22": 2, "group_delay": 1}
+_DB_PER_NEPER = 20 / math.log(10)
+# The room that a limit is credited with where the golden has less: this share of its value.
+_LEAST_ROOM = {"power": 0.2, "level": 0.05}
+_LEAST_ROOM_DB = 0.01
+# Keeps the logarithm of an exact zero finite.
+_TINY = 1e-15
+
+
+@dataclass(frozen=True, eq=False)
+class Criteria:
+    """Turns any matrix into its excess over the limits, with the unit's losses and cables."""
+
+    profile: Profile
+    samples: Samples
+    model: FilterModel
+    rooms: tuple[float, ...]
+    """What counts as one unit of excess, for each limit."""
+    gains: RealArray | float = 1.0
+    """What the cables leave of S11, S21 and S22, shape (3, 1)."""
+    cable_delay_s: float = 0.0
+    residual: ComplexArray | float = 0.0
+    """What the analyser saw and the model lacks, shape (3, samples)."""
+    biases: tuple[float, ...] | None = None
+    """How much worse each limit was measured than the samples show."""
+
+    @classmethod
+    def of_unit(
+        cls, profile: Profile, sweep: Sweep, extraction: Extraction, rooms: tuple[float, ...] = ()
+    ) -> Self:
+        """The rooms are the golden filter's unless given."""
+        source, load = np.exp(-extraction.ports.loss_np).tolist()
+        gains = np.array([[source * source], [source * load], [load * load]])
+        samples = samples_for(profile, sweep.frequency_hz)
+        rooms = rooms or golden_criteria(profile, samples).rooms
+        return cls(profile, samples, extraction.model, rooms, gains, extraction.ports.delay_s.sum())
+
+    def with_own_rooms(self) -> Self:
+        """Count each limit's excess in the room that the golden matrix leaves at these losses."""
+        overshoots = self._overshoots(self._traces(self.profile.design.golden.matrix))
+        rooms = tuple(
+            max(-overshoot, _least_room(limit))
+            for limit, overshoot in zip(self.profile.limits, overshoots, strict=True)
+        )
+        return replace(self, rooms=rooms)
+
+    def anchored(
+        self, sweep: Sweep, extraction: Extraction, verdicts: tuple[Verdict, ...], trust: float
+    ) -> Self:
+        """Assume that the share `trust` of what the model misses stays when the screws move."""
+        points, measured = self.samples.points, sweep.traces
+        modelled = self._traces(self.model.matrix)
+        turns = extraction.ports.factors(self.samples.frequency_hz) / self.gains
+        count = len(measured)
+        residual = np.zeros_like(modelled)
+        residual[:count] = (measured[:, points] / turns[:count] - modelled[:count]) * (points >= 0)
+        overshoots = self._overshoots(modelled + residual)
+        # While a limit is far from met, what the samples miss of it will not last.
+        biases = tuple(
+            trust * (_measured_overshoot(verdict) - overshoot) / max(1.0, overshoot / room)
+            if verdict.covered
+            else 0.0
+            for verdict, overshoot, room in zip(verdicts, overshoots, self.rooms, strict=True)
+        )
+        return replace(self, residual=trust * residual, biases=biases)
+
+    def excess(self, matrix: RealArray) -> Excess:
+        """The excess at `matrix`. Its variables are the design's entries."""
+        model = self.model.with_matrix(matrix)
+        traces, slopes = model.derivatives(self.samples.omega, self.profile.design.entries)
+        traces = traces * self.gains + self.residual
+        slopes *= np.asarray(self.gains)[..., None]
+        biases = self.biases or (0.0,) * len(self.rooms)
+        parts = [
+            self._rows(limit, span, traces, slopes, room, bias)
+            for limit, span, room, bias in zip(
+                self.profile.limits, self.samples.spans, self.rooms, biases, strict=True
+            )
+        ]
+        if len(parts) == 1:
+            return Excess(*parts[0])
+        return Excess(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
+
+    def measured_excess(self, verdicts: tuple[Verdict, ...]) -> float:
+        """The worst excess of the sweep itself, over the limits that it covers."""
+        pairs = zip(verdicts, self.rooms, strict=True)
+        return max((_measured_overshoot(v) / room for v, room in pairs if v.covered), default=-1.0)
+
+    def worst_limit(self, matrix: RealArray) -> Limit:
+        overshoots = np.add(self._overshoots(self._traces(matrix)), self.biases or 0.0)
+        return self.profile.limits[int((overshoots / self.rooms).argmax())]
+
+    def _traces(self, matrix: RealArray) -> ComplexArray:
+        traces = self.model.with_matrix(matrix).response(self.samples.omega)
+        return traces * self.gains + self.residual
+
+    def _overshoots(self, traces: ComplexArray) -> list[float]:
+        """How far each limit is overstepped: in power, in dB or in seconds."""
+        no_slopes = np.empty((3, 0, traces.shape[1]), dtype=complex)
+        return [
+            Excess(*self._rows(limit, span, traces, no_slopes, 1.0, 0.0)).worst
+            for limit, span in zip(self.profile.limits, self.samples.spans, strict=True)
+        ]
+
+    def _rows(
+        self,
+        limit: Limit,
+        span: slice,
+        traces: ComplexArray,
+        slopes: ComplexArray,
+        room: float,
+        bias: float,
+    ) -> tuple[RealArray, RealArray, ComplexArray, ComplexArray]:
+        """The four fields of one limit's `Excess`."""
+        traces, slopes, row = traces[:, span], slopes[:, :, span], _TRACE_ROWS[limit.trace]
+        if _bounds_power(limit):
+            wave, wave_slope = _wave(traces, slopes, row, room**-0.5)
+            level = np.full(len(wave), (bias - _power(limit.value)) / room)
+            return level, np.zeros(wave_slope.shape), wave, wave_slope
+
+        trace = traces[row] + _TINY
+        if limit.trace == "group_delay":
+            value, slope = self._group_delay_s(trace, slopes[row] / trace, span)
+        else:
+            value = _DB_PER_NEPER * np.log(np.abs(trace))
+            slope = _DB_PER_NEPER * (slopes[row] / trace).real
+        low = np.arange(len(value))
+        if limit.bound == "ripple":
+            high, low = np.indices((len(value), len(value))).reshape(2, -1)
+            level, slope = value[high] - value[low] - limit.value, slope[:, high] - slope[:, low]
+        elif limit.bound == "min":
+            level, slope = limit.value - value, -slope
+        else:
+            level = value - limit.value
+
+        # Transmission sags as 1 − |S11|². That part goes into the square, and out of the rest.
+        sag = _DB_PER_NEPER / 2 / room if limit.trace == "s21" else 0.0
+        wave, wave_slope = _wave(traces[:, low], slopes[:, :, low], 0, sag**0.5)
+        level = (level + bias) / room - np.abs(wave) ** 2
+        return level, slope / room - 2 * (wave_slope * wave.conj()).real, wave, wave_slope
+
+    def _group_delay_s(
+        self, s21: ComplexArray, log_slope: ComplexArray, span: slice
+    ) -> tuple[RealArray, RealArray]:
+        half, frequency_hz = len(s21) // 2, self.samples.frequency_hz[span]
+        aperture = 2 * math.pi * (frequency_hz[half] - frequency_hz[0])
+        delay_s = np.angle(s21[:half] / s21[half:]) / aperture + self.cable_delay_s
+        return delay_s, (log_slope[:, :half] - log_slope[:, half:]).imag / aperture
+
+
+@lru_cache(maxsize=8)
+def golden_criteria(profile: Profile, samples: Samples) -> Criteria:
+    return Criteria(profile, samples, profile.design.golden, ()).with_own_rooms()
+
+
+def _wave(
+    traces: ComplexArray, slopes: ComplexArray, row: int, scale: float
+) -> tuple[ComplexArray, ComplexArray]:
+    """A trace and its slopes, less the turn of phase that it shares with S21 through the poles.
+
+    That turn changes no magnitude, but a straight step along it would.
+    """
+    wave, s21 = scale * traces[row], traces[1]
+    turn = (slopes[1] * (s21.conj() / (np.abs(s21) ** 2 + 1e-3))).imag
+    return wave, scale * slopes[row] - (1j * wave) * turn
+
+
+def _bounds_power(limit: Limit) -> bool:
+    return limit.bound == "max" and limit.trace != "group_delay"
+
+
+def _power(level_db: float) -> float:
+    return float(10 ** (level_db / 10))
+
+
+def _least_room(limit: Limit) -> float:
+    if _bounds_power(limit):
+        return _LEAST_ROOM["power"] * _power(limit.value)
+    floor = _TINY if limit.trace == "group_delay" else _LEAST_ROOM_DB
+    return max(_LEAST_ROOM["level"] * abs(limit.value), floor)
+
+
+def _measured_overshoot(verdict: Verdict) -> float:
+    assert verdict.worst is not None
+    assert verdict.margin is not None
+    if _bounds_power(verdict.limit):
+        return _power(verdict.worst) - _power(verdict.limit.value)
+    return -verdict.margin
