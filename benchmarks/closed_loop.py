@@ -14,7 +14,7 @@ from benchmarks.closed_loop_circuit import LIMIT_DB, Combline, FilterType, profi
 from benchmarks.closed_loop_operator import tune
 from benchmarks.standard_case import standard_axis
 from tuner.model.matrix import Entry
-from tuner.tuning.session import diagnose
+from tuner.session import diagnose
 
 INLINE_6 = FilterType(6)
 INLINE_8 = FilterType(8, coupling_screws=True)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from benchmarks.closed_loop_circuit import Combline
 from tuner.model.arrays import RealArray
+from tuner.session import Session
 from tuner.tuning.diagnosis import Diagnosis
-from tuner.tuning.session import Session
 
 HAND_ERROR = 0.1
 """One standard deviation of a move, as a share of it."""

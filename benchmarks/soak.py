@@ -18,7 +18,7 @@ from tuner.errors import InstrumentError
 from tuner.files.profiles.read import load_profile
 from tuner.model.sweep import Sweep
 from tuner.profile.profile import Profile
-from tuner.tuning.session import Session
+from tuner.session import Session
 
 TOLERANCE = 0.02
 # Ten times the noise, and a tenth of what the smallest move does to S11.

@@ -20,10 +20,15 @@ from benchmarks.standard_case import (
 )
 from benchmarks.yardstick import Work, least_time_s, yardstick
 from tuner.extraction.extract import METHODS
-from tuner.profile.defaults import default_limits, default_screws
+from tuner.kinds.table import kind_of
 
 DESIGN = design_of(*FAMILIES["folded 8"])
-PROFILE = tuner.Profile("folded 8", DESIGN, default_screws(DESIGN), default_limits(DESIGN))
+PROFILE = tuner.Profile(
+    "folded 8",
+    DESIGN,
+    kind_of(DESIGN).default_screws(DESIGN),
+    kind_of(DESIGN).default_limits(DESIGN),
+)
 UNITS = 10
 SWEEPS = 12
 

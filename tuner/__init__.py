@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from tuner.files.sweeps.read import read_sweep
     from tuner.model.sweep import Sweep
     from tuner.profile.profile import Profile
+    from tuner.session import Session, diagnose
     from tuner.tuning.diagnosis import Diagnosis
-    from tuner.tuning.session import Session, diagnose
 
 __all__ = [
     "Diagnosis",
@@ -31,9 +31,9 @@ __all__ = [
 _HOMES = {
     "Diagnosis": "tuner.tuning.diagnosis",
     "Profile": "tuner.profile.profile",
-    "Session": "tuner.tuning.session",
+    "Session": "tuner.session",
     "Sweep": "tuner.model.sweep",
-    "diagnose": "tuner.tuning.session",
+    "diagnose": "tuner.session",
     "load_profile": "tuner.files.profiles.read",
     "read_sweep": "tuner.files.sweeps.read",
 }

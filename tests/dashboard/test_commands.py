@@ -14,7 +14,7 @@ from tuner.cli.options.analyser import open_analyser
 from tuner.cli.simulate import simulated_analyser
 from tuner.errors import InstrumentError, SweepError
 from tuner.records.recorder import Recorder
-from tuner.tuning.session import Session
+from tuner.session import Session
 
 LIVE = ("live", "--profile", PROFILE.name)
 

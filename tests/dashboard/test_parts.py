@@ -19,7 +19,7 @@ from tuner.dashboard.scene import Scene
 from tuner.dashboard.unit import MOST_MARGINS, Unit
 from tuner.files.profiles.read import parse_profile
 from tuner.model.matrix import Entry
-from tuner.tuning.session import diagnose
+from tuner.session import diagnose
 
 
 def plain(lines):

@@ -9,7 +9,7 @@ from tuner.dashboard.screens import viewer
 from tuner.dashboard.screens.viewer import Viewer
 from tuner.errors import InstrumentError
 from tuner.files.profiles.read import load_profile
-from tuner.tuning.session import Session
+from tuner.session import Session
 
 # Resonator 3 is 0.4 · 11 MHz / 2 = 2.2 MHz high. At −1.76 MHz a turn, that is 1.25 turns.
 HIGH_R3 = {"3-3": 0.4}

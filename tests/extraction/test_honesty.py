@@ -1,6 +1,5 @@
 """Sweeps that must not be believed, and the words that say why."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -127,9 +126,9 @@ def test_an_exact_through_line_is_unreliable(order):
     assert "through line" in cause(sweep, design_of(order))
 
 
-def test_a_pad_before_the_filter_is_pointed_out():
+def test_a_pad_before_the_filter_is_measured():
     unit = make_unit(design_of(5), 0, 0.3)
     padded = unit.sweep.traces * 10 ** (np.array([[-6], [-3], [0]]) / 20)
     found = extract(Sweep(unit.sweep.frequency_hz, *padded), unit.design)
     assert np.abs(found.model.matrix - unit.matrix).max() < 1e-3
-    assert re.search(r"3\.[0-2] dB is lost before port 1", found.warnings[0])
+    assert 3.0 < found.ports.loss_np[0] * 8.686 < 3.25

@@ -12,7 +12,7 @@ from tests.instruments.rig import ALL, PATIENT_S, settings, simulate
 from tuner.acquisition.analyser import AnalyserSource
 from tuner.cli.options.analyser import open_analyser
 from tuner.files.profiles.read import load_profile
-from tuner.tuning.session import diagnose
+from tuner.session import diagnose
 
 
 @pytest.fixture

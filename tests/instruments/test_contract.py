@@ -24,7 +24,7 @@ from tests.instruments.rig import (
 )
 from tuner.acquisition.analyser import AnalyserSource
 from tuner.errors import InstrumentError
-from tuner.tuning.session import diagnose
+from tuner.session import diagnose
 
 every_dialect = pytest.mark.parametrize("dialect", ALL)
 two_way = pytest.mark.parametrize("dialect", [*SCPI, "librevna"])

@@ -7,7 +7,7 @@ from skrf.vi.vna.keysight import PNA
 from skrf.vi.vna.rohde_schwarz import ZNA
 
 from tests.instruments.rig import NOISE, PATIENT_S, profile, simulate, true_matrices
-from tuner.tuning.session import diagnose
+from tuner.session import diagnose
 
 
 @pytest.mark.parametrize(("dialect", "client"), [("pna", PNA), ("znb", ZNA), ("cmt", Cobalt)])

@@ -14,7 +14,7 @@ from tuner.cli.simulate import simulated_analyser
 from tuner.errors import TunerError
 from tuner.files.profiles.read import load_profile, shipped_profiles
 from tuner.model.response import Dispersion, FilterModel
-from tuner.tuning.session import diagnose
+from tuner.session import diagnose
 
 # Matthaei, Young and Jones: order 3, 0.5 dB of ripple.
 G = np.array([1, 1.5963, 1.0967, 1.5963, 1])

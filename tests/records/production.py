@@ -11,8 +11,8 @@ from tuner.files.profiles.read import parse_profile
 from tuner.model.matrix import Entry
 from tuner.model.sweep import Sweep
 from tuner.records.record import describe_visit
+from tuner.session import diagnose
 from tuner.tuning.moves import Move
-from tuner.tuning.session import diagnose
 
 PROFILE_TEXT = """\
 name: triple

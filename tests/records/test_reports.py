@@ -18,7 +18,7 @@ from tests.records.production import (
 )
 from tuner.files.profiles.read import parse_profile
 from tuner.records.recorder import Recorder
-from tuner.tuning.session import diagnose
+from tuner.session import diagnose
 
 # A4 less the page's margins, in CSS pixels.
 PAPER_WIDTH = 688

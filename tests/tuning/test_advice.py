@@ -8,7 +8,8 @@ from tuner.model.matrix import Entry
 from tuner.model.sweep import Sweep
 from tuner.profile.limits import judge_limits
 from tuner.profile.profile import Profile, Screw
-from tuner.tuning.session import Session, diagnose
+from tuner.session import Session, diagnose
+from tuner.tuning.display import Display
 
 PROFILE = make_profile()
 
@@ -72,7 +73,7 @@ def test_the_prediction_is_the_sweep_that_follows_the_move():
     unit = Unit(PROFILE, {"2-2": 0.4, "4-4": -0.3})
     diagnosis = diagnose(unit.sweep(), PROFILE)
     unit.turn(diagnosis.advice[0].screw, diagnosis.advice[0].turns)
-    assert np.abs(diagnosis.predicted_traces - unit.sweep().traces).max() < 0.01
+    assert np.abs(Display.of(diagnosis).predicted_traces - unit.sweep().traces).max() < 0.01
 
 
 def test_every_kind_of_limit_is_reached_together():

@@ -17,7 +17,7 @@ from benchmarks.closed_loop_circuit import Combline, profile_of
 from benchmarks.closed_loop_operator import tune
 from benchmarks.standard_case import BAND
 from tuner.model.traces import decibels
-from tuner.tuning.session import diagnose
+from tuner.session import diagnose
 
 
 @pytest.mark.parametrize("kind", [INLINE_6, INLINE_8, FOLDED_8])

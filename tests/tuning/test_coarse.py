@@ -7,7 +7,7 @@ from tuner.extraction.reflection.chain import Reflection
 from tuner.extraction.reflection.chain_search import find_chain
 from tuner.extraction.reflection.out_of_span import HiddenResonator, locate
 from tuner.model.sweep import Sweep
-from tuner.tuning.session import Session, diagnose
+from tuner.session import Session, diagnose
 
 PROFILE = make_profile(order=5)
 DESIGN = PROFILE.design

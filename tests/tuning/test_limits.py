@@ -3,11 +3,11 @@ import pytest
 
 from benchmarks.standard_case import BAND, standard_axis
 from tests.tuning.units import RETURN_LOSS, Unit, limit, make_profile
+from tuner.kinds.table import kind_of
 from tuner.model.matrix import Entry
 from tuner.model.sweep import Sweep
-from tuner.profile.defaults import default_limits
 from tuner.profile.limits import judge
-from tuner.tuning.session import diagnose
+from tuner.session import diagnose
 from tuner.tuning.target.criteria import golden_criteria
 from tuner.tuning.target.samples import samples_for
 from tuner.tuning.target.tolerance import tolerances
@@ -73,7 +73,7 @@ def test_a_limit_that_the_sweep_does_not_cover_is_never_passed(uncovered, axis_h
 
 
 def test_the_default_limit_is_the_designs_return_loss_less_two_decibels():
-    (default,) = default_limits(make_profile().design)
+    (default,) = kind_of(make_profile().design).default_limits(make_profile().design)
     assert (default.trace, default.bound, default.value) == ("s11", "max", -20)
     assert (default.from_hz, default.to_hz) == BAND.edges_hz
 

@@ -7,7 +7,8 @@ import pytest
 from tests.tuning.units import PER_TURN_HZ, Unit, make_profile, spliced
 from tuner.model.matrix import Entry
 from tuner.model.sweep import Sweep
-from tuner.tuning.session import Session
+from tuner.session import Session
+from tuner.tuning.display import Display
 
 PROFILE = make_profile()
 
@@ -144,10 +145,10 @@ def test_noise_does_not_make_the_advice_flicker_between_equal_screws():
 
 def test_the_screw_in_hand_stays_first_until_its_gauge_says_stop():
     bench = Bench({"2-2": 0.4, "3-3": -0.35})
-    gauges = [bench.diagnosis.gauges["R2"]]
+    gauges = [Display.of(bench.diagnosis).gauges["R2"]]
     while not gauges[-1].stop:
         assert bench.first.screw == "R2"
-        gauges.append(bench.turn("R2", 0.02).gauges["R2"])
+        gauges.append(Display.of(bench.turn("R2", 0.02)).gauges["R2"])
     assert bench.first.screw == "R3"
     assert bench.unit.matrix[2, 2] == pytest.approx(0, abs=0.02)
     assert np.all(np.diff([gauge.remaining.change_hz for gauge in gauges]) > 0)

@@ -11,7 +11,7 @@ from drivers.errors import DriverError, UnsupportedError, UsageError
 from drivers.link import Listener
 from tuner.errors import InstrumentError, TunerError
 from tuner.model.band import Band, LowpassBand
-from tuner.model.sweep import Sweep
+from tuner.model.sweep import UNCORRECTED, Sweep
 from tuner.units import format_frequency
 
 # On a span under Ω = ±2 the cables' delay is hard to tell from the filter's. ±4 is ample.
@@ -75,6 +75,7 @@ class AnalyserSource:
             traces.s22,
             source=self.name,
             warnings=warnings,
+            corrected=traces.corrected,
         )
 
     def close(self) -> None:
@@ -85,7 +86,7 @@ class AnalyserSource:
 
     def _warnings(self, traces: Traces) -> Iterator[str]:
         if traces.corrected is False:
-            yield "The analyser's correction is off. Calibrate it, or switch the calibration on."
+            yield UNCORRECTED
         if self._last and np.array_equal(self._last.s11, traces.s11):
             yield "This sweep equals the last one to the last bit. Check that the analyser sweeps."
         if (band := self._band) and not isinstance(band, LowpassBand):

@@ -57,7 +57,7 @@ def command(
     from tuner.files.sweeps.read import read_sweep
     from tuner.records.junit import JUnitFile
     from tuner.records.record import checked_name, describe_visit, verdict_of
-    from tuner.tuning.session import diagnose
+    from tuner.session import diagnose
 
     report = JUnitFile(junit, force=force) if junit else None
     started_at, analyser, recorder, receipt = datetime.now(UTC), "", None, None

@@ -62,7 +62,7 @@ def command(
 
 def _follow_advice(source: "SweepSource", hand: "Hand", profile: "Profile", as_json: bool) -> None:
     from tuner.cli.headless import report
-    from tuner.tuning.session import Session
+    from tuner.session import Session
 
     session, before = Session(profile), None
     for _ in range(_MOST_MOVES_PER_SCREW * len(profile.screws) + 1):

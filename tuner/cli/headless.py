@@ -8,8 +8,8 @@ from tuner.acquisition.source import SweepSource
 from tuner.acquisition.watch import WatchedFile
 from tuner.cli.output import print_json, warn
 from tuner.errors import InstrumentError, TunerError
+from tuner.session import Session
 from tuner.tuning.diagnosis import Diagnosis
-from tuner.tuning.session import Session
 
 _RETRY_PAUSE_S = 0.2
 

@@ -116,7 +116,7 @@ def _print_sweeps(
     as_json: bool,
 ) -> None:
     from tuner.cli.headless import diagnoses, report
-    from tuner.tuning.session import Session
+    from tuner.session import Session
 
     before = None
     for number, diagnosis in enumerate(diagnoses(source, Session(profile), retry_s), start=1):

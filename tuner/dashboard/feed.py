@@ -15,7 +15,7 @@ from tuner.dashboard.unit import Unit
 from tuner.errors import TunerError
 from tuner.model.sweep import Sweep
 from tuner.profile.profile import Profile
-from tuner.tuning.session import Session
+from tuner.session import Session
 
 # A hand cannot use more sweeps than this, and the screen needs the rest of the processor.
 MOST_SWEEPS_PER_S = 25.0
@@ -131,9 +131,6 @@ class Feed:
             self.state = replace(state, leaving=None)
 
         diagnosis = session.update(sweep)
-        # These are computed on first use, which must not be on the screen's thread.
-        _ = diagnosis.readings, diagnosis.gauges, diagnosis.elements, diagnosis.resizes
-        _ = diagnosis.golden_traces, diagnosis.predicted_traces
         now_s = time.monotonic()
         self._intervals.append(max(now_s - began_s, self._period_s))
         with self._changed:

@@ -7,6 +7,7 @@ from tuner.dashboard import theme
 from tuner.dashboard.scene import Scene
 from tuner.profile.limits import coverage_warning
 from tuner.tuning.diagnosis import Diagnosis
+from tuner.tuning.display import Display
 from tuner.tuning.elements import Resize
 from tuner.tuning.moves import Move
 
@@ -97,7 +98,7 @@ def _advise(diagnosis: Diagnosis, *, stopping: bool) -> Instruction:
 def _passed(diagnosis: Diagnosis) -> Instruction:
     """A unit that passes halfway through a move has no margin yet, so the live bar stays."""
     screw = diagnosis.in_hand and diagnosis.in_hand.screw
-    if screw and not diagnosis.gauges[screw].stop:
+    if screw and not Display.of(diagnosis).gauges[screw].stop:
         sentence = f"Finish turning {screw} for more margin. Then press a to accept the unit."
         return Instruction("✓ IN SPEC", sentence, theme.GOOD, screw=screw)
     return Instruction("✓ IN SPEC", "Every limit is met. Press a to accept the unit.", theme.GOOD)

@@ -6,6 +6,7 @@ from typing import Self
 
 from tuner.profile.profile import Profile
 from tuner.tuning.diagnosis import Diagnosis
+from tuner.tuning.display import Display
 from tuner.tuning.moves import Move
 
 # More points than a terminal has columns of dots.
@@ -62,7 +63,7 @@ class Unit:
             return None
         # An overshoot that is too small for the advice to return to still counts as arrived.
         recalled = held.screw in [move.screw for move in diagnosis.advice[:1]]
-        arrived = diagnosis.gauges[held.screw].stop
+        arrived = Display.of(diagnosis).gauges[held.screw].stop
         if held_before and held_before.screw == held.screw and self.stopped_s is not None:
             return self.stopped_s if arrived or not recalled else None
         return now_s if arrived else None

@@ -1,23 +1,19 @@
 """From a sweep to a coupling matrix, its losses and its uncertainty."""
 
 from contextlib import suppress
-from functools import cache
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
-from tuner.errors import TunerError
 from tuner.extraction.cauchy.extract import extract_cauchy
 from tuner.extraction.checks.causes import no_filter
 from tuner.extraction.checks.verdict import OPEN_SIGMA, judge, rejected
 from tuner.extraction.fit.fit_data import NEAR_BAND, Observation, observe
 from tuner.extraction.fit.unknowns import layout_of
-from tuner.extraction.ladder.extract import extract_lowpass
+from tuner.extraction.numerics import small_matrices
 from tuner.extraction.result import Extraction
 from tuner.extraction.start.search import search
 from tuner.extraction.start.starts import from_golden
 from tuner.extraction.tracking import track
-from tuner.model.band import LowpassBand
 from tuner.model.design import Design
 from tuner.model.sweep import Sweep
 
@@ -31,16 +27,7 @@ def extract(
     sweep: Sweep, design: Design, previous: Extraction | None = None, method: str = "fit"
 ) -> Extraction:
     """Extract by `method`. The default one tracks from `previous`, the same unit's last result."""
-    if method not in METHODS:
-        raise TunerError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
-    lowpass = isinstance(design.band, LowpassBand)
-    if lowpass and method != "fit":
-        raise TunerError(f"The method {method} is for bandpass filters. Use fit for a lowpass.")
-    # On matrices this small, BLAS threads cost more than they give. A wild trial step may
-    # overflow, and is then rejected like any other that does not help.
-    with _thread_pools().limit(limits=1), np.errstate(all="ignore"):
-        if lowpass:
-            return extract_lowpass(sweep, design, previous)
+    with small_matrices():
         if method == "fit":
             return _fit_near_then_far(sweep, design, previous)
         check = _fit_near_then_far(sweep, design, None)
@@ -75,8 +62,3 @@ def _fit(seen: Observation, design: Design, previous: Extraction | None) -> Extr
         if not (cause := no_filter(seen, design)):
             return judge(search(seen, layout))
     return rejected(from_golden(seen, layout), cause or _NO_FIT)
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from tuner.model.band import Band
-from tuner.model.matrix import Entry, entries_of
+from tuner.model.matrix import Entry, entries_of, entry_hz
 from tuner.model.response import FilterModel
 
 
@@ -24,3 +24,11 @@ class Design:
     def entries(self) -> tuple[Entry, ...]:
         """The entries that are extracted and reported, row by row."""
         return tuple(sorted({*entries_of(self.golden.matrix), *self.strays}))
+
+    def name_of(self, entry: Entry) -> str:
+        return entry.name(self.order)
+
+    def span_hz(self, entry: Entry, start: float, end: float) -> float:
+        """A change of an entry, in hertz."""
+        before, after = (entry_hz(entry, value, self.band, self.order) for value in (start, end))
+        return float(after - before)

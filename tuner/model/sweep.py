@@ -1,6 +1,7 @@
-"""One sweep of a two-port."""
+"""One sweep of a device."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -8,12 +9,20 @@ from numpy.typing import ArrayLike, NDArray
 
 from tuner.errors import SweepError
 from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.ports import Pair, pairs_of
+
+UNCORRECTED = (
+    "The analyser's correction is off or partial, so no unit can pass. "
+    "Calibrate it, or switch the calibration on."
+)
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Sweep:
     """Complex S-parameters at K rising frequencies. `s22` is None where it was not measured.
 
+    `further` holds the traces of a third port and beyond, by name: `s31`, `s32` …
+    `corrected` is False if the analyser's calibration was off or partial, and None if unknown.
     `source` names the file or resource. `warnings` holds what its reader had to say, and is
     passed on to the diagnosis. The arrays are read-only copies.
     """
@@ -24,6 +33,8 @@ class Sweep:
     s22: ComplexArray | None
     source: str
     warnings: tuple[str, ...]
+    further: Mapping[str, ComplexArray]
+    corrected: bool | None
 
     def __init__(
         self,
@@ -34,6 +45,8 @@ class Sweep:
         *,
         source: str = "",
         warnings: tuple[str, ...] = (),
+        further: Mapping[str, ArrayLike] | None = None,
+        corrected: bool | None = None,
     ) -> None:
         axis = _column("frequency_hz", frequency_hz, float)
         if axis.size < 2 or axis[0] < 0 or np.any(axis[1:] <= axis[:-1]):
@@ -48,21 +61,38 @@ class Sweep:
             s22=None if s22 is None else _column("s22", s22, complex, axis.size),
             source=source,
             warnings=tuple(warnings),
+            further={
+                Pair.parse(name).name: _column(name, trace, complex, axis.size)
+                for name, trace in (further or {}).items()
+            },
+            corrected=corrected,
         )
 
     def __len__(self) -> int:
         return len(self.frequency_hz)
 
+    def trace(self, name: str) -> ComplexArray | None:
+        """The trace of a name such as `s21`, or None if it was not measured."""
+        return {"s11": self.s11, "s21": self.s21, "s22": self.s22, **self.further}.get(name)
+
+    @property
+    def ports(self) -> int:
+        return max((Pair.parse(name).out + 1 for name in self.further), default=2)
+
+    @property
+    def pairs(self) -> tuple[Pair, ...]:
+        """The traces that were measured."""
+        return tuple(pair for pair in pairs_of(self.ports) if self.trace(pair.name) is not None)
+
     @property
     def traces(self) -> ComplexArray:
-        """S11, S21 and, if measured, S22, as the rows of a (2, K) or (3, K) array."""
-        return np.array([s for s in (self.s11, self.s21, self.s22) if s is not None])
+        """One row for each of `pairs`, shape (T, K)."""
+        return np.array([self.trace(pair.name) for pair in self.pairs])
 
     def forward_only(self) -> Self:
         """The same sweep as a one-path analyser would give it."""
-        return type(self)(
-            self.frequency_hz, self.s11, self.s21, source=self.source, warnings=self.warnings
-        )
+        forward = {name: s for name, s in self.further.items() if Pair.parse(name).into == 0}
+        return replace(self, s22=None, further=forward)
 
 
 def _column(name: str, values: ArrayLike, dtype: type, size: int | None = None) -> NDArray[Any]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from tuner.model.arrays import ComplexArray, RealArray
 
+DB_PER_NP = 8.686
 # −300 dB: below any analyser's floor, and keeps the logarithm of an exact zero finite.
 _SMALLEST_MAGNITUDE = 1e-15
 

@@ -12,12 +12,13 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from tuner.extraction.result import Extraction
+from tuner.kinds.table import kind_of
 from tuner.model.arrays import ComplexArray, RealArray
-from tuner.model.band import LowpassBand
 from tuner.model.traces import decibels
 from tuner.model.zeros import transmission_zeros
 from tuner.plots.figure import BLUE, GOLDEN, GREEN, GREY, RED, drawing, frequency_unit
 from tuner.tuning.diagnosis import Diagnosis
+from tuner.tuning.display import readings_of
 
 _COLOURS = {"s11": BLUE, "s21": RED, "s22": GREEN}
 # The picture shows Ω up to this, unless a limit lies further out. A lowpass has a shorter reach.
@@ -121,7 +122,7 @@ def _frequency_label(frequency_hz: RealArray) -> str:
 
 def _points_shown(diagnosis: Diagnosis) -> NDArray[np.intp]:
     band, frequency_hz = diagnosis.profile.design.band, diagnosis.sweep.frequency_hz
-    reach = _LOWPASS_REACH if isinstance(band, LowpassBand) else _REACH
+    reach = _REACH if kind_of(diagnosis.profile.design).has_resonators else _LOWPASS_REACH
     ends_hz = [band.frequency_hz(-reach), band.frequency_hz(reach)]
     ends_hz += [end for limit in diagnosis.profile.limits for end in (limit.from_hz, limit.to_hz)]
     inside = np.flatnonzero((frequency_hz > max(min(ends_hz), 0)) & (frequency_hz <= max(ends_hz)))
@@ -134,7 +135,7 @@ def _floor_db(data: ComplexArray) -> float:
 
 
 def _draw_deltas(axes: Axes, diagnosis: Diagnosis) -> None:
-    readings = sorted(diagnosis.readings, key=lambda reading: not reading.entry.is_resonator)
+    readings = sorted(readings_of(diagnosis), key=lambda reading: not reading.entry.is_resonator)
     names = [f"{row.screw}  {row.name}" if row.screw else row.name for row in readings]
     deltas, sigmas, tolerances = np.array([(r.delta, r.sigma, r.tolerance) for r in readings]).T
     axes.barh(

@@ -67,6 +67,7 @@ class Verdict:
             "at_hz": self.at_hz,
             "margin": self.margin,
             "met": self.met,
+            "default": self.limit.default,
         }
 
 

@@ -21,6 +21,8 @@ class Limit:
     to_hz: float
     bound: Bound
     value: float
+    default: bool = False
+    """Nobody wrote it: it stands in for a profile's missing `spec`."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,10 @@ class Screw:
     adjusts: Entry
     per_turn_hz: float | None = None
     side_effects_hz: Mapping[Entry, float] = field(default_factory=dict)
+    max_step: float | None = None
+    """The most turns of one move."""
+    travel: float | None = None
+    """The most turns either way from where the screw stood when the unit arrived."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +51,10 @@ class Profile:
     first_element: Literal["shunt", "series"] = "shunt"
     """How a lowpass ladder begins."""
     text: str = ""
+    max_fixture_loss_db: float = 1.5
+    """One way, per port. A calibration and an adapter leave less than this."""
+    drift: tuple[float, float] = (0.0, 0.0)
+    """The least and the most share by which the temperature in use moves all frequencies."""
 
     def screw_index(self, name: str) -> int:
         names = [screw.name for screw in self.screws]

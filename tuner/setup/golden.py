@@ -8,10 +8,9 @@ import numpy as np
 
 from tuner.errors import SweepError
 from tuner.extraction.checks.strays import identifiable_strays
-from tuner.extraction.extract import extract
 from tuner.extraction.result import Extraction
+from tuner.kinds.table import kind_of
 from tuner.model.arrays import RealArray
-from tuner.model.band import LowpassBand
 from tuner.model.design import Design
 from tuner.model.matrix import Entry
 from tuner.model.response import Dispersion, FilterModel
@@ -65,12 +64,12 @@ def capture_golden(sweeps: Sequence[Sweep], profile: Profile) -> Capture:
 def _extract_with_strays(
     sweeps: Sequence[Sweep], listed: Design
 ) -> tuple[Design, list[Extraction]]:
-    plain = [extract(sweep, listed) for sweep in sweeps]
+    plain = [kind_of(listed).extract(sweep, listed) for sweep in sweeps]
     strays = _common_strays(listed, plain)
     while strays:
         design = replace(listed, strays=(*listed.strays, *strays))
         # Afresh: the first fit may have taken a stray for dispersion, and tracking would keep that.
-        extractions = [extract(sweep, design) for sweep in sweeps]
+        extractions = [kind_of(design).extract(sweep, design) for sweep in sweeps]
         mean = np.mean([extraction.model.matrix for extraction in extractions], axis=0)
         if (telling := tuple(s for s in strays if abs(mean[s]) >= _SMALLEST_STRAY)) == strays:
             return design, extractions
@@ -80,7 +79,7 @@ def _extract_with_strays(
 
 def _common_strays(design: Design, extractions: Sequence[Extraction]) -> tuple[Entry, ...]:
     """Those that more than half of the sweeps show. A ladder has no place for any."""
-    if isinstance(design.band, LowpassBand):
+    if not kind_of(design).has_resonators:
         return ()
     found = [identifiable_strays(extraction) for extraction in extractions]
     votes = Counter(entry for strays in found for entry in strays)

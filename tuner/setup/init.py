@@ -14,8 +14,8 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from tuner.errors import ProfileError, SweepError
-from tuner.extraction.extract import extract
 from tuner.extraction.result import Extraction
+from tuner.kinds.table import kind_of
 from tuner.model.arrays import RealArray
 from tuner.model.band import Band, LowpassBand
 from tuner.model.design import Design
@@ -164,7 +164,8 @@ def _best_order(sweep: Sweep, start: Proposal, highest: int) -> tuple[Proposal, 
         nearest = sorted(start.zeros, key=abs)[: max(order - 2, 0)]
         proposal = replace(start, order=order, zeros=tuple(z for z in start.zeros if z in nearest))
         try:
-            extraction = extract(sweep, _design(proposal))
+            design = _design(proposal)
+            extraction = kind_of(design).extract(sweep, design)
         except SweepError:
             if best is None:
                 raise
@@ -183,7 +184,8 @@ def _best_order(sweep: Sweep, start: Proposal, highest: int) -> tuple[Proposal, 
 def _with_hidden_zeros(sweep: Sweep, proposal: Proposal) -> tuple[Proposal, Extraction]:
     order = proposal.order
     folded = Topology.folded(order, max(order - 2, 0)).couplings
-    extraction = extract(sweep, replace(_design(proposal), strays=tuple(folded)))
+    design = replace(_design(proposal), strays=tuple(folded))
+    extraction = kind_of(design).extract(sweep, design)
     if not extraction.reliable:
         return proposal, extraction
     roots = transmission_zeros(FilterModel(extraction.model.matrix, np.zeros(order))).round(3)

@@ -11,7 +11,7 @@ from tuner.model.sweep import Sweep
 from tuner.profile.profile import Profile, Screw
 from tuner.tuning.screws.movement import SIGNIFICANT, Snapshot, moved_screws
 from tuner.tuning.screws.rates import SMALLEST_SIDE_EFFECT, side_spread
-from tuner.tuning.target.screw_model import linkage_of, span_hz
+from tuner.tuning.target.screw_model import linkage_of
 
 # A change of this much in the matrix is measured well, and leaves the screw about linear.
 _RESONATOR_STEP, _COUPLING_STEP = 0.25, 0.05
@@ -40,7 +40,9 @@ class Calibration:
             return _FIRST_TRY
         golden = float(self.profile.design.golden.matrix[screw.adjusts])
         step = _RESONATOR_STEP if screw.adjusts.is_resonator else _COUPLING_STEP
-        ideal = span_hz(self.profile, screw.adjusts, golden, golden + step) / screw.per_turn_hz
+        ideal = (
+            self.profile.design.span_hz(screw.adjusts, golden, golden + step) / screw.per_turn_hz
+        )
         return min(_COUNTABLE_TURNS, key=lambda turns: abs(np.log(turns / abs(ideal))))
 
     def rest(self, sweep: Sweep) -> Snapshot:
@@ -75,7 +77,7 @@ class Calibration:
 
         # No hand counts a turn to more than three digits.
         rates_hz = {
-            entry: float(f"{span_hz(profile, entry, start, end) / turns:.3g}")
+            entry: float(f"{profile.design.span_hz(entry, start, end) / turns:.3g}")
             for entry, start, end in zip(entries, before.values, after.values, strict=True)
         }
         shown = np.abs(change) > np.maximum(

@@ -2,22 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
 from tuner.extraction.result import Extraction
-from tuner.model.arrays import ComplexArray, RealArray
-from tuner.model.band import LowpassBand
-from tuner.model.matrix import Entry, entry_hz, loaded_q
+from tuner.model.arrays import RealArray
+from tuner.model.matrix import loaded_q
 from tuner.model.sweep import Sweep
 from tuner.profile.limits import Verdict
 from tuner.profile.profile import Profile, Screw
-from tuner.tuning.elements import Element, Resize, element_advice, ladder_elements
+from tuner.tuning.elements import Element, Resize
 from tuner.tuning.moves import Move
-from tuner.tuning.readings import Gauge, LoadedQ, Reading
-from tuner.tuning.target.tolerance import stop_band, tolerances
+from tuner.tuning.readings import LoadedQ
 
 SCHEMA = 1
 
@@ -26,10 +23,7 @@ Status = Literal["tune", "in_spec", "untunable", "unreliable"]
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
-    """The state of a unit and what to do next. `to_dict` gives the documented JSON.
-
-    What only a screen needs is computed on first use.
-    """
+    """The state of a unit and what to do next. `to_dict` gives the documented JSON."""
 
     profile: Profile
     sweep: Sweep
@@ -54,7 +48,17 @@ class Diagnosis:
     """The screw that was seen turning last, and how far it has gone."""
     moves: int = 0
     """How many moves the session has seen."""
+    invalid: tuple[str, ...] = ()
+    """Why the measurement is not fit to pass a unit. These are among the remarks too."""
+    elements: tuple[Element, ...] = ()
+    """A lowpass ladder's inductors and capacitors."""
+    resizes: tuple[Resize, ...] = ()
+    """A lowpass has no screws: this is its advice."""
     elapsed_ms: float = 0.0
+
+    @property
+    def limits_met(self) -> bool:
+        return all(verdict.met for verdict in self.limits)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -82,45 +86,6 @@ class Diagnosis:
             for port, node in (("source", 0), ("load", order + 1))
         }
 
-    @cached_property
-    def readings(self) -> tuple[Reading, ...]:
-        """One for each entry of the design. They mean little when the status is `unreliable`."""
-        return tuple(self._reading(entry) for entry in self.profile.design.entries)
-
-    @cached_property
-    def gauges(self) -> dict[str, Gauge]:
-        """One for each screw, by name."""
-        return {screw.name: self._gauge(screw) for screw in self.screws}
-
-    @cached_property
-    def elements(self) -> tuple[Element, ...]:
-        """A lowpass ladder's inductors and capacitors."""
-        return ladder_elements(self.profile, self.extraction) if self._is_lowpass else ()
-
-    @cached_property
-    def resizes(self) -> tuple[Resize, ...]:
-        """A lowpass has no screws: this is its advice."""
-        if self._is_lowpass and self.status == "tune":
-            return element_advice(self.profile, self.extraction)
-        return ()
-
-    @cached_property
-    def golden_traces(self) -> ComplexArray:
-        """The golden's S11, S21 and S22 (3, K) on the sweep's axis."""
-        design = self.profile.design
-        return design.golden.response(design.band.omega(self.sweep.frequency_hz))
-
-    @cached_property
-    def predicted_traces(self) -> ComplexArray | None:
-        """S11, S21 and S22 (3, K) as the analyser should see them after the first move."""
-        if not self.advice:
-            return None
-        screw = next(screw for screw in self.screws if screw.name == self.advice[0].screw)
-        matrix = self.extraction.model.matrix.copy()
-        i, j = screw.adjusts
-        matrix[i, j] = matrix[j, i] = self.target[i, j]
-        return self.extraction.traces(self.sweep.frequency_hz, matrix)
-
     def to_dict(self) -> dict[str, Any]:
         """Plain values that make strict JSON."""
         extraction = self.extraction
@@ -145,16 +110,13 @@ class Diagnosis:
             "blocking": list(self.blocking),
             "coarse": self.coarse,
             "torn": self.torn,
+            "invalid": list(self.invalid),
             "warnings": list(self.warnings),
             "elapsed_ms": self.elapsed_ms,
         }
-        if self._is_lowpass:
+        if self.elements:
             result["elements"] = {e.name: e.to_dict() for e in self.elements} if known else None
         return result
-
-    @property
-    def _is_lowpass(self) -> bool:
-        return isinstance(self.profile.design.band, LowpassBand)
 
     def _entry_tables(self, known: bool) -> dict[str, dict[str, float | None] | None]:
         design = self.profile.design
@@ -165,49 +127,15 @@ class Diagnosis:
             "sigma": self.extraction.sigma[places].tolist(),
             "golden": golden.tolist(),
             "deltas": (values - golden).tolist(),
-            "deltas_hz": list(map(self._span_hz, entries, golden.tolist(), values.tolist())),
+            "deltas_hz": list(map(design.span_hz, entries, golden.tolist(), values.tolist())),
         }
-        names = [entry.name(design.order) for entry in entries]
+        names = [design.name_of(entry) for entry in entries]
         return {
             key: dict(zip(names, map(_finite, column), strict=True))
             if known or key == "golden"
             else None
             for key, column in columns.items()
         }
-
-    def _span_hz(self, entry: Entry, start: float, end: float) -> float:
-        band, order = self.profile.design.band, self.profile.design.order
-        return entry_hz(entry, end, band, order) - entry_hz(entry, start, band, order)
-
-    def _reading(self, entry: Entry) -> Reading:
-        design = self.profile.design
-        value = float(self.extraction.model.matrix[entry])
-        golden = float(design.golden.matrix[entry])
-        sigma, tolerance = float(self.extraction.sigma[entry]), tolerances(self.profile)[entry]
-        return Reading(
-            entry=entry,
-            name=entry.name(design.order),
-            screw=next((screw.name for screw in self.screws if screw.adjusts == entry), None),
-            value=value,
-            sigma=sigma,
-            golden=golden,
-            target=float(self.target[entry]),
-            tolerance=tolerance,
-            delta_hz=self._span_hz(entry, golden, value),
-            tolerance_hz=abs(self._span_hz(entry, golden - tolerance, golden + tolerance)) / 2,
-        )
-
-    def _gauge(self, screw: Screw) -> Gauge:
-        reading = self.readings[self.profile.design.entries.index(screw.adjusts)]
-        remaining = next((move for move in self.advice if move.screw == screw.name), None)
-        if remaining is None:
-            change_hz = self._span_hz(screw.adjusts, reading.value, reading.target)
-            remaining = Move.of(screw, change_hz, self.profile.design.order)
-        whole_hz = abs(remaining.change_hz)
-        if self.in_hand and self.in_hand.screw == screw.name:
-            whole_hz = max(whole_hz, abs(remaining.change_hz + self.in_hand.change_hz))
-        stop_hz = stop_band(reading.tolerance_hz, whole_hz)
-        return Gauge(remaining, stop_hz, max(whole_hz, reading.tolerance_hz))
 
 
 def _finite(value: float | None) -> float | None:

@@ -53,12 +53,13 @@ def command(
     from tuner.cli.diagnose.run import run
     from tuner.errors import TunerError
     from tuner.files.profiles.read import load_profile
-    from tuner.model.band import LowpassBand
+    from tuner.kinds.table import kind_of
 
     loaded = load_profile(profile)
-    if isinstance(loaded.design.band, LowpassBand) and (method != "fit" or resonator):
+    kind = kind_of(loaded.design)
+    if method not in kind.methods or (resonator and not kind.has_resonators):
         raise TunerError(
-            f"{loaded.name} is a lowpass, and --method and --resonator are for a bandpass. "
+            f"{loaded.name} is a {kind.name}, and --method and --resonator are for a bandpass. "
             "Leave them out."
         )
     tasks = plan_tasks(files, plot, overwrite=force)

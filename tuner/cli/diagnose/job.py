@@ -14,8 +14,8 @@ from tuner.extraction.cauchy.q_estimates import cohn_q_of_sweep, hong_q
 from tuner.files.atomic import check_writable, safe_file_name
 from tuner.files.sweeps.read import read_recording, read_sweep
 from tuner.profile.profile import Profile
+from tuner.session import diagnose
 from tuner.tuning.diagnosis import Diagnosis
-from tuner.tuning.session import diagnose
 
 
 class Task(NamedTuple):

@@ -9,6 +9,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from tuner.tuning.diagnosis import Diagnosis, Status
+from tuner.tuning.display import readings_of
 from tuner.tuning.elements import Resize
 from tuner.tuning.moves import Move
 from tuner.tuning.readings import Reading
@@ -79,7 +80,7 @@ def _entries(diagnosis: Diagnosis) -> Table:
     # Enough decimals to show a thousandth of the bandwidth.
     decimals = max(0, 3 - math.floor(math.log10(bandwidth_hz / scale)))
     table = _table("entry", "screw", ">value", ">σ", ">golden", ">delta", f">{unit}", ">±tol", "")
-    for reading in sorted(diagnosis.readings, key=lambda row: not row.entry.is_resonator):
+    for reading in sorted(readings_of(diagnosis), key=lambda row: not row.entry.is_resonator):
         if reading.sigma > _UNSEEN_SIGMA:
             cells = ("", "", f"{reading.golden:z.4f}", "", "", "", "not seen")
             table.add_row(reading.name, Text(reading.screw or ""), *cells, style="dim")

@@ -70,13 +70,14 @@ def command(
     start = Candidate.golden(loaded)
     candidates, warnings = {"golden": start}, []
     if file is not None:
-        from tuner.extraction.extract import extract
         from tuner.files.sweeps.read import read_sweep
+        from tuner.kinds.table import kind_of
 
         sweep = read_sweep(
             file, loaded, ports=ports, frequency_unit=frequency_unit, data_format=data_format
         )
-        extraction = extract(sweep.forward_only() if forward_only else sweep, loaded.design)
+        sweep = sweep.forward_only() if forward_only else sweep
+        extraction = kind_of(loaded.design).extract(sweep, loaded.design)
         start = candidates["extracted"] = Candidate.extracted(loaded, extraction, file)
         warnings = [*sweep.warnings, *extraction.warnings]
     for sentence in warnings:

@@ -12,10 +12,10 @@ from tuner.errors import ProfileError
 from tuner.files.profiles.read import parse_profile
 from tuner.files.profiles.template import Values
 from tuner.files.profiles.write import new_profile, with_screws
+from tuner.kinds.table import kind_of
 from tuner.model.band import Band
 from tuner.model.design import Design
 from tuner.model.matrix import entries_of
-from tuner.profile.defaults import default_limits
 from tuner.profile.profile import Limit, Profile, Screw
 from tuner.synthesis.request import Specification
 from tuner.synthesis.result import Synthesis
@@ -105,7 +105,7 @@ def _limits(synthesis: Synthesis, design: Design, base: Profile | None) -> list[
         digits = 5 - floor(log10(design.band.bandwidth_hz))
         kept = tuple(
             replace(limit, from_hz=round(limit.from_hz, digits), to_hz=round(limit.to_hz, digits))
-            for limit in default_limits(design)
+            for limit in kind_of(design).default_limits(design)
         )
     return list(dict.fromkeys([*kept, *asked]))
 

@@ -12,9 +12,10 @@ from tuner.dashboard import theme
 from tuner.dashboard.drawing.bar import centred_bar, offset_colour
 from tuner.dashboard.instruction import instruction_for
 from tuner.dashboard.scene import Scene
-from tuner.model.band import LowpassBand
+from tuner.kinds.table import kind_of
 from tuner.profile.profile import Profile
 from tuner.tuning.diagnosis import Diagnosis
+from tuner.tuning.display import Display
 from tuner.tuning.elements import Element
 from tuner.tuning.readings import Reading
 
@@ -37,10 +38,6 @@ class Row:
     tolerance: str
 
 
-def is_lowpass(profile: Profile) -> bool:
-    return isinstance(profile.design.band, LowpassBand)
-
-
 def is_seen(reading: Reading) -> bool:
     """False where σ swamps both the delta and the tolerance, as behind a far-off resonator."""
     return reading.sigma < max(abs(reading.delta) / 2, _UNSEEN_TOLERANCES * reading.tolerance)
@@ -49,11 +46,12 @@ def is_seen(reading: Reading) -> bool:
 def group_sizes(profile: Profile) -> tuple[int, ...]:
     """How many rows the resonators take, and how many the couplings."""
     order = profile.design.order
-    return (order,) if is_lowpass(profile) else (order, len(profile.design.entries) - order)
+    has_resonators = kind_of(profile.design).has_resonators
+    return (order, len(profile.design.entries) - order) if has_resonators else (order,)
 
 
 def bars_title(scene: Scene) -> str:
-    if is_lowpass(scene.profile):
+    if not kind_of(scene.profile.design).has_resonators:
         return "From golden · " + ("F and H" if scene.in_mhz else "per cent")
     return "From golden · " + ("MHz" if scene.in_mhz else "normalised")
 
@@ -79,7 +77,7 @@ def _row_groups(diagnosis: Diagnosis, in_mhz: bool) -> list[list[Row]]:
     if diagnosis.elements:
         return [[_element_row(element, in_mhz) for element in diagnosis.elements]]
     groups: list[list[Row]] = [[], []]
-    for reading in diagnosis.readings:
+    for reading in Display.of(diagnosis).readings:
         is_port = reading.entry.is_port(diagnosis.profile.design.order)
         if in_mhz:
             row = _megahertz_row(reading)

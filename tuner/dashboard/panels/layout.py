@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from textual.geometry import Size
 
 from tuner.dashboard.drawing.large_type import rows_at
-from tuner.dashboard.panels.bars import NARROWEST_COLUMN, group_sizes, is_lowpass
+from tuner.dashboard.panels.bars import NARROWEST_COLUMN, group_sizes
 from tuner.dashboard.panels.tables import topology_height
+from tuner.kinds.table import kind_of
 from tuner.profile.profile import Profile
 
 # The panels of each view in a small terminal, and those that a large one adds.
@@ -51,7 +52,9 @@ class Layout:
 def plan_layout(view: str, profile: Profile, terminal: Size) -> Layout:
     large = _holds(terminal, _LARGE)
     always, extra = _PANELS[view]
-    shown = (always | extra if large else always) - ({"topology"} if is_lowpass(profile) else set())
+    shown = (always | extra if large else always) - (
+        set() if kind_of(profile.design).has_resonators else {"topology"}
+    )
     fixed = {
         "move": _move_rows(view, terminal),
         "topology": topology_height(profile),

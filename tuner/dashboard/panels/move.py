@@ -11,6 +11,7 @@ from tuner.dashboard.drawing.bar import centred_bar
 from tuner.dashboard.drawing.large_type import large_lines, rows_at
 from tuner.dashboard.instruction import Instruction, instruction_for
 from tuner.dashboard.scene import Scene
+from tuner.tuning.display import Display
 from tuner.tuning.readings import Gauge
 
 _ROWS_BELOW = 2
@@ -22,7 +23,11 @@ def draw_move(scene: Scene, size: Size) -> list[Text]:
     instruction, (width, height) = instruction_for(scene), size
     gauge = []
     if scene.diagnosis and instruction.screw:
-        gauge = [_gauge_line(scene.diagnosis.gauges[instruction.screw], width, instruction.colour)]
+        gauge = [
+            _gauge_line(
+                Display.of(scene.diagnosis).gauges[instruction.screw], width, instruction.colour
+            )
+        ]
 
     large = _large_headline(instruction, width, height - _ROWS_BELOW)
     sentence = instruction.sentence

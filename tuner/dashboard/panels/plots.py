@@ -12,6 +12,7 @@ from tuner.dashboard.scene import Scene
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.traces import decibels, group_delay_s
 from tuner.tuning.diagnosis import Diagnosis
+from tuner.tuning.display import Display
 
 # Below this many cells, a prediction only hides the measurement.
 _ROOM_FOR_PREDICTION = 600
@@ -40,14 +41,17 @@ def draw_delay(scene: Scene, size: Size) -> list[Text]:
     hertz = diagnosis.sweep.frequency_hz
     # The measured delay includes the cables, so the golden is put behind them too.
     cables = diagnosis.extraction.ports.factors(hertz)[1] if scene.trusted else 1
-    golden = _delay_ns(hertz, diagnosis.golden_traces[1] * cables)
+    golden = _delay_ns(hertz, Display.of(diagnosis).golden_traces[1] * cables)
     measured = _delay_ns(hertz, diagnosis.sweep.s21)
     curves = [Curve(hertz / 1e6, golden, "golden", theme.GOLDEN, "dotted")]
-    if diagnosis.predicted_traces is not None:
-        after = _delay_ns(hertz, diagnosis.predicted_traces[1])
+    if (predicted := Display.of(diagnosis).predicted_traces) is not None:
+        after = _delay_ns(hertz, predicted[1])
         curves.append(Curve(hertz / 1e6, after, "after move", theme.PREDICTED, "dashed"))
     curves.append(Curve(hertz / 1e6, measured, "S21", theme.S21))
-    passband = np.abs(diagnosis.golden_traces[1]) > np.abs(diagnosis.golden_traces[1]).max() / 2
+    passband = (
+        np.abs(Display.of(diagnosis).golden_traces[1])
+        > np.abs(Display.of(diagnosis).golden_traces[1]).max() / 2
+    )
     top = 1.5 * float(np.abs(golden[passband]).max())
     return _render(Plot(curves, "MHz", "ns", _span_mhz(diagnosis), (0, top or 1)), *size)
 
@@ -97,13 +101,13 @@ def _magnitudes(diagnosis: Diagnosis, traces: tuple[str, ...], predicted: bool) 
 
     rows = [("s11", "s21").index(trace) for trace in traces]
     curves = [
-        Curve(*curve(diagnosis.golden_traces[row]), "golden", theme.GOLDEN, "dotted")
+        Curve(*curve(Display.of(diagnosis).golden_traces[row]), "golden", theme.GOLDEN, "dotted")
         for row in rows
     ]
     for limit in limits:
         ends = np.array([limit.from_hz, limit.to_hz]) / 1e6
         curves.append(Curve(ends, np.full(2, limit.value), "limit", theme.BAD))
-    if predicted and (after := diagnosis.predicted_traces) is not None:
+    if predicted and (after := Display.of(diagnosis).predicted_traces) is not None:
         curves.append(Curve(*curve(after[min(rows)]), "after move", theme.PREDICTED, "dashed"))
     for trace, row in zip(traces, rows, strict=True):
         measured = getattr(diagnosis.sweep, trace)

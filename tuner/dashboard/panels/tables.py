@@ -15,6 +15,7 @@ from tuner.dashboard.scene import Scene
 from tuner.model.matrix import Entry, node_name
 from tuner.profile.profile import Profile
 from tuner.tuning.diagnosis import Diagnosis
+from tuner.tuning.display import Display
 from tuner.tuning.readings import Reading
 
 _GAP = "  "
@@ -48,7 +49,7 @@ def draw_culprit(scene: Scene, size: Size) -> list[Text]:
     colours, culprit = dict.fromkeys(design.entries, theme.MUTED), None
     if diagnosis is not None:
         advised = instruction_for(scene).screw
-        for reading in diagnosis.readings:
+        for reading in Display.of(diagnosis).readings:
             colours[reading.entry] = _colour(reading)
             if reading.name in diagnosis.blocking[:1] or (advised and reading.screw == advised):
                 culprit = reading.entry
@@ -73,7 +74,9 @@ def draw_warnings(scene: Scene, size: Size) -> list[Text]:
 def _entry_table(diagnosis: Diagnosis) -> list[Text]:
     order = diagnosis.profile.design.order
     rows: list[list[str | Text]] = []
-    for reading in sorted(diagnosis.readings, key=lambda reading: not reading.entry.is_resonator):
+    for reading in sorted(
+        Display.of(diagnosis).readings, key=lambda reading: not reading.entry.is_resonator
+    ):
         entry, q = reading.entry, ""
         if entry.is_resonator:
             unloaded = diagnosis.extraction.unloaded_q[entry.i - 1]
@@ -106,7 +109,7 @@ def _element_table(diagnosis: Diagnosis) -> list[Text]:
 
 def _square(diagnosis: Diagnosis) -> list[Text]:
     order = diagnosis.profile.design.order
-    cells = {r.entry: Text(f"{r.value:+z.2f}", _colour(r)) for r in diagnosis.readings}
+    cells = {r.entry: Text(f"{r.value:+z.2f}", _colour(r)) for r in Display.of(diagnosis).readings}
     names = [node_name(node, order) for node in range(order + 2)]
     empty = Text("·", theme.FAINT)
     rows: list[list[str | Text]] = [

@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 from tuner.extraction.fit.fit import GOOD_FIT, Fit
 from tuner.extraction.fit.fit_data import Observation
 from tuner.extraction.fit.unknowns import Layout
-from tuner.extraction.start.cables import DB_PER_NP, delays_at_the_ends
+from tuner.extraction.start.cables import delays_at_the_ends
 from tuner.extraction.start.rational import fit_rational
 from tuner.extraction.start.search import is_bent
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.design import Design
+from tuner.model.traces import DB_PER_NP
 from tuner.units import format_frequency
 
 # Measured filters fit to 0.06. Past this, beyond the noise, the model is not the filter's.

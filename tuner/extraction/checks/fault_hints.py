@@ -11,14 +11,11 @@ from tuner.extraction.checks.strays import (
     unidentifiable_entries,
 )
 from tuner.extraction.fit.fit import GOOD_FIT, Fit
-from tuner.extraction.start.cables import DB_PER_NP
 
 # A stray is worth a hint when it is this large and takes this share off the squared residual.
 _HINT_VALUE, _HINT_SHARE = 0.003, 0.65
 # A screw with a poor contact costs its resonator this factor in Qu, and more.
 _LOSSY = 2.5
-# A calibration and an adapter leave less than this, one way.
-_UNCALIBRATED_DB = 1.5
 
 
 def explaining_strays(fit: Fit) -> list[Stray]:
@@ -46,13 +43,6 @@ def remarks(fit: Fit) -> Iterator[str]:
         yield (
             f"The sweep cannot tell {', '.join(names)} from a rotation of the matrix, which "
             "changes no trace. Take one of them out of the profile."
-        )
-    # Without S22, port 2's loss is too loosely known to speak of.
-    cables_db = fit.layout.port_terms(fit.values)[0, : len(fit.seen.traces) - 1] * DB_PER_NP
-    if cables_db.max() > _UNCALIBRATED_DB:
-        yield (
-            f"About {cables_db.max():.1f} dB is lost before port {cables_db.argmax() + 1} of the "
-            "filter, which flatters the return loss by twice as much. Calibrate at the filter."
         )
     loss, sigma = fit.model.loss, fit.sigma[fit.layout.losses]
     worst = int(np.argmax(loss))

@@ -8,7 +8,6 @@ from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.band import Band
 from tuner.model.response import FilterModel
 
-DB_PER_NP = 8.686
 # A slope read off the ends of a narrow span is wrong by up to this, in radians per half bandwidth.
 _SCAN = np.linspace(-1.5, 1.5, 61)
 

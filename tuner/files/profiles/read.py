@@ -10,10 +10,10 @@ from tuner.files.profiles.design import build_design, parse_entries
 from tuner.files.profiles.schema import LimitKeys, ScrewKeys, read_keys
 from tuner.files.profiles.yaml_document import Document, Place
 from tuner.files.text import decode, plain_lines, read_bytes
+from tuner.kinds.table import kind_of
 from tuner.model.band import Band
 from tuner.model.design import Design
 from tuner.model.matrix import Entry
-from tuner.profile.defaults import default_limits, default_screws
 from tuner.profile.profile import Bound, Limit, Profile, Screw, Trace
 from tuner.units import format_frequency, parse_decibels, parse_time
 
@@ -54,12 +54,12 @@ def parse_profile(text: str, source: str = "profile") -> Profile:
     document = Document(text, source)
     keys = read_keys(document)
     design = build_design(keys, document)
-    screws, spec = keys.screws, keys.spec
+    kind, screws, spec = kind_of(design), keys.screws, keys.spec
     return Profile(
         name=keys.name or Path(source).stem,
         design=design,
-        screws=default_screws(design) if screws is None else _screws(screws, design, document),
-        limits=default_limits(design) if spec is None else _limits(spec, document),
+        screws=kind.default_screws(design) if screws is None else _screws(screws, design, document),
+        limits=kind.default_limits(design) if spec is None else _limits(spec, document),
         impedance_ohm=keys.impedance or Profile.impedance_ohm,
         first_element=keys.first_element or Profile.first_element,
         text=text,

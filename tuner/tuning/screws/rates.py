@@ -13,7 +13,7 @@ import numpy as np
 from tuner.model.arrays import RealArray
 from tuner.profile.profile import Profile, Screw
 from tuner.tuning.moves import Move
-from tuner.tuning.target.screw_model import Linkage, hertz_per_unit, linkage_of, span_hz
+from tuner.tuning.target.screw_model import Linkage, hertz_per_unit, linkage_of
 
 # One standard deviation each. Screws differ from their nominal rate by up to a quarter.
 _OWN_SPREAD, _SHARED_SPREAD, _SLOPE_SPREAD = 0.15, 0.07, 0.15
@@ -64,7 +64,7 @@ class Rates:
     def move(self, k: int, start: float, end: float) -> Move:
         """Screw k's move between two values of its own entry, at the rate known for that range."""
         profile, screw = self.linkage.profile, self._screws[k]
-        change_hz = span_hz(profile, screw.adjusts, start, end)
+        change_hz = profile.design.span_hz(screw.adjusts, start, end)
         per_turn_hz = self._per_turn_hz(k, self._offset(k, start, end))
         turns = change_hz / per_turn_hz if per_turn_hz else None
         return Move(screw.name, self._names[k], change_hz, turns)

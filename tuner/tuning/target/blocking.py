@@ -8,7 +8,7 @@ from tuner.model.arrays import RealArray
 from tuner.profile.limits import describe_limit
 from tuner.tuning.moves import describe_entry
 from tuner.tuning.target.criteria import Criteria
-from tuner.tuning.target.screw_model import Linkage, span_hz
+from tuner.tuning.target.screw_model import Linkage
 from tuner.units import format_frequency
 
 # Against a golden value below this, such as a stray's, a percentage says nothing.
@@ -81,7 +81,7 @@ def _culprits(
 
 def _describe_fault(linkage: Linkage, place: int, value: float) -> str:
     entry, golden = linkage.profile.design.entries[place], float(linkage.golden[place])
-    change = format_frequency(abs(span_hz(linkage.profile, entry, golden, value)), 3)
+    change = format_frequency(abs(linkage.profile.design.span_hz(entry, golden, value)), 3)
     if entry.is_resonator or abs(golden) < _SMALLEST_FOR_SHARE:
         return f"{change} too {'high' if value > golden else 'low'}"
     share = value / golden - 1

@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tuner.model.arrays import RealArray
-from tuner.model.matrix import Entry, entry_hz
 from tuner.profile.profile import Profile
 from tuner.tuning.target.tolerance import tolerances
 
@@ -91,13 +90,7 @@ def hertz_per_unit(profile: Profile) -> RealArray:
     """The slope of each entry's value in hertz, at the golden."""
     golden, step = profile.design.golden.matrix, 1e-3
     spans_hz = [
-        span_hz(profile, entry, golden[entry], golden[entry] + step)
+        profile.design.span_hz(entry, golden[entry], golden[entry] + step)
         for entry in profile.design.entries
     ]
     return np.array([hertz / step for hertz in spans_hz])
-
-
-def span_hz(profile: Profile, entry: Entry, start: float, end: float) -> float:
-    """A change of an entry, in hertz."""
-    band, order = profile.design.band, profile.design.order
-    return float(entry_hz(entry, end, band, order) - entry_hz(entry, start, band, order))

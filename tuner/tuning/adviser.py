@@ -1,24 +1,18 @@
-"""One unit on the bench, from sweep to sweep."""
+"""Follows one unit with screws from sweep to sweep, and says which to turn."""
 
-import math
-import time
 from dataclasses import replace
-from numbers import Real
-from typing import Any
+from typing import Self
 
-from tuner.errors import TunerError
 from tuner.extraction.extract import extract
 from tuner.extraction.result import Extraction
 from tuner.model.arrays import RealArray
-from tuner.model.band import LowpassBand
 from tuner.model.sweep import Sweep
-from tuner.profile.limits import coverage_warning, judge_limits
+from tuner.profile.limits import judge_limits
 from tuner.profile.profile import Profile
 from tuner.tuning.coarse import CoarseGuide, coarse_plan, coarse_remark
 from tuner.tuning.diagnosis import Diagnosis
-from tuner.tuning.elements import ladder_warnings
+from tuner.tuning.judgement import judged
 from tuner.tuning.moves import Move
-from tuner.tuning.networks import as_sweep
 from tuner.tuning.screws.move_tracker import Observer
 from tuner.tuning.screws.movement import Snapshot
 from tuner.tuning.screws.torn_sweep import is_torn
@@ -34,17 +28,9 @@ _MARGINAL = (
 )
 
 
-class Session:
-    """Follows one unit while it is tuned. Use a new one for each unit, from one thread."""
-
-    def __init__(self, profile: Profile, *, method: str = "fit") -> None:
-        if not isinstance(profile, Profile):
-            raise TunerError(
-                f"Expected a profile, not {type(profile).__name__}. "
-                "Call tuner.load_profile(path) first."
-            )
-        self.profile = profile
-        self._method = method
+class ScrewAdviser:
+    def __init__(self, profile: Profile, method: str, allow_invalid: bool) -> None:
+        self.profile, self._method, self._allow_invalid = profile, method, allow_invalid
         self._observer, self._planner = Observer(profile), Planner()
         self._guide = CoarseGuide(profile.design)
         self._whole: Diagnosis | None = None
@@ -54,27 +40,20 @@ class Session:
 
     @property
     def history(self) -> tuple[Move, ...]:
-        """The moves seen so far, oldest first. Only the last thousand are kept."""
         return tuple(self._observer.history)
 
-    def moved(self, screw: str, turns: float) -> None:
-        """Say what was turned since the last update. Positive turns are clockwise."""
-        k = self.profile.screw_index(screw)
-        if not isinstance(turns, Real) or not math.isfinite(turns):
-            raise TunerError(f"Turns must be a finite number, such as 0.25, not {turns!r}.")
-        self._observer.report(k, float(turns))
+    def moved(self, screw: int, turns: float) -> None:
+        self._observer.report(screw, turns)
 
-    def update(self, sweep: Sweep | Any) -> Diagnosis:
-        """Diagnose the next Sweep or skrf.Network."""
-        started = time.perf_counter()
-        diagnosis = self._diagnose(as_sweep(sweep))
-        self._shown = replace(diagnosis, elapsed_ms=(time.perf_counter() - started) * 1e3)
+    def next_unit(self) -> Self:
+        return type(self)(self.profile, self._method, self._allow_invalid)
+
+    def update(self, sweep: Sweep) -> Diagnosis:
+        self._shown = self._diagnose(sweep)
         return self._shown
 
     def _diagnose(self, sweep: Sweep) -> Diagnosis:
         design, shown, whole = self.profile.design, self._shown, self._whole
-        if isinstance(design.band, LowpassBand):
-            return self._of_lowpass(sweep, extract(sweep, design, self._tracked, self._method))
         view = self._guide.follow(sweep)
         extraction = view or extract(sweep, design, self._tracked, self._method)
         view = view or self._guide.look(sweep, extraction)
@@ -84,39 +63,16 @@ class Session:
             if torn and (not extraction.reliable or extraction.max_error > _MILD_TEAR):
                 return self._repeated(shown, sweep)
 
-        diagnosis = self._judged(sweep, extraction)
+        diagnosis = judged(self.profile, sweep, extraction, self._allow_invalid)
+        diagnosis = replace(
+            diagnosis, screws=self._observer.rates.screws, moves=self._observer.moves
+        )
         if diagnosis.status == "unreliable":
             return diagnosis
         self._tracked = extraction if view is None else None
         diagnosis = self._advised(replace(diagnosis, coarse=view is not None), torn)
         self._whole = whole if torn else diagnosis
         return diagnosis
-
-    def _judged(self, sweep: Sweep, extraction: Extraction) -> Diagnosis:
-        """A diagnosis without advice."""
-        limits = judge_limits(sweep, self.profile)
-        uncovered = (coverage_warning(verdict, sweep) for verdict in limits if not verdict.covered)
-        met = all(verdict.met for verdict in limits)
-        return Diagnosis(
-            self.profile,
-            sweep,
-            extraction,
-            "unreliable" if not extraction.reliable else "in_spec" if met else "tune",
-            limits,
-            self._observer.rates.screws,
-            extraction.model.matrix,
-            remarks=(*extraction.warnings, *sweep.warnings, *uncovered),
-            moves=self._observer.moves,
-        )
-
-    def _of_lowpass(self, sweep: Sweep, extraction: Extraction) -> Diagnosis:
-        diagnosis = self._judged(sweep, extraction)
-        if not extraction.reliable:
-            return diagnosis
-        self._tracked, met = extraction, diagnosis.status == "in_spec"
-        remarks = ladder_warnings(self.profile, extraction, in_spec=met)
-        golden = self.profile.design.golden.matrix
-        return replace(diagnosis, target=golden, remarks=(*diagnosis.remarks, *remarks))
 
     def _repeated(self, shown: Diagnosis, sweep: Sweep) -> Diagnosis:
         """The last diagnosis again, under a torn sweep. Such a sweep never passes a unit."""
@@ -138,7 +94,7 @@ class Session:
             # What coarse tuning left of a move need not come first.
             held = None
         plan = self._next_plan(diagnosis, now, held, torn)
-        passed = diagnosis.status == "in_spec" and not (diagnosis.coarse or torn)
+        passed = diagnosis.limits_met and not (diagnosis.coarse or torn)
         plan = replace(plan, order=()) if passed else plan
         observer.show(plan, now, held)
 
@@ -155,7 +111,7 @@ class Session:
         starts, amounts = now[linkage.own].tolist(), plan.amounts.tolist()
         return replace(
             diagnosis,
-            status="in_spec" if passed else "untunable" if blame else "tune",
+            status=diagnosis.status if passed else "untunable" if blame else "tune",
             screws=observer.rates.screws,
             target=linkage.matrix(observer.target(plan)),
             advice=tuple(
@@ -187,8 +143,3 @@ class Session:
             held,
             afresh=observer.stirred or (held is None and bool(self._shown and self._shown.advice)),
         )
-
-
-def diagnose(sweep: Sweep | Any, profile: Profile, *, method: str = "fit") -> Diagnosis:
-    """Diagnose one Sweep or skrf.Network, with no memory of any other."""
-    return Session(profile, method=method).update(sweep)
