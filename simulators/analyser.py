@@ -2,16 +2,18 @@
 
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from simulators.unit import Complexes, Reals, Unit
+from simulators.bench import BENCHES, Bench, ErrorTerms
+from simulators.unit import Complexes, Reals, SimulatorError, Unit
 
-PARAMETERS = ("S11", "S21", "S12", "S22")
-# Noise at 10 kHz and 0 dBm: a floor, and a share of the signal. Both grow with √(IF bandwidth).
-_NOISE_FLOOR = 10 ** (-80 / 20)
-_TRACE_NOISE = 10 ** (-70 / 20)
+Device = Callable[[Reals], Complexes]
+"""The S matrix at K frequencies, shape (K, P, P)."""
+
+# A bench states its noise at this IF bandwidth, and it grows with the root.
 _NOISE_BANDWIDTH_HZ = 10e3
 # Without correction the test set shows: its leakage, its loss and the length of its paths.
 _RAW_DIRECTIVITY, _RAW_TRACKING, _RAW_DELAY_S = 0.04, 0.8, 3e-9
@@ -84,12 +86,12 @@ class Panel:
 
 @dataclass
 class _Memory:
-    """A channel's data, shape (K, 2, 2), and what the sweep in progress is overwriting."""
+    """A channel's data, shape (K, P, P), and what the sweep in progress is overwriting."""
 
     data: Complexes
     before: Complexes
     latest: Complexes
-    """The last sweep from both ports, whichever were driven."""
+    """The last sweep from all ports, whichever were driven."""
     began: float = 0.0
     ends: float = 0.0
     averaged: int = 0
@@ -99,22 +101,48 @@ class Analyser:
     """Measures a unit. Hold `lock` to use it; waiting for a sweep lets go of the lock.
 
     With `paced` off, waiting for a sweep skips its time. A program that does not wait still
-    reads a torn sweep.
+    reads a torn sweep. `wiring` names the test port of each of the device's ports, and the
+    analyser has as many as that needs. The others are open.
     """
 
-    def __init__(self, unit: Unit, channel: Channel, seed: int, *, paced: bool = True) -> None:
+    def __init__(
+        self,
+        unit: Unit,
+        channel: Channel,
+        seed: int,
+        *,
+        paced: bool = True,
+        bench: Bench = BENCHES["ideal"],
+        wiring: tuple[int, ...] = (1, 2),
+    ) -> None:
         self.unit = unit
+        self.device: Device | None = None
+        """What is measured in the unit's place."""
+        self.bench, self.wiring = bench, wiring
+        self.ports = max(wiring) + max(wiring) % 2
+        if bench.one_path and wiring[0] != 1:
+            raise SimulatorError("This bench has its only source on port 1. Put the input there.")
+        self.error_terms = ErrorTerms(bench, self.ports, unit.plan.bandwidth_hz, seed)
         self.panel = Panel({1: channel})
         self.lock = threading.Condition()
         self.paced = paced
-        self.parameters: tuple[str, ...] = PARAMETERS
-        """What a trace may show. An analyser with one source port has only the first two."""
+        ports = range(1, self.ports + 1)
+        sources = [1] if bench.one_path else ports
+        self.parameters = tuple(f"S{out}{source}" for source in sources for out in ports)
+        """What a trace may show."""
         self.sweeps = 0
         self._rng = np.random.default_rng([seed, 1])
         self._memories: dict[int, _Memory] = {}
 
+    def scattering(self, frequency_hz: Reals) -> Complexes:
+        """The true S matrix at the test ports."""
+        s = np.tile(np.eye(self.ports, dtype=complex), (len(frequency_hz), 1, 1))
+        wired = np.array(self.wiring) - 1
+        s[:, wired[:, None], wired] = (self.device or self.unit.scattering)(frequency_hz)
+        return s
+
     def start_sweep(self, channel: Channel) -> None:
-        """Measure from each port that a trace drives. The other port's data grows old."""
+        """Measure from each port that a trace drives. The other ports' data grows old."""
         memory, fresh = self._memory(channel), self._measure(channel)
         driven = sorted(port - 1 for port in channel.driven_ports)
         memory.averaged = min(
@@ -175,16 +203,18 @@ class Analyser:
         """A new span leaves the old data in place, and a new number of points wipes it."""
         memory = self._memories.get(id(channel))
         if memory is None or len(memory.data) != channel.points:
-            blank = np.zeros((channel.points, 2, 2), dtype=complex)
+            blank = np.zeros((channel.points, self.ports, self.ports), dtype=complex)
             memory = self._memories[id(channel)] = _Memory(blank, blank, blank)
         return memory
 
     def _measure(self, channel: Channel) -> Complexes:
-        s = self.unit.scattering(channel.frequency_hz)
+        frequency_hz = channel.frequency_hz
+        s = self.error_terms.distort(frequency_hz, self.scattering(frequency_hz))
         if not channel.corrects(2):
-            raw = s * _raw_path(channel)[:, None, None] + _RAW_DIRECTIVITY * np.eye(2)
-            s = np.where([channel.corrects(1), False], s, raw)
-        level = np.hypot(_NOISE_FLOOR * 10 ** (-channel.power_dbm / 20), _TRACE_NOISE * np.abs(s))
+            raw = s * _raw_path(channel)[:, None, None] + _RAW_DIRECTIVITY * np.eye(self.ports)
+            s = np.where([channel.corrects(port + 1) for port in range(self.ports)], s, raw)
+        floor = 10 ** ((self.bench.noise_floor_db - channel.power_dbm) / 20)
+        level = np.hypot(floor, 10 ** (self.bench.trace_noise_db / 20) * np.abs(s))
         level *= np.sqrt(channel.if_bandwidth_hz / _NOISE_BANDWIDTH_HZ / 2)
         real, imaginary = self._rng.standard_normal((2, *s.shape))
         return np.asarray(s + level * (real + 1j * imaginary))

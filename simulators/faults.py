@@ -21,6 +21,8 @@ class Faults:
         self.kinds: Sequence[str] = KINDS
         self.late_s = 10.0
         """How long a late reply is held back: twice the tuner's usual patience."""
+        self.outage = False
+        """While it lasts, the analyser hangs up on every command."""
         self.struck: Counter[str] = Counter()
         self._dialect = dialect
         self._rng = np.random.default_rng([seed, 2])

@@ -3,7 +3,18 @@
 import json
 import re
 
-from simulators.commands import CommandError, CommandTable, integer, number, split_line, string
+import numpy as np
+
+from simulators.commands import (
+    CommandError,
+    CommandTable,
+    boolean,
+    choice,
+    integer,
+    number,
+    split_line,
+    string,
+)
 from simulators.dialects.base import Dialect
 from simulators.faults import Faults
 from simulators.unit import SimulatorError, Unit
@@ -23,7 +34,10 @@ class ScriptCommands:
                 "SIMulator:SCRews": lambda: json.dumps(self._analyser.unit.turns),
                 "SIMulator:DELTas": lambda: json.dumps(self._analyser.unit.deltas()),
                 "SIMulator:NEXT": self._next_unit,
+                "SIMulator:REMove": self._remove_unit,
                 "SIMulator:FAULt": self._fault,
+                "SIMulator:OUTage": self._outage,
+                "SIMulator:CORRection": self._correction,
             },
             int,
         )
@@ -57,9 +71,25 @@ class ScriptCommands:
             f"{self._analyser.unit.turn(string(screw, bare=True), number(turns, -1e9, 1e9)):.12g}"
         )
 
-    def _next_unit(self) -> str:
+    def _next_unit(self, state: str = "RANDOM") -> str:
+        tuned = choice(state, "RANDOM", "TUNED") == "TUNED"
         self._seed += 1
-        self._analyser.unit = Unit(self._analyser.unit.plan, None, self._seed)
+        self._analyser.unit = Unit(self._analyser.unit.plan, {} if tuned else None, self._seed)
+        self._analyser.device = None
+        return "OK"
+
+    def _remove_unit(self) -> str:
+        open_ports = np.eye(len(self._analyser.wiring), dtype=complex)
+        self._analyser.device = lambda hertz: np.tile(open_ports, (len(hertz), 1, 1))
+        return "OK"
+
+    def _outage(self, state: str) -> str:
+        self._faults.outage = boolean(state)
+        return "OK"
+
+    def _correction(self, state: str) -> str:
+        for channel in self._analyser.panel.channels.values():
+            channel.corrected = boolean(state)
         return "OK"
 
     def _fault(self, kind: str, after: str = "0") -> str:

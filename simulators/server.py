@@ -101,6 +101,8 @@ class Server:
                 return None, self._script.respond(line)
             if line == b"\n":
                 return None, b""
+            if self.faults.outage:
+                return "drop", b""
             left_over = b""
             if self.dialect.one_client and client is not self._controller:
                 if client in self._pushed_out:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from simulators.analyser import PARAMETERS, Analyser, Channel
+from simulators.analyser import Analyser, Channel
 from simulators.commands import (
     CommandError,
     Handler,
@@ -120,7 +120,7 @@ class Pna(NamedTraces):
         if string(ports).replace(" ", "") != "1,2":
             raise CommandError(-224)
         rows = [channel.frequency_hz]
-        for parameter in PARAMETERS:
+        for parameter in ("S11", "S21", "S12", "S22"):
             s = self.analyser.read_calibrated(channel, parameter)
             for form in _SNP_FORMS.get(self._snp_format, ("MLOG", "PHAS")):
                 rows += displayed(s, form)

@@ -27,9 +27,19 @@ class Hand:
         """Turn a screw clockwise, and return how far it now is from where it began."""
         return float(self._ask(f"SIM:TURN? {quote(screw)},{float(turns)!r}"))
 
-    def next_unit(self) -> None:
-        """Put another unit on the bench, detuned at random."""
-        self._ask("SIM:NEXT?")
+    def next_unit(self, *, tuned: bool = False) -> None:
+        """Put another unit on the bench, by default detuned at random."""
+        self._ask("SIM:NEXT? TUNED" if tuned else "SIM:NEXT?")
+
+    def remove_unit(self) -> None:
+        """Leave the ports open until the next unit."""
+        self._ask("SIM:REMOVE?")
+
+    def outage(self, on: bool) -> None:
+        self._ask(f"SIM:OUTAGE? {on:d}")
+
+    def correction(self, on: bool) -> None:
+        self._ask(f"SIM:CORRECTION? {on:d}")
 
     def fault(self, kind: str, after: int = 0) -> None:
         """Let one fault strike when `after` more replies have gone out."""

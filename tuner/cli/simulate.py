@@ -14,7 +14,7 @@ from tuner.cli.options.common import ProfileOption
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
-    from simulators.analyser import Channel
+    from simulators.analyser import Channel, Device
     from simulators.server import Server
     from simulators.unit import Plan
     from tuner.acquisition.hand import Hand
@@ -25,7 +25,16 @@ RANDOM = "random"
 _LARGEST_DELTA = 100.0
 # The span in Ω and its points. It grows to cover the profile's limits, and the points with it.
 _BANDPASS_SPAN, _LOWPASS_SPAN = (-4.0, 4.0), (0.02, 2.5)
-_POINTS, _MOST_POINTS = 401, 1601
+_MOST_POINTS = 1601
+
+BenchOption = Annotated[
+    str,
+    typer.Option(
+        "--bench",
+        metavar="NAME",
+        help="What the calibration leaves: ideal, lab, line (worn adapters) or pocket (one path).",
+    ),
+]
 
 
 @dataclass(frozen=True)
@@ -47,12 +56,17 @@ def simulated_analyser(
     points: int | None = None,
     fault_rate: float = 0.0,
     paced: bool = True,
+    bench: str = "ideal",
+    ports: Sequence[int] = (1, 2),
+    device: "Device | None" = None,
 ) -> Iterator[Simulation]:
     """Serve a unit of this profile on a loopback socket, from threads of this process.
 
-    `detune` is as on the command line. With `paced` off, a sweep takes no time.
+    `detune` is as on the command line. With `paced` off, a sweep takes no time. `ports` are
+    the test ports that the unit is on. `device` is measured in its place, on as many `ports`.
     """
     from simulators.analyser import Analyser
+    from simulators.bench import BENCHES
     from simulators.dialects import DIALECTS
     from simulators.server import Server
     from simulators.unit import SimulatorError, Unit
@@ -60,11 +74,15 @@ def simulated_analyser(
 
     if (kind := DIALECTS.get(dialect.lower())) is None:
         raise TunerError(f"There is no dialect {dialect!r}. Choose {FAMILIES}.")
+    if (quality := BENCHES.get(bench.strip().lower())) is None:
+        raise TunerError(f"There is no bench {bench!r}. Choose from {', '.join(BENCHES)}.")
     if not 0 <= fault_rate <= 1:
         raise TunerError("The fault rate is a chance per sweep. Give a number from 0 to 1.")
     unit = Unit(_plan(profile), _parse_detune(detune, profile.design.order), seed)
-    analyser = Analyser(unit, _channel(profile, points, kind.most_points), seed, paced=paced)
+    channel = _channel(profile, points, quality.points, kind.most_points)
     try:
+        analyser = Analyser(unit, channel, seed, paced=paced, bench=quality, wiring=tuple(ports))
+        analyser.device = device
         server = Server(kind(analyser), seed, port=port, fault_rate=fault_rate)
     except SimulatorError as error:
         raise TunerError(str(error)) from error
@@ -85,7 +103,8 @@ def command(
         ),
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="Picks the unit, noise and faults.")] = 0,
-    points: Annotated[int | None, typer.Option(help="Points per sweep. By default 401.")] = None,
+    bench: BenchOption = "ideal",
+    points: Annotated[int | None, typer.Option(help="Per sweep. By default the bench's.")] = None,
     fault_rate: Annotated[
         float, typer.Option(help="The chance, per sweep, of a fault on the link or the analyser.")
     ] = 0.0,
@@ -100,6 +119,7 @@ def command(
             seed=seed,
             dialect=dialect,
             port=port,
+            bench=bench,
             points=points,
             fault_rate=fault_rate,
         ) as simulation,
@@ -154,7 +174,9 @@ def _plan(profile: "Profile") -> "Plan":
     )
 
 
-def _channel(profile: "Profile", points: int | None, most_points: int) -> "Channel":
+def _channel(
+    profile: "Profile", points: int | None, usual_points: int, most_points: int
+) -> "Channel":
     """The sweep that an operator would have set up for this filter."""
     from simulators.analyser import Channel
 
@@ -164,5 +186,5 @@ def _channel(profile: "Profile", points: int | None, most_points: int) -> "Chann
     stop = max([high, *(limit.to_hz for limit in profile.limits)])
     if points is None:
         widening = round((stop - start) / (high - low))
-        points = min((_POINTS - 1) * widening + 1, _MOST_POINTS, most_points)
+        points = min((usual_points - 1) * widening + 1, _MOST_POINTS, most_points)
     return Channel(start // 1, -(-stop // 1), points)
