@@ -68,6 +68,7 @@ class Verdict:
             "margin": self.margin,
             "met": self.met,
             "default": self.limit.default,
+            "guard_band": self.limit.guard_db,
         }
 
 
@@ -78,14 +79,14 @@ def judge_limits(sweep: Sweep, profile: Profile) -> tuple[Verdict, ...]:
 def judge(sweep: Sweep, limit: Limit, band: Band) -> Verdict:
     points, covered = points_under(limit, sweep.frequency_hz, band)
     frequency_hz = sweep.frequency_hz[points]
-    if not frequency_hz.size or (limit.trace == "s22" and sweep.s22 is None):
+    trace = sweep.trace(_measured_on(limit))
+    if not frequency_hz.size or trace is None:
         return Verdict(limit, None, None, None)
     if limit.trace == "group_delay":
-        values = group_delay_s(
-            sweep.frequency_hz, sweep.s21, NARROWEST_APERTURE * band.bandwidth_hz
-        )[points]
+        aperture_hz = NARROWEST_APERTURE * band.bandwidth_hz
+        values = group_delay_s(sweep.frequency_hz, trace, aperture_hz)[points]
     else:
-        values = decibels(getattr(sweep, limit.trace)[points])
+        values = decibels(trace[points])
     at = values.argmin() if limit.bound == "min" else values.argmax()
     worst = float(np.ptp(values) if limit.bound == "ripple" else values[at])
     margin = worst - limit.value if limit.bound == "min" else limit.value - worst
@@ -93,12 +94,15 @@ def judge(sweep: Sweep, limit: Limit, band: Band) -> Verdict:
 
 
 def describe_limit(limit: Limit) -> str:
-    """`S11 ≤ -18 dB, 416.5 MHz to 427.5 MHz`."""
+    """`S11 ≤ -18 dB, 416.5 MHz to 427.5 MHz`, and in brackets a default or a guard band."""
     trace = "Group delay" if limit.trace == "group_delay" else limit.trace.upper()
     relation = {"max": "≤", "min": "≥", "ripple": "ripple ≤"}[limit.bound]
     level = f"{limit.value * 1e9:g} ns" if limit.trace == "group_delay" else f"{limit.value:g} dB"
     span = f"{format_frequency(limit.from_hz)} to {format_frequency(limit.to_hz)}"
-    return f"{trace} {relation} {level}, {span}"
+    marks = ["default"] if limit.default else []
+    if limit.guard_db:
+        marks.append(f"with {limit.guard_db:g} dB guard band")
+    return f"{trace} {relation} {level}, {span}" + (f" ({', '.join(marks)})" if marks else "")
 
 
 def format_level(limit: Limit, value: float, sign: str = "") -> str:
@@ -109,8 +113,11 @@ def format_level(limit: Limit, value: float, sign: str = "") -> str:
 
 
 def coverage_warning(verdict: Verdict, sweep: Sweep) -> str:
-    if verdict.limit.trace == "s22" and sweep.s22 is None:
-        return f"S22 was not measured, so the limit {verdict.label} cannot pass. Measure S22 too."
+    if sweep.trace(name := _measured_on(verdict.limit)) is None:
+        return (
+            f"{name.upper()} was not measured, so the limit {verdict.label} cannot pass. "
+            f"Measure {name.upper()} too."
+        )
     return (
         f"The sweep does not cover the limit {verdict.label}, so it cannot pass. "
         "Sweep all of that range, with points close enough to show a ripple."
@@ -134,3 +141,7 @@ def points_under(limit: Limit, frequency_hz: RealArray, band: Band) -> tuple[sli
         return around, bool(np.ptp(frequency_hz[around]) <= widest_hz)
     stops_hz = frequency_hz[around].clip(limit.from_hz, limit.to_hz)
     return slice(first, last), bool((stops_hz[1:] - stops_hz[:-1]).max() <= widest_hz)
+
+
+def _measured_on(limit: Limit) -> str:
+    return "s21" if limit.trace == "group_delay" else limit.trace

@@ -1,12 +1,14 @@
 """A filter type: its design, its screws and the limits that a unit must meet."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
 from tuner.errors import TunerError
 from tuner.model.design import Design
 from tuner.model.matrix import Entry
+from tuner.profile.serials import matches
+from tuner.profile.temperature import Temperature
 
 Trace = Literal["s11", "s21", "s22", "group_delay"]
 Bound = Literal["max", "min", "ripple"]
@@ -23,6 +25,20 @@ class Limit:
     value: float
     default: bool = False
     """Nobody wrote it: it stands in for a profile's missing `spec`."""
+    guard_db: float = 0.0
+    """By how much `value` is narrower than the specification."""
+
+    def guarded(self, guard_db: float) -> Self:
+        """The limit with this guard band in place of its own. One on group delay takes none."""
+        if self.trace == "group_delay" or guard_db == self.guard_db:
+            return self
+        inward = (guard_db - self.guard_db) * (1 if self.bound == "min" else -1)
+        return replace(self, value=round(self.value + inward, 12), guard_db=guard_db)
+
+    @property
+    def specified(self) -> Self:
+        """The limit as a profile's `spec` states it."""
+        return self.guarded(0.0)
 
 
 @dataclass(frozen=True)
@@ -55,6 +71,20 @@ class Profile:
     """One way, per port. A calibration and an adapter leave less than this."""
     drift: tuple[float, float] = (0.0, 0.0)
     """The least and the most share by which the temperature in use moves all frequencies."""
+    temperature: Temperature | None = None
+    """What `drift` comes from."""
+    revision: str = ""
+    serial_pattern: str | None = None
+    content_hash: str = ""
+    """Of the values in `text`, whatever their comments and layout."""
+
+    def check_serial(self, serial: str) -> None:
+        """Raise unless a unit of this type can have that serial."""
+        if self.serial_pattern and not matches(self.serial_pattern, serial):
+            raise TunerError(
+                f"The serial {serial!r} is not one of {self.name}, whose serials match "
+                f"{self.serial_pattern}. Scan it again, or change the profile."
+            )
 
     def screw_index(self, name: str) -> int:
         names = [screw.name for screw in self.screws]

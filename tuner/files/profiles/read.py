@@ -1,5 +1,7 @@
 """Reading a profile: a YAML file, or one of those that ship with the package."""
 
+import hashlib
+import json
 from collections.abc import Iterator
 from difflib import get_close_matches
 from importlib.resources import files
@@ -7,14 +9,16 @@ from pathlib import Path
 
 from tuner.errors import ProfileError
 from tuner.files.profiles.design import build_design, parse_entries
-from tuner.files.profiles.schema import LimitKeys, ScrewKeys, read_keys
+from tuner.files.profiles.schema import LimitKeys, ProfileKeys, ScrewKeys, read_keys
 from tuner.files.profiles.yaml_document import Document, Place
 from tuner.files.text import decode, plain_lines, read_bytes
 from tuner.kinds.table import kind_of
 from tuner.model.band import Band
 from tuner.model.design import Design
 from tuner.model.matrix import Entry
+from tuner.profile.limits import describe_limit
 from tuner.profile.profile import Bound, Limit, Profile, Screw, Trace
+from tuner.profile.temperature import Temperature
 from tuner.units import format_frequency, parse_decibels, parse_time
 
 # A commented order-16 profile with learned screws takes under 10 kB.
@@ -55,14 +59,22 @@ def parse_profile(text: str, source: str = "profile") -> Profile:
     keys = read_keys(document)
     design = build_design(keys, document)
     kind, screws, spec = kind_of(design), keys.screws, keys.spec
+    limits = kind.default_limits(design) if spec is None else _limits(spec, document)
+    temperature = _temperature(keys, document)
     return Profile(
         name=keys.name or Path(source).stem,
         design=design,
         screws=kind.default_screws(design) if screws is None else _screws(screws, design, document),
-        limits=kind.default_limits(design) if spec is None else _limits(spec, document),
+        limits=_guarded(limits, keys.guard_band or 0.0, document),
         impedance_ohm=keys.impedance or Profile.impedance_ohm,
         first_element=keys.first_element or Profile.first_element,
         text=text,
+        max_fixture_loss_db=keys.max_fixture_loss or Profile.max_fixture_loss_db,
+        drift=temperature.drift if temperature else Profile.drift,
+        temperature=temperature,
+        revision=keys.revision or "",
+        serial_pattern=keys.serial_pattern,
+        content_hash=_content_hash(keys, limits),
     )
 
 
@@ -77,6 +89,40 @@ def profile_file(path_or_name: str | Path) -> Path | None:
         return Path(path_or_name) if Path(path_or_name).is_file() else None
     except OSError:
         return None
+
+
+def _content_hash(keys: ProfileKeys, limits: tuple[Limit, ...]) -> str:
+    """Records keep it, so it must not change: a key that is left out adds nothing to it."""
+    content = keys.model_dump(by_alias=True, exclude_none=True)
+    if keys.spec:
+        content["spec"] = [(x.trace, x.from_hz, x.to_hz, x.bound, x.value) for x in limits]
+    if zeros := keys.prototype.zeros:
+        content["prototype"]["zeros"] = ["".join(zero.lower().split()) for zero in zeros]
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def _temperature(keys: ProfileKeys, document: Document) -> Temperature | None:
+    if (row := keys.temperature) is None:
+        return None
+    if row.from_ > row.to:
+        message = "`from` must be the lower temperature and `to` the higher one."
+        raise document.fault(("temperature", "from"), message)
+    return Temperature(row.drift, row.bench, row.from_, row.to)
+
+
+def _guarded(limits: tuple[Limit, ...], guard_db: float, document: Document) -> tuple[Limit, ...]:
+    guarded = tuple(limit.guarded(guard_db) for limit in limits)
+    ceilings = {(x.trace, x.from_hz, x.to_hz): x.value for x in guarded if x.bound == "max"}
+    for limit in guarded:
+        ceiling = ceilings.get((limit.trace, limit.from_hz, limit.to_hz), 0.0)
+        room = {"min": ceiling - limit.value, "ripple": limit.value}.get(limit.bound)
+        if limit.guard_db and room is not None and room <= 0:
+            raise document.fault(
+                ("guard_band",),
+                f"a guard_band of {guard_db:g} dB leaves no room inside the limit "
+                f"{describe_limit(limit.specified)}, so no unit can pass. Make it smaller.",
+            )
+    return guarded
 
 
 def _screws(rows: list[ScrewKeys], design: Design, document: Document) -> tuple[Screw, ...]:
@@ -112,7 +158,8 @@ def _screw(row: ScrewKeys, design: Design, document: Document, place: Place) -> 
                     f"{row.name} moves {entry.name(design.order)}, which the prototype lacks. "
                     "Correct the entry, or list it under strays."
                 )
-    return Screw(row.name, adjusts, row.per_turn, dict(zip(pulled, rates.values(), strict=True)))
+    side_effects_hz = dict(zip(pulled, rates.values(), strict=True))
+    return Screw(row.name, adjusts, row.per_turn, side_effects_hz, row.max_step, row.travel)
 
 
 def _is_possible_rate(hertz: float, band: Band) -> bool:

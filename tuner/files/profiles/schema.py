@@ -10,10 +10,18 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from tuner.errors import ProfileError, TunerError
 from tuner.files.profiles.yaml_document import Document, Place
 from tuner.profile.profile import Trace
+from tuner.profile.serials import checked_pattern
 from tuner.units import parse_decibels, parse_frequency, parse_number, parse_resistance
 
 # Filters that are tuned by hand end near order 16.
 MOST_ORDER = 24
+MOST_REVISION_CHARACTERS = 200
+# Brass drifts by 19 ppm/K, and the worst plastics and ceramics by some hundred.
+_MOST_DRIFT_PPM = 1000
+_TEMPERATURE_RANGE_C = (-273.15, 500)
+
+_UNQUOTED_PATTERN = "serial_pattern has the wrong form. Put one pattern in single quotes."
+_DEGREES = r"(?:[°º˚]|deg)? ?"
 
 
 def _typed(parse: Callable[[str], object]) -> BeforeValidator:
@@ -56,6 +64,48 @@ def _parse_name(text: str) -> str:
     return text.strip()
 
 
+def _parse_revision(text: str) -> str:
+    if len(text) > MOST_REVISION_CHARACTERS:
+        raise ProfileError(f"it is longer than the limit of {MOST_REVISION_CHARACTERS} characters.")
+    return _parse_name(text)
+
+
+def _parse_pattern(text: str) -> str:
+    return checked_pattern(_parse_name(text))
+
+
+def _parse_guard_band(text: str) -> float:
+    if (guard_db := parse_decibels(text)) < 0:
+        raise ProfileError(f"{text} would widen the limits. Give the margin that a pass needs.")
+    return guard_db
+
+
+def _parse_turns(text: str) -> float:
+    return parse_number(re.sub(r"(?i)turns?$", "", text))
+
+
+def _parse_drift(text: str) -> float:
+    """A share per kelvin."""
+    typed = re.fullmatch(rf"(?i)(.{{1,40}}?)ppm(?: ?/ ?{_DEGREES}[CK℃])?", text.strip())
+    if not typed:
+        raise ProfileError(f"{text[:80]!r} is not a drift with its unit. Write it like -23 ppm/K.")
+    if abs(ppm := parse_number(typed[1])) > _MOST_DRIFT_PPM:
+        raise ProfileError(f"{text} is past the limit of ±{_MOST_DRIFT_PPM} ppm/K. Check it.")
+    return ppm / 1e6
+
+
+def _parse_celsius(text: str) -> float:
+    typed = re.fullmatch(rf"(?i)(.{{0,40}}[\d.]) ?{_DEGREES}([CFK℃]?)", text.strip())
+    if not typed:
+        raise ProfileError(f"{text[:80]!r} is not a temperature. Write it like 23 °C.")
+    degrees = parse_number(typed[1])
+    celsius = {"K": degrees - 273.15, "F": (degrees - 32) / 1.8}.get(typed[2].upper(), degrees)
+    low, high = _TEMPERATURE_RANGE_C
+    if not low <= celsius <= high:
+        raise ProfileError(f"{text} is outside the limits of {low} to {high} °C. Check the unit.")
+    return celsius
+
+
 def _listed(value: object) -> object:
     """One value needs no brackets."""
     if isinstance(value, str) and ", " in value:
@@ -69,6 +119,8 @@ _Name = Annotated[str, _typed(_parse_name)]
 _Number = Annotated[float, _typed(parse_number)]
 _Frequency = Annotated[float, _typed(parse_frequency)]
 _PositiveFrequency = Annotated[float, _positive(parse_frequency)]
+_Turns = Annotated[float, _positive(_parse_turns)]
+_Celsius = Annotated[float, _typed(_parse_celsius)]
 _Texts = Annotated[list[str], _OneOrMore]
 
 
@@ -91,11 +143,20 @@ class DispersionKeys(_Keys):
     port_slope: _Number | None = None
 
 
+class TemperatureKeys(_Keys):
+    drift: Annotated[float, _typed(_parse_drift)]
+    bench: _Celsius
+    from_: _Celsius = Field(alias="from")
+    to: _Celsius
+
+
 class ScrewKeys(_Keys):
     name: _Name
     adjusts: str
     per_turn: _Frequency | None = None
     side_effects: dict[str, _Frequency] | None = None
+    max_step: _Turns | None = None
+    travel: _Turns | None = None
 
 
 class LimitKeys(_Keys):
@@ -109,6 +170,8 @@ class LimitKeys(_Keys):
 
 class ProfileKeys(_Keys):
     name: _Name | None = None
+    revision: Annotated[str, _typed(_parse_revision)] | None = None
+    serial_pattern: Annotated[str, _typed(_parse_pattern)] | None = None
     type: Annotated[Literal["bandpass", "lowpass"], _Word] | None = None
     order: Annotated[int, _typed(parse_order)]
     center: _PositiveFrequency | None = None
@@ -122,12 +185,16 @@ class ProfileKeys(_Keys):
     strays: _Texts | None = None
     screws: list[ScrewKeys] | None = None
     spec: list[LimitKeys] | None = None
+    guard_band: Annotated[float, _typed(_parse_guard_band)] | None = None
+    max_fixture_loss: Annotated[float, _positive(parse_decibels)] | None = None
+    temperature: TemperatureKeys | None = None
 
 
 _SECTIONS: dict[str | None, type[_Keys]] = {
     None: ProfileKeys,
     "prototype": PrototypeKeys,
     "dispersion": DispersionKeys,
+    "temperature": TemperatureKeys,
     "screws": ScrewKeys,
     "spec": LimitKeys,
 }
@@ -140,8 +207,10 @@ _OTHER_WORDS = {
     "n": "order",
     "q": "unloaded_q",
     "qu": "unloaded_q",
+    "rev": "revision",
     "ripple": "return_loss",
     "rl": "return_loss",
+    "serial": "serial_pattern",
     "start": "from",
     "stop": "to",
     "z0": "impedance",
@@ -162,6 +231,15 @@ def read_keys(document: Document) -> ProfileKeys:
         raise document.fault(error["loc"], _explain(error)) from None
 
 
+def read_serial_pattern(document: Document) -> str | None:
+    """That key alone, whatever is wrong with the others."""
+    typed = document.data.get("serial_pattern") if isinstance(document.data, dict) else None
+    with document.at("serial_pattern"):
+        if not isinstance(typed, str | None):
+            raise ProfileError(_UNQUOTED_PATTERN)
+        return None if typed is None else _parse_pattern(typed)
+
+
 def _explain(error: Any) -> str:
     place: Place = error["loc"]
     key = next(part for part in reversed(place) if isinstance(part, str))
@@ -172,6 +250,8 @@ def _explain(error: Any) -> str:
         return f"the key {key!r} is missing{f' in {place[0]}' if len(place) > 1 else ''}. Add it."
     if error["input"] is None:
         return f"{key} has no value. Write one after the colon, or indent the lines below it."
+    if key == "serial_pattern" and not isinstance(error["input"], str):
+        return _UNQUOTED_PATTERN
     if kind == "value_error":
         return f"{key}: {error['ctx']['error']}"
     if kind == "literal_error":

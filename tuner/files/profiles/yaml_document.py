@@ -238,6 +238,8 @@ def _explain(error: yaml.MarkedYAMLError, text: str) -> tuple[int | None, str]:
     lines = text.split("\n")[: (line or 0) + 1]
     if re.match(r" *\t", lines[-1]):
         return line, "a tab indents this line. Indent with spaces."
+    if "escape" in str(error.problem) or lines[-1].startswith("serial_pattern: "):
+        return line, "YAML misreads a backslash or a bracket here. Put the value in single quotes."
     for number, typed in enumerate(lines):
         if glued := re.match(r"[ -]*([\w-]+)(:|\s*=\s*)([^\s:].*)", typed[:200]):
             return number, f"a key needs a colon and a space. Write {glued[1]}: {glued[3]:.40}"
