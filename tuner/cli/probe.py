@@ -5,12 +5,10 @@ import time
 from typing import TYPE_CHECKING
 
 from tuner.cli.options.analyser import (
-    ChannelOption,
-    DriverOption,
+    AnalyserOptions,
     ResourceOption,
-    TimeoutOption,
-    VisaLibraryOption,
     open_analyser,
+    with_analyser_options,
 )
 from tuner.cli.options.common import ForwardOnlyOption
 from tuner.errors import TunerError
@@ -53,12 +51,10 @@ class _Transcript:
         return (time.perf_counter() - self._began) * 1e3
 
 
+@with_analyser_options
 def command(
     resource: ResourceOption,
-    driver: DriverOption = None,
-    channel: ChannelOption = None,
-    visa_library: VisaLibraryOption = None,
-    timeout: TimeoutOption = None,
+    options: AnalyserOptions,
     forward_only: ForwardOnlyOption = False,
 ) -> None:
     """Take one sweep, and print what was found and each message. Send it with a bug report."""
@@ -68,13 +64,7 @@ def command(
         raise TunerError("--resource is empty. Name the analyser's VISA resource.")
     transcript = _Transcript()
     with open_analyser(
-        resource,
-        driver=driver,
-        channel=channel,
-        visa_library=visa_library,
-        timeout=timeout,
-        forward_only=forward_only,
-        listener=transcript,
+        resource, forward_only=forward_only, listener=transcript, **vars(options)
     ) as source:
         packages = ", ".join(f"{name} {version(name)}" for name in _PACKAGES)
         print(f"{packages}, Python {platform.python_version()}, {platform.system()}")

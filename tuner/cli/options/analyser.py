@@ -1,11 +1,14 @@
 """The options of every command that reads an analyser, and the way to open one."""
 
+import inspect
 import signal
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager
+from dataclasses import dataclass
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -41,6 +44,47 @@ TimeoutOption = Annotated[
     float | None,
     _option("--timeout", "SECONDS", "The wait for a reply, beyond the sweep time. By default 5."),
 ]
+_PortsOption = Annotated[
+    str | None,
+    _option("--ports", "IN,OUT", "The filter's ports on a larger analyser or file, such as 3,4."),
+]
+
+
+@dataclass(frozen=True)
+class AnalyserOptions:
+    """How to read an analyser. `ports` serves a command's sweep files too."""
+
+    driver: DriverOption = None
+    channel: ChannelOption = None
+    ports: _PortsOption = None
+    visa_library: VisaLibraryOption = None
+    timeout: TimeoutOption = None
+
+    def open(
+        self, resource: str, profile: "Profile | None", *, forward_only: bool = False
+    ) -> AbstractContextManager["AnalyserSource"]:
+        return open_analyser(resource, profile, forward_only=forward_only, **vars(self))
+
+
+def with_analyser_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command every field of `AnalyserOptions`, in place of its parameter of that type."""
+    own = inspect.signature(command).parameters
+    (name,) = (name for name, each in own.items() if each.annotation is AnalyserOptions)
+    fields = inspect.signature(AnalyserOptions).parameters
+
+    @wraps(command)
+    def gathered(**given: Any) -> None:
+        options = AnalyserOptions(**{field: given.pop(field) for field in fields})
+        command(**given, **{name: options})
+
+    parameters = [
+        each.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for each in (*own.values(), *fields.values())
+        if each.name != name
+    ]
+    vars(gathered)["__signature__"] = inspect.Signature(parameters)
+    gathered.__annotations__ = {each.name: each.annotation for each in parameters}
+    return gathered
 
 
 @contextmanager
@@ -50,6 +94,7 @@ def open_analyser(
     *,
     driver: str | None = None,
     channel: int | None = None,
+    ports: str | None = None,
     visa_library: str | None = None,
     timeout: float | None = None,
     forward_only: bool = False,
