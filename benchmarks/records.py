@@ -26,11 +26,13 @@ from tests.records.production import measure, tuning_visit
 from tests.records.visits import NOON
 from tuner.cli.records import TABLE_ROWS
 from tuner.records.lot import gather_lots
+from tuner.records.packing import pack_sweep
 from tuner.records.record import STAGES
 from tuner.records.recorder import Recorder
 from tuner.records.report.lot import lot_page
-from tuner.records.schema import pack_sweep, records, sweeps
-from tuner.records.store import Selection, Store
+from tuner.records.schema import records, sweeps
+from tuner.records.selection import Selection
+from tuner.records.store import Store
 from tuner.records.trend import find_trend
 
 SIZES = (10_000, 100_000)
@@ -64,7 +66,7 @@ def fill(store: Store, size: int) -> None:
             for number in range(start, start + 1000)
         ]
         with store.database.writing() as connection:
-            connection.execute(records.insert(), [vars(row) for row in rows])
+            connection.execute(records.insert(), [row.columns() for row in rows])
             connection.execute(
                 sweeps.insert(),
                 [
@@ -87,7 +89,7 @@ def first_page(store: Store, selection: Selection) -> None:
 def search_without_index(store: Store) -> None:
     """The control: this one must grow with the table."""
     with store.database.reading() as connection:
-        connection.execute(select(records.c.id).where(records.c.station == "none")).all()
+        connection.execute(select(records.c.id).where(records.c.analyser == "none")).all()
 
 
 def cases(store: Store) -> dict[str, Callable[[], None]]:

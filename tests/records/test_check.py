@@ -18,7 +18,7 @@ from tests.records.visits import assert_same_sweep, sql, stored_serials
 from tuner.files.sweeps.touchstone_writer import write_touchstone
 from tuner.records.address import data_folder
 from tuner.records.recorder import Recorder
-from tuner.records.store import Selection
+from tuner.records.selection import Selection
 
 
 @pytest.fixture

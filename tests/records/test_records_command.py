@@ -59,6 +59,13 @@ def test_a_record_holds_all_that_a_line_must_show(run_tuner, url):
         "profile_text": PROFILE_TEXT,
         "first_diagnosis": detuned().to_dict(),
         "last_diagnosis": tuned().to_dict(),
+        "revision": "",
+        "profile_hash": tuned().profile.content_hash,
+        "work_order": "",
+        "reason": "",
+        "given_up": False,
+        "allowed_invalid": False,
+        "void": None,
     }
 
 

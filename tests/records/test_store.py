@@ -10,7 +10,7 @@ from tuner.errors import DatabaseError
 from tuner.records import schema, store
 from tuner.records.migrations import known_revisions
 from tuner.records.recorder import Recorder
-from tuner.records.store import Selection
+from tuner.records.selection import Selection
 
 
 def test_a_visit_comes_back_bit_for_bit(url):
@@ -87,8 +87,10 @@ def test_the_migrations_build_the_schema_that_the_code_uses(url):
     database = Recorder(url).store.database
     database.set_up()
     with database.reading() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
-    assert known_revisions()[0] == schema.REVISION
+        options = {"include_name": lambda name, *_: name != schema.REVISION_TABLE}
+        context = MigrationContext.configure(connection, opts=options)
+        assert compare_metadata(context, schema.metadata) == []
+    assert tuple(known_revisions()[::-1]) == schema.REVISIONS
 
 
 def test_a_newer_database_is_refused_untouched(url):

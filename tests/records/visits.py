@@ -12,7 +12,7 @@ from tuner.model.sweep import Sweep
 from tuner.records.address import Address
 from tuner.records.record import Record, Visit
 from tuner.records.recorder import Recorder
-from tuner.records.store import Selection
+from tuner.records.selection import Selection
 
 NOON = datetime(2025, 3, 1, 12, 0, 0, 123456, UTC)
 
@@ -46,6 +46,7 @@ def made_up_visit(serial, points=51, **changes):
 def assert_same_sweep(found, expected):
     assert np.array_equal(found.frequency_hz, expected.frequency_hz)
     assert np.array_equal(found.traces, expected.traces)
+    assert found.pairs == expected.pairs
 
 
 def stored_serials(url, **selection):

@@ -11,18 +11,23 @@ from tuner.cli.options.common import ForceOption, JsonOption
 from tuner.cli.options.records import (
     DatabaseOption,
     IdOption,
+    OperatorFilterOption,
     ProfileFilterOption,
+    RevisionFilterOption,
     SinceOption,
+    StationFilterOption,
     UntilOption,
+    WorkOrderFilterOption,
     open_store,
+    profile_filter,
     records_of_unit,
-    select,
 )
 from tuner.cli.output import console, print_json
 from tuner.errors import DatabaseError, TunerError
 
 if TYPE_CHECKING:
-    from tuner.records.store import Selection, Store
+    from tuner.records.selection import Selection
+    from tuner.records.store import Store
 
 TABLE_ROWS = 50
 # The table's ten columns need about this many characters.
@@ -41,6 +46,11 @@ def list_records(
     ] = None,
     since: SinceOption = None,
     until: UntilOption = None,
+    station: StationFilterOption = None,
+    operator: OperatorFilterOption = None,
+    work_order: WorkOrderFilterOption = None,
+    revision: RevisionFilterOption = None,
+    with_voided: Annotated[bool, typer.Option("--voided", help="List void records too.")] = False,
     limit: Annotated[
         int | None,
         typer.Option(min=1, help=f"At most this many. Default: {TABLE_ROWS} in a table, else all."),
@@ -51,12 +61,24 @@ def list_records(
 ) -> None:
     """List records, newest first."""
     from tuner.records.listing import to_json, write_csv
+    from tuner.records.selection import Selection
 
     if as_json and as_csv:
         raise TunerError("--json and --csv exclude each other. Give one of them.")
-    selection = select(serial=serial, profile=profile, verdict=verdict, since=since, until=until)
+    selection = Selection.typed(
+        serial=serial,
+        profile=profile_filter(profile),
+        verdict=verdict,
+        since=since,
+        until=until,
+        station=station,
+        operator=operator,
+        work_order=work_order,
+        revision=revision,
+        with_voided=with_voided,
+    )
     store = open_store(db)
-    if not store.database.is_set_up():
+    if not store.database.readable_revision():
         print(f"{store.database.address.name} holds no records yet.", file=sys.stderr)
     elif not (as_json or as_csv):
         _print_table(store, selection, limit or TABLE_ROWS)
@@ -86,15 +108,18 @@ def export(
     """Write a stored sweep as a Touchstone file, at full precision."""
     from tuner.files.atomic import safe_file_name
     from tuner.files.sweeps.touchstone_writer import write_touchstone
+    from tuner.records.selection import Selection
 
-    selection = select(serial=serial, profile=profile)
+    selection = Selection.typed(
+        serial=serial, profile=profile_filter(profile), with_voided=bool(record_id)
+    )
     store = open_store(db)
     record = records_of_unit(store, selection, record_id)[0]
     output = output or Path(f"{safe_file_name(record.serial)}.s2p")
     comments = [
         f"Serial: {record.serial}",
         f"Profile: {record.profile}",
-        f"Record: {record.id}, {stage} sweep, verdict {record.verdict}",
+        f"Record: {record.id}, {stage} sweep, verdict {record.outcome}",
         f"Finished: {record.finished_at.isoformat(timespec='seconds')}",
         f"Analyser: {record.analyser or 'unknown'}",
     ]

@@ -9,20 +9,25 @@ from tuner.cli.options.common import ForceOption
 from tuner.cli.options.records import (
     DatabaseOption,
     IdOption,
+    OperatorFilterOption,
     ProfileFilterOption,
+    RevisionFilterOption,
     SinceOption,
+    StationFilterOption,
     UntilOption,
+    WorkOrderFilterOption,
     no_records,
     open_store,
+    profile_filter,
     records_of_unit,
-    select,
 )
 from tuner.cli.output import console
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
     from tuner.records.record import Stage
-    from tuner.records.store import Selection, Store
+    from tuner.records.selection import Selection
+    from tuner.records.store import Store
 
 
 def command(
@@ -32,6 +37,10 @@ def command(
     profile: ProfileFilterOption = None,
     since: SinceOption = None,
     until: UntilOption = None,
+    station: StationFilterOption = None,
+    operator: OperatorFilterOption = None,
+    work_order: WorkOrderFilterOption = None,
+    revision: RevisionFilterOption = None,
     record_id: IdOption = None,
     stage: Annotated[
         Literal["first", "last"] | None,
@@ -46,8 +55,18 @@ def command(
 ) -> None:
     """Write a printable HTML page on one unit, or on a lot."""
     from tuner.files.atomic import check_writable, safe_file_name, write_atomically
+    from tuner.records.selection import Selection
 
-    selection = select(serial=serial, profile=profile, since=since, until=until)
+    selection = Selection.typed(
+        serial=serial,
+        profile=profile_filter(profile),
+        since=since,
+        until=until,
+        station=station,
+        operator=operator,
+        work_order=work_order,
+        revision=revision,
+    )
     if record_id and not selection.serial:
         raise TunerError("--id picks among the records of one unit. Add --serial.")
     if stage and selection.serial:

@@ -12,6 +12,7 @@ from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
 from tuner.errors import TunerError
+from tuner.records.record import login_name
 
 _FORMS = "Write sqlite:///records.db, or postgresql://USER:PASSWORD@HOST/DATABASE."
 
@@ -57,14 +58,19 @@ class Address:
         url = self.url
         host = self._setting("host", url.host, "PGHOST")
         port = self._setting("port", url.port, "PGPORT") or "5432"
-        user = self._setting("user", url.username, "PGUSER")
-        database = self._setting("dbname", url.database, "PGDATABASE") or user
+        database = self._database()
         others = {
             key: value
             for key in ("hostaddr", "options", "service")
             if (value := self._setting(key, None, f"PG{key.upper()}"))
         }
         return f"postgresql://{host}:{port}/{database}?{urlencode(others)}".removesuffix("?")
+
+    @property
+    def login(self) -> tuple[str, str]:
+        """The account and the database that a server is asked for."""
+        user = self._user() or login_name()
+        return user, self._database() or user
 
     def without_password(self, text: str) -> str:
         """Someone else's message, such as the driver's, with any password masked."""
@@ -73,6 +79,12 @@ class Address:
         for secret in filter(None, [self.url.password, os.environ.get("PGPASSWORD"), *secrets]):
             text = text.replace(secret, "***")
         return text
+
+    def _user(self) -> str:
+        return self._setting("user", self.url.username, "PGUSER")
+
+    def _database(self) -> str:
+        return self._setting("dbname", self.url.database, "PGDATABASE") or self._user()
 
     def _setting(self, key: str, in_url: object, variable: str) -> str:
         """A connection setting, from the places where the driver looks and in their order."""

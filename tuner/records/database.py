@@ -1,15 +1,15 @@
 """Transactions on either engine: durable, on a known schema, and with faults put into words."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 
 from sqlalchemy import Connection, Engine, NullPool, create_engine, inspect
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 
 from tuner.errors import DatabaseError
 from tuner.records.address import Address, data_folder
-from tuner.records.schema import REVISION
+from tuner.records.schema import OLDEST_STATION_TABLE, REVISION, REVISION_TABLE, REVISIONS
 
 # A commit takes milliseconds, so this long a wait for a lock means that its holder is stuck.
 LOCK_WAIT_S = 30
@@ -27,8 +27,9 @@ _SERVER_SETTINGS = {
 # PostgreSQL's advisory lock around a migration. Any number serves that all versions agree on.
 _MIGRATION_LOCK = int.from_bytes(b"tuner")
 
-# A failed login carries no SQLSTATE. These words mark one that waiting will not mend.
 _LOGIN_REFUSED = re.compile("authentication|password|pg_hba|does not exist|permi(ssion|tted)")
+_LOGIN_PUT_OFF = re.compile("too many|not currently accepting")
+_NO_PRIVILEGE = "42501"
 
 _FILE_REMEDIES = {
     "FULL": "The disk is full. Free some space and try again.",
@@ -44,6 +45,10 @@ class DatabaseAwayError(DatabaseError):
     """The database does not answer now, and may well do so later."""
 
 
+class NotAllowedError(DatabaseError):
+    """The server's account lacks a right."""
+
+
 class Database:
     """Connects anew for each transaction, so a restarted server needs no special care."""
 
@@ -51,21 +56,22 @@ class Database:
         self.address = address
         self._engine = _create_engine(address)
 
-    def is_set_up(self) -> bool:
-        """False for a database with no records yet, which is left as it is.
+    def readable_revision(self) -> str | None:
+        """None for a database with no records yet, which is left as it is.
 
-        An older database is brought up to date, and a newer one is refused.
+        An older database is brought up to date, or read as it stands if it may not be changed.
+        A newer one is refused.
         """
-        if self.address.file and not self.address.file.is_file():
-            return False
-        with self.reading() as connection:
-            revision = self._known_revision(connection)
+        revision = self._revision()
         if revision not in (None, REVISION):
-            self._migrate()
-        return revision is not None
+            with suppress(DatabaseError):
+                self._migrate()
+                return REVISION
+        return revision
 
     def set_up(self) -> None:
-        if self.is_set_up():
+        """Make the database ready for writing."""
+        if (revision := self._revision()) == REVISION:
             return
         if self.address.file and self.address.file.parent == data_folder().resolve():
             try:
@@ -75,7 +81,15 @@ class Database:
                     f"Cannot make the data folder {data_folder()}: {error.strerror}. "
                     "Mend that, or set TUNER_DATA_DIR to a writable folder."
                 ) from None
-        self._migrate()
+        try:
+            self._migrate()
+        except NotAllowedError:
+            if revision is None:
+                raise
+            raise DatabaseAwayError(
+                f"The database {self.address.name} needs an upgrade, which this account may not "
+                "make. Run tuner records list once with the account that owns its tables."
+            ) from None
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -108,23 +122,22 @@ class Database:
         with self.writing() as connection:
             if not self.address.file:
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
-            if self._known_revision(connection) != REVISION:
-                upgrade(connection)
+            if (found := self._known_revision(connection)) != REVISION:
+                upgrade(connection, found)
+
+    def _revision(self) -> str | None:
+        if self.address.file and not self.address.file.is_file():
+            return None
+        with self.reading() as connection:
+            return self._known_revision(connection)
 
     def _known_revision(self, connection: Connection) -> str | None:
-        if not inspect(connection).has_table("alembic_version"):
-            return None
-        found = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalars()
-        revision = ", ".join(found.all()) or None
-        if revision in (None, REVISION):
-            return revision
-
-        from tuner.records.migrations import known_revisions
-
-        if revision not in known_revisions():
+        oldest = _version_in(connection, OLDEST_STATION_TABLE)
+        revision = _version_in(connection, REVISION_TABLE) or oldest
+        for unknown in {oldest, revision} - {None, *REVISIONS}:
             raise DatabaseError(
                 f"The database {self.address.name} is from a newer version of filter-tuner, or "
-                f"from another program: its schema is {revision!r}, and this version knows up to "
+                f"from another program: its schema is {unknown!r}, and this version knows up to "
                 f"{REVISION!r}. It was left untouched. Upgrade filter-tuner, or give another --db."
             )
         return revision
@@ -140,9 +153,31 @@ class Database:
                 return DatabaseAwayError(f"{cause} Close the program that holds it.")
             remedy = _FILE_REMEDIES.get(code, "Check that it is a database of filter-tuner.")
             return DatabaseError(f"{cause} {remedy}")
-        if isinstance(error, OperationalError | InterfaceError) and not _LOGIN_REFUSED.search(said):
+        state = getattr(error.orig, "sqlstate", None)
+        refused = state is None and is_refused_login(str(error.orig), self.address.login)
+        if isinstance(error, OperationalError | InterfaceError) and not refused:
             return DatabaseAwayError(f"{cause} Check the server and the network.")
-        return DatabaseError(f"{cause} Check the URL, and what its account may do.")
+        fault = NotAllowedError if state == _NO_PRIVILEGE else DatabaseError
+        return fault(f"{cause} Check the URL, and what its account may do.")
+
+
+def is_refused_login(message: str, names: Iterable[str]) -> bool:
+    """Whether waiting will not mend a failed connection, which carries no SQLSTATE.
+
+    The server speaks its own language, after a colon and two spaces. In each language it quotes
+    the account or the database that it refuses, and neither while it is starting, ending or full.
+    """
+    servers_words = " ".join(re.findall(r":  (.*)", message))
+    quoted = (rf"[^\w\s]\s?{re.escape(name)}\s?[^\w\s]" for name in names)
+    is_named = any(re.search(pattern, servers_words) for pattern in quoted)
+    return bool(_LOGIN_REFUSED.search(message) or (is_named and not _LOGIN_PUT_OFF.search(message)))
+
+
+def _version_in(connection: Connection, table: str) -> str | None:
+    if not inspect(connection).has_table(table):
+        return None
+    found = connection.exec_driver_sql(f"SELECT version_num FROM {table}").scalars()
+    return ", ".join(found.all()) or None
 
 
 def _create_engine(address: Address) -> Engine:

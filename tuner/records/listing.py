@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from tuner.records.record import Record, printable
-from tuner.records.stored import least_margin_db
+from tuner.records.stored import least_margin_db, profile_hash
 
 CSV_COLUMNS = (
     *("serial", "verdict", "status", "margin_db", "profile", "origin", "started_at", "finished_at"),
@@ -25,12 +25,16 @@ _NUMBER_COLUMNS = ("Margin", "Moves", "Time")
 
 
 def to_json(record: Record) -> dict[str, Any]:
-    return vars(record) | {
-        "started_at": record.started_at.isoformat(timespec="microseconds"),
-        "finished_at": record.finished_at.isoformat(timespec="microseconds"),
+    void = record.void
+    return record.columns() | {
+        "started_at": _iso(record.started_at),
+        "finished_at": _iso(record.finished_at),
         "duration_s": record.duration_s,
         "status": record.last_diagnosis["status"],
         "margin_db": least_margin_db(record),
+        "profile_hash": profile_hash(record),
+        "allowed_invalid": record.allowed_invalid,
+        "void": void and vars(void) | {"voided_at": _iso(void.voided_at)},
     }
 
 
@@ -73,6 +77,10 @@ def format_duration(seconds: float) -> str:
 
 def format_margin(margin_db: float | None) -> str:
     return "–" if margin_db is None else f"{margin_db:+.2f} dB"
+
+
+def _iso(moment: datetime) -> str:
+    return moment.isoformat(timespec="microseconds")
 
 
 def _cells(record: Record) -> dict[str, str]:

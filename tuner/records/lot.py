@@ -69,7 +69,7 @@ class Lot:
                 least_margin_db(record),
                 record.started_at,
             )
-            for verdict in limits_of(record.last_diagnosis):
+            for verdict in limits_of(record):
                 self.margins.setdefault(verdict.limit, []).append(verdict.margin)
             unit.same_golden = self._has_golden(record.last_diagnosis)
             unit.deltas = unit.final_deltas = self._deltas(record.last_diagnosis)

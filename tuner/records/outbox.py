@@ -3,6 +3,8 @@
 import hashlib
 import json
 from base64 import b64decode, b64encode
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -10,12 +12,11 @@ from typing import Any, Self
 
 from tuner.errors import DatabaseError, TunerError
 from tuner.files.atomic import write_atomically
-from tuner.model.sweep import Sweep
 from tuner.records.address import Address, data_folder
-from tuner.records.record import Record, Visit
-from tuner.records.schema import pack_sweep, unpack_sweep
+from tuner.records.packing import BINARY_COLUMNS, pack_sweeps, unpack_hookups, unpack_sweep
+from tuner.records.record import STAGES, Record, Visit
 
-FORMAT = 1
+FORMAT = 2
 _TIMES = ("started_at", "finished_at")
 _NAME_FILE = "database.txt"
 
@@ -48,6 +49,13 @@ class Outbox:
         """The held records, oldest first."""
         return sorted(self.folder.glob("[0-9]*.json"))
 
+    def records(self) -> Iterator[Record]:
+        """Those that can be read."""
+        for path in self.files():
+            with suppress(UnreadableRecordError):
+                if visit := read_visit(path):
+                    yield visit.record
+
     def hold(self, visit: Visit) -> None:
         record = visit.record
         name = f"{record.finished_at:%Y%m%dT%H%M%S}-{record.id}.json"
@@ -64,13 +72,12 @@ class Outbox:
 
 
 def encode_visit(visit: Visit) -> str:
-    columns = vars(visit.record)
+    columns = visit.record.columns()
     return json.dumps(
         {
             "format": FORMAT,
             "record": columns | {name: columns[name].isoformat() for name in _TIMES},
-            "first_sweep": _encode_sweep(visit.first_sweep),
-            "last_sweep": _encode_sweep(visit.last_sweep),
+            "sweeps": {stage: _encoded(row) for stage, row in pack_sweeps(visit).items()},
         }
     )
 
@@ -79,14 +86,15 @@ def read_visit(path: Path) -> Visit | None:
     """The record in a held file, or None if another process has just delivered it."""
     try:
         held = json.loads(path.read_bytes())
-        if held["format"] != FORMAT:
+        if held["format"] == 1:
+            held["sweeps"] = {stage: held[f"{stage}_sweep"] for stage in STAGES}
+        elif held["format"] != FORMAT:
             raise UnreadableRecordError("it is from a newer version of filter-tuner")
         times = {name: datetime.fromisoformat(held["record"][name]) for name in _TIMES}
-        return Visit(
-            Record(**held["record"] | times),
-            _decode_sweep(held["first_sweep"]),
-            _decode_sweep(held["last_sweep"]),
-        )
+        record = Record(**held["record"] | times)
+        rows = {stage: _decoded(row) for stage, row in held["sweeps"].items()}
+        first, last = (unpack_sweep(rows[stage]) if record.has_sweeps else None for stage in STAGES)
+        return Visit(record, first, last, unpack_hookups(rows))
     except FileNotFoundError:
         return None
     except (OSError, ValueError, KeyError, TypeError, AttributeError, TunerError) as error:
@@ -96,9 +104,9 @@ def read_visit(path: Path) -> Visit | None:
         ) from None
 
 
-def _encode_sweep(sweep: Sweep) -> dict[str, Any]:
-    return {name: data and b64encode(data).decode() for name, data in pack_sweep(sweep).items()}
+def _encoded(row: dict[str, Any]) -> dict[str, Any]:
+    return row | {name: b64encode(row[name]).decode() for name in BINARY_COLUMNS if row[name]}
 
 
-def _decode_sweep(encoded: dict[str, Any]) -> Sweep:
-    return unpack_sweep({name: text and b64decode(text) for name, text in encoded.items()})
+def _decoded(row: dict[str, Any]) -> dict[str, Any]:
+    return row | {name: b64decode(row[name]) for name in BINARY_COLUMNS if row.get(name)}

@@ -27,6 +27,18 @@ STAGES: tuple[Stage, ...] = ("first", "last")
 
 # Several times the longest label code, and well inside what PostgreSQL can index.
 MOST_NAME_CHARACTERS = 200
+# In bandwidths. A smaller move is what noise leaves of a screw that was turned out and back.
+_LEAST_MOVE = 5e-4
+
+
+@dataclass(frozen=True)
+class Void:
+    """The entry that withdraws a record. The record itself stays as it was."""
+
+    reason: str
+    operator: str
+    station: str
+    voided_at: datetime
 
 
 @dataclass(frozen=True)
@@ -52,6 +64,34 @@ class Record:
     profile_text: str
     first_diagnosis: dict[str, Any]
     last_diagnosis: dict[str, Any]
+    revision: str = ""
+    profile_hash: str = ""
+    work_order: str = ""
+    reason: str = ""
+    """Why the unit failed or was given up, in the operator's words."""
+    given_up: bool = False
+    void: Void | None = None
+
+    def columns(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "void"}
+
+    @property
+    def has_sweeps(self) -> bool:
+        return self.last_diagnosis.get("swept") is not False
+
+    @property
+    def allowed_invalid(self) -> bool:
+        """The unit passed on an invalid measurement, which only `--allow-invalid` permits."""
+        return self.verdict == "pass" and bool(self.last_diagnosis.get("invalid"))
+
+    @property
+    def outcome(self) -> str:
+        """The verdict, and what a reader must not overlook about it."""
+        if self.void:
+            return "void"
+        if self.allowed_invalid:
+            return "pass (invalid measurement allowed)"
+        return "given up" if self.given_up else self.verdict
 
     @property
     def duration_s(self) -> float:
@@ -59,18 +99,29 @@ class Record:
 
 
 @dataclass(frozen=True)
+class Hookup:
+    """One of several sweeps that together cover a device with more ports than the analyser."""
+
+    ports: tuple[int, ...]
+    """The device's ports, counted from 1, that the analyser's were connected to."""
+    sweep: Sweep
+
+
+@dataclass(frozen=True)
 class Visit:
-    """A record with its two sweeps: what is saved, all or nothing."""
+    """A record with its sweeps: what is saved, all or nothing."""
 
     record: Record
-    first_sweep: Sweep
-    last_sweep: Sweep
+    first_sweep: Sweep | None
+    last_sweep: Sweep | None
+    hookups: tuple[Hookup, ...] = ()
+    """The sweeps that the last diagnosis's limits were judged on, if they were several."""
 
 
 def describe_visit(
-    serial: str,
-    first: "Diagnosis",
-    last: "Diagnosis",
+    serial: str | None,
+    first: "Diagnosis | None",
+    last: "Diagnosis | None",
     *,
     started_at: datetime,
     finished_at: datetime | None = None,
@@ -79,13 +130,29 @@ def describe_visit(
     operator: str | None = None,
     station: str | None = None,
     origin: Origin = "live",
+    work_order: str | None = None,
+    reason: str | None = None,
+    given_up: bool = False,
+    profile: "Profile | None" = None,
+    hookups: Iterable[Hookup] = (),
 ) -> Visit:
-    """A new record with an id of its own. The unit passes only if `last` is in spec."""
+    """A new record with an id of its own. The unit passes only if `last` is in spec.
+
+    A unit that is given up fails. It needs no serial, and with a `profile` no diagnosis.
+    """
+    first, last = first or last, last or first
+    profile = last.profile if last else profile
+    if profile is None or not (last or given_up):
+        raise TunerError(
+            f"{serial or 'The unit'} has not been swept, so there is nothing to record."
+        )
+    verdict = verdict_of(last) if last and not given_up else "fail"
+    least_hz = _LEAST_MOVE * profile.design.band.bandwidth_hz
     record = Record(
         id=str(uuid.uuid4()),
-        serial=checked_name(serial, "serial"),
-        verdict=verdict_of(last),
-        profile=profile_name(last.profile),
+        serial=(optional_name if given_up else checked_name)(serial or "", "serial"),
+        verdict=verdict,
+        profile=profile_name(profile),
         origin=origin,
         station=station_name(station),
         operator=operator_name(operator),
@@ -93,13 +160,50 @@ def describe_visit(
         version=version("filter-tuner"),
         started_at=started_at.astimezone(UTC),
         finished_at=(finished_at or datetime.now(UTC)).astimezone(UTC),
-        moves=[move.to_dict() for move in moves],
-        impedance_ohm=last.profile.impedance_ohm,
-        profile_text=last.profile.text,
-        first_diagnosis=first.to_dict(),
-        last_diagnosis=last.to_dict(),
+        moves=[move.to_dict() for move in moves if abs(move.change_hz) >= least_hz],
+        impedance_ohm=profile.impedance_ohm,
+        profile_text=profile.text,
+        first_diagnosis=first.to_dict() if first else _unswept(profile),
+        last_diagnosis=last.to_dict() if last else _unswept(profile),
+        revision=profile.revision,
+        profile_hash=profile.content_hash,
+        work_order=optional_name(work_order, "work order"),
+        reason=optional_name(reason, "reason") if verdict == "fail" else "",
+        given_up=given_up,
     )
-    return Visit(record, first.sweep, last.sweep)
+    first_sweep, last_sweep = (found.sweep if found else None for found in (first, last))
+    return Visit(record, first_sweep, last_sweep, tuple(hookups))
+
+
+def describe_void(reason: str, operator: str | None, station: str | None) -> Void:
+    return Void(
+        checked_name(reason, "reason"),
+        operator_name(operator),
+        station_name(station),
+        datetime.now(UTC),
+    )
+
+
+def _unswept(profile: "Profile") -> dict[str, Any]:
+    """Stands in for a diagnosis. It has each key that a reader of revision 0001 relies on."""
+    from tuner.profile.limits import Verdict as LimitVerdict
+
+    design = profile.design
+    return {
+        "schema": 1,
+        "swept": False,
+        "source": "",
+        "status": "unreliable",
+        **dict.fromkeys(("matrix", "sigma", "deltas", "deltas_hz")),
+        "golden": {design.name_of(e): float(design.golden.matrix[e]) for e in design.entries},
+        **dict.fromkeys(("ambiguous", "coarse", "torn"), False),
+        "loaded_q": {port: {"value": None, "golden": None} for port in ("source", "load")},
+        "unloaded_q": [None] * design.order,
+        "fit": {"max_error": None, "rms_error": None},
+        "limits": [LimitVerdict(limit, None, None, None).to_dict() for limit in profile.limits],
+        **{key: [] for key in ("advice", "blocking", "invalid", "warnings")},
+        "elapsed_ms": 0.0,
+    }
 
 
 def verdict_of(diagnosis: "Diagnosis") -> Verdict:
@@ -120,6 +224,10 @@ def checked_name(text: str, what: str) -> str:
     return name
 
 
+def optional_name(text: str | None, what: str) -> str:
+    return checked_name(text, what) if text and text.strip() else ""
+
+
 def profile_name(profile: "Profile") -> str:
     return printable(profile.name)[:MOST_NAME_CHARACTERS].strip()
 
@@ -130,7 +238,7 @@ def station_name(given: str | None) -> str:
 
 
 def operator_name(given: str | None) -> str:
-    return checked_name(given or os.environ.get("TUNER_OPERATOR") or _login_name(), "operator")
+    return checked_name(given or os.environ.get("TUNER_OPERATOR") or login_name(), "operator")
 
 
 def printable(text: str) -> str:
@@ -143,7 +251,7 @@ def printable(text: str) -> str:
     )
 
 
-def _login_name() -> str:
+def login_name() -> str:
     try:
         return getpass.getuser()
     except (OSError, KeyError, ImportError):  # A container's user may have no name.

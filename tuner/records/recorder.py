@@ -8,6 +8,7 @@ from tuner.records.address import Address
 from tuner.records.database import Database, DatabaseAwayError
 from tuner.records.outbox import Outbox, UnreadableRecordError, read_visit
 from tuner.records.record import Record, Visit
+from tuner.records.selection import Selection
 from tuner.records.store import Store
 
 
@@ -31,6 +32,14 @@ class Delivery:
     problem: str = ""
 
 
+@dataclass(frozen=True)
+class EarlierPass:
+    record: Record | None
+    """The serial's newest pass that is not void."""
+    problem: str = ""
+    """Why only the records held on this station could be searched."""
+
+
 class Recorder:
     """Its methods block on the disk or the network, and may be called from any thread."""
 
@@ -50,18 +59,33 @@ class Recorder:
 
         Raises DatabaseError if it is in neither place. Saving it again is always safe.
         """
-        record = visit.record
+        record, unit = visit.record, _unit_name(visit.record)
         try:
             self.store.add(visit)
         except DatabaseAwayError as away:
             self._hold(visit, away)
-            sentence = f"{record.serial} is held on this station until the database is back."
+            sentence = f"{unit} is held on this station until the database is back."
             return Receipt(record, False, len(self.outbox.files()), sentence, str(away))
         except DatabaseError as error:
-            raise DatabaseError(f"{record.serial} was not recorded. {error}") from None
+            raise DatabaseError(f"{unit} was not recorded. {error}") from None
         backlog = self.deliver()
-        sentence = f"Recorded {record.serial}: {record.verdict}."
+        sentence = f"Recorded {record.serial or 'the unit'}: {record.outcome}."
         return Receipt(record, True, backlog.held, sentence, backlog.problem)
+
+    def earlier_pass(self, serial: str, profile: str | None = None) -> EarlierPass:
+        """Whether the serial has passed already, as any type or the named one. Never raises."""
+        passes = [
+            record
+            for record in self.outbox.records()
+            if (record.serial, record.verdict) == (serial, "pass")
+            and profile in (None, record.profile)
+        ]
+        problem = ""
+        try:
+            passes += self.store.find(Selection(serial, profile, "pass"), 1)
+        except DatabaseError as error:
+            problem = str(error)
+        return EarlierPass(max(passes, key=lambda r: r.finished_at, default=None), problem)
 
     def deliver(self, outbox: Outbox | None = None) -> Delivery:
         """Commit the held records. This never raises, and connects only if there are any.
@@ -91,6 +115,10 @@ class Recorder:
             self.outbox.hold(visit)
         except TunerError as error:
             raise DatabaseError(
-                f"{visit.record.serial} was not recorded. {away} "
+                f"{_unit_name(visit.record)} was not recorded. {away} "
                 f"Nor can it be held on this station. {error}"
             ) from None
+
+
+def _unit_name(record: Record) -> str:
+    return record.serial or "The unit"

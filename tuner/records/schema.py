@@ -1,32 +1,39 @@
-"""The tables as they stand after the last migration, and the stored form of a sweep."""
+"""The tables as they stand after the last migration."""
 
-from collections.abc import Mapping
 from datetime import UTC, datetime
-from typing import Any
+from functools import cache
+from typing import NamedTuple
 
-import numpy as np
 from sqlalchemy import (
     JSON,
+    Boolean,
     Column,
     DateTime,
     Dialect,
     Double,
     ForeignKey,
+    FromClause,
     Index,
     LargeBinary,
     MetaData,
     Table,
     Text,
     TypeDecorator,
+    false,
+    literal,
+    select,
 )
 
-from tuner.model.sweep import Sweep
+REVISIONS = ("0001", "0002")
+"""The migrations. Stated here so that saving a record need not load Alembic."""
+REVISION = REVISIONS[-1]
 
-REVISION = "0001"
-"""The newest migration. Stated here so that saving a record need not load Alembic."""
+REVISION_TABLE = "schema_revision"
+OLDEST_STATION_TABLE = "alembic_version"
+"""A station at 0001 reads only this table, and refuses any other value. So it names the oldest
+revision whose stations may still record, and the true revision has a table of its own."""
 
-# Little-endian doubles on every machine; a complex value is its real, then its imaginary part.
-SWEEP_COLUMNS = {"frequency_hz": "<f8", "s11": "<c16", "s21": "<c16", "s22": "<c16"}
+_TEXTS_OF_0002 = ("revision", "profile_hash", "work_order", "reason")
 
 
 class UtcTime(TypeDecorator[datetime]):
@@ -62,11 +69,14 @@ records = Table(
     Column("profile_text", Text, nullable=False),
     Column("first_diagnosis", JSON, nullable=False),
     Column("last_diagnosis", JSON, nullable=False),
+    *(Column(name, Text, nullable=False, server_default="") for name in _TEXTS_OF_0002),
+    Column("given_up", Boolean, nullable=False, server_default=false()),
     # Each index ends in the order of a listing, so that a page is read without a sort.
     Index("records_by_time", "finished_at", "id"),
-    Index("records_by_verdict", "verdict", "finished_at", "id"),
-    Index("records_by_profile", "profile", "finished_at", "id"),
-    Index("records_by_serial", "serial", "finished_at", "id"),
+    *(
+        Index(f"records_by_{name}", name, "finished_at", "id")
+        for name in ("verdict", "profile", "serial", "work_order", "station", "operator")
+    ),
 )
 
 sweeps = Table(
@@ -74,21 +84,43 @@ sweeps = Table(
     metadata,
     Column("record_id", Text, ForeignKey("records.id"), primary_key=True),
     Column("stage", Text, primary_key=True),
-    *(Column(name, LargeBinary, nullable=name == "s22") for name in SWEEP_COLUMNS),
+    *(Column(name, LargeBinary, nullable=False) for name in ("frequency_hz", "s11", "s21")),
+    Column("s22", LargeBinary),
+    Column("further_names", Text),
+    Column("further", LargeBinary),
+    Column("corrected", Boolean),
+    Column("ports", Text),
+)
+
+voids = Table(
+    "voids",
+    metadata,
+    Column("record_id", Text, ForeignKey("records.id"), primary_key=True),
+    *(Column(name, Text, nullable=False) for name in ("reason", "operator", "station")),
+    Column("voided_at", UtcTime, nullable=False),
 )
 
 
-def pack_sweep(sweep: Sweep) -> dict[str, bytes | None]:
-    return {
-        name: None if (values := getattr(sweep, name)) is None else values.astype(dtype).tobytes()
-        for name, dtype in SWEEP_COLUMNS.items()
-    }
+class Tables(NamedTuple):
+    records: FromClause
+    sweeps: FromClause
+    voids: FromClause
 
 
-def unpack_sweep(packed: Mapping[Any, Any]) -> Sweep:
-    columns: dict[str, Any] = {
-        name: np.frombuffer(packed[name], dtype)
-        for name, dtype in SWEEP_COLUMNS.items()
-        if packed[name] is not None
-    }
-    return Sweep(**columns)
+@cache
+def tables_at(revision: str) -> Tables:
+    """What to read from. A database that may not be upgraded is shown as if it had been."""
+    if revision == REVISION:
+        return Tables(records, sweeps, voids)
+    return Tables(
+        _with_stand_ins(records, dict.fromkeys(_TEXTS_OF_0002, "") | {"given_up": False}),
+        _with_stand_ins(sweeps, dict.fromkeys(("further_names", "further", "corrected", "ports"))),
+        _with_stand_ins(voids, dict.fromkeys(voids.c.keys())),
+    )
+
+
+def _with_stand_ins(table: Table, missing: dict[str, object]) -> FromClause:
+    columns = (
+        literal(missing[c.name], c.type).label(c.name) if c.name in missing else c for c in table.c
+    )
+    return select(*columns).subquery()

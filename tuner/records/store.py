@@ -1,31 +1,31 @@
-"""Adding and finding records. Nothing here changes or deletes one."""
+"""Adding, voiding and finding records. Nothing here changes or deletes one."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
 from datetime import UTC, datetime
+from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, select, tuple_
+from sqlalchemy import ColumnElement, Connection, Insert, RowMapping, Table, func, select, tuple_
 from sqlalchemy.dialects import postgresql, sqlite
 
-from tuner.errors import DatabaseError
+from tuner.errors import DatabaseError, TunerError
 from tuner.model.sweep import Sweep
 from tuner.records.database import Database
-from tuner.records.record import STAGES, Record, Stage, Visit
-from tuner.records.schema import pack_sweep, records, sweeps, unpack_sweep
+from tuner.records.packing import pack_sweeps, unpack_hookups, unpack_sweep
+from tuner.records.record import Hookup, Record, Stage, Visit, Void, printable
+from tuner.records.schema import Tables, records, sweeps, tables_at, voids
+from tuner.records.selection import Selection
 
 # Each page is a short read of its own, so a slow reader never keeps a station from writing.
 PAGE_RECORDS = 500
 
+_VOID_FIELDS = [field.name for field in fields(Void)]
 
-@dataclass(frozen=True)
-class Selection:
-    """Which records are meant. They finished at or after `since`, and before `before`."""
 
-    serial: str | None = None
-    profile: str | None = None
-    verdict: str | None = None
-    since: datetime | None = None
-    before: datetime | None = None
+class Page(NamedTuple):
+    records: list[Record]
+    next: str | None
+    """What to give as `after` for the following page. None on the last."""
 
 
 @dataclass(frozen=True)
@@ -35,64 +35,138 @@ class Store:
     def add(self, visit: Visit) -> None:
         """Commit a visit, whole. Adding the same one again does nothing."""
         self.database.set_up()
-        dialect = sqlite if self.database.address.file else postgresql
-        if_new = dialect.insert(records).on_conflict_do_nothing().returning(records.c.id)
-        packed = [
-            {"record_id": visit.record.id, "stage": stage, **pack_sweep(sweep)}
-            for stage, sweep in zip(STAGES, (visit.first_sweep, visit.last_sweep), strict=True)
-        ]
         with self.database.writing() as connection:
-            if connection.execute(if_new, vars(visit.record)).all():
-                connection.execute(sweeps.insert(), packed)
+            self._insert(connection, visit.record.columns(), pack_sweeps(visit))
 
     def try_writing(self) -> None:
         """Raise if a record could not be added. What is written to find out is rolled back."""
         self.database.set_up()
-        blank = {column.name: "" for column in records.columns}
         now = datetime.now(UTC)
+        blank = {column.name: "" for column in records.columns if not column.server_default}
         row = blank | {"started_at": now, "finished_at": now, "impedance_ohm": 0.0}
+        sweep = dict.fromkeys(("frequency_hz", "s11", "s21"), b"")
         with self.database.writing() as connection:
-            connection.execute(records.insert(), row)
+            self._insert(connection, row, {"last": sweep})
             connection.rollback()
+
+    def void(self, record: Record, void: Void) -> None:
+        """Add the entry that withdraws a record. If it has one already, that one stands."""
+        self.database.set_up()
+        with self.database.writing() as connection:
+            connection.execute(self._if_new(voids), {"record_id": record.id, **vars(void)})
 
     def find(self, selection: Selection, limit: int | None = None) -> Iterator[Record]:
         """The selected records, newest first. No sweep is read."""
-        if not self.database.is_set_up():
-            return
-        order = (records.c.finished_at, records.c.id)
-        newest_first = (
-            select(records).where(*_conditions(selection)).order_by(*(c.desc() for c in order))
-        )
-        query, found = newest_first, 0
+        tables, found, last = self._tables(), 0, None
         while size := PAGE_RECORDS if limit is None else min(PAGE_RECORDS, limit - found):
-            with self.database.reading() as connection:
-                page = connection.execute(query.limit(size)).mappings().all()
-            yield from (Record(**row) for row in page)
+            page = self._read(tables, selection, size, last) if tables else []
+            yield from page
             if len(page) < size:
                 return
-            found += size
-            query = newest_first.where(tuple_(*order) < tuple(page[-1][c] for c in order))
+            found, last = found + size, (page[-1].finished_at, page[-1].id)
+
+    def page(self, selection: Selection, size: int, after: str | None = None) -> Page:
+        """Records that arrive meanwhile make no page skip or repeat another."""
+        if not 1 <= size <= PAGE_RECORDS:
+            raise TunerError(f"A page cannot hold {size} records. Ask for 1 to {PAGE_RECORDS}.")
+        if (tables := self._tables()) is None:
+            return Page([], None)
+        start = None if after is None else self._place_of(after)
+        found = self._read(tables, selection, size + 1, start)
+        return Page(found[:size], found[size - 1].id if len(found) > size else None)
+
+    def count_voided(self, selection: Selection) -> int:
+        """How many records would be selected, but for being void."""
+        if (tables := self._tables()) is None:
+            return 0
+        query = (
+            select(func.count())
+            .select_from(tables.records)
+            .where(tables.records.c.id.in_(select(tables.voids.c.record_id)))
+            .where(*_conditions(tables, selection))
+        )
+        with self.database.reading() as connection:
+            return connection.execute(query).scalar_one()
 
     def sweep(self, record: Record, stage: Stage) -> Sweep:
-        query = select(sweeps).where(sweeps.c.record_id == record.id, sweeps.c.stage == stage)
-        with self.database.reading() as connection:
-            row = connection.execute(query).mappings().one_or_none()
-        if row is None:
+        if not record.has_sweeps:
+            raise TunerError(
+                f"Record {record.id} holds no sweep: the unit was given up before one."
+            )
+        if (row := self._sweep_rows(record).get(stage)) is None:
             raise DatabaseError(
                 f"The {stage} sweep of record {record.id} has been deleted from "
                 f"{self.database.address.name}. Restore it from a backup."
             )
         return unpack_sweep(row)
 
+    def hookups(self, record: Record) -> tuple[Hookup, ...]:
+        return unpack_hookups(self._sweep_rows(record))
 
-def _conditions(selection: Selection) -> Iterator[ColumnElement[bool]]:
-    if selection.serial is not None:
-        yield records.c.serial == selection.serial
-    for name in ("profile", "verdict"):
-        if (wanted := getattr(selection, name)) is not None:
-            # As an expression the column has no index, which SQLite might prefer to the serial's.
-            yield (records.c[name] if selection.serial is None else records.c[name] + "") == wanted
+    def _tables(self) -> Tables | None:
+        revision = self.database.readable_revision()
+        return None if revision is None else tables_at(revision)
+
+    def _insert(
+        self, connection: Connection, row: dict[str, Any], packed: Mapping[str, dict[str, Any]]
+    ) -> None:
+        """Without RETURNING, which SQLite lacks before 3.35."""
+        connection.execute(self._if_new(records), row)
+        for stage, sweep in packed.items():
+            key = {"record_id": row["id"], "stage": stage}
+            connection.execute(self._if_new(sweeps), key | sweep)
+
+    def _if_new(self, table: Table) -> Insert:
+        dialect = sqlite if self.database.address.file else postgresql
+        insert: Insert = dialect.insert(table).on_conflict_do_nothing()
+        return insert
+
+    def _read(
+        self, tables: Tables, selection: Selection, size: int, after: tuple[datetime, str] | None
+    ) -> list[Record]:
+        column, void = tables.records.c, tables.voids.c
+        order = (column.finished_at, column.id)
+        query = (
+            select(tables.records, *(void[name].label(f"void_{name}") for name in _VOID_FIELDS))
+            .outerjoin(tables.voids, void.record_id == column.id)
+            .where(*_conditions(tables, selection))
+            .order_by(*(part.desc() for part in order))
+        )
+        if not selection.with_voided:
+            query = query.where(void.record_id.is_(None))
+        if after:
+            query = query.where(tuple_(*order) < after)
+        with self.database.reading() as connection:
+            return [_record(row) for row in connection.execute(query.limit(size)).mappings()]
+
+    def _place_of(self, record_id: str) -> tuple[datetime, str]:
+        query = select(records.c.finished_at).where(records.c.id == printable(record_id))
+        with self.database.reading() as connection:
+            finished_at = connection.execute(query).scalar()
+        if finished_at is None:
+            raise TunerError(f"No record has the id {record_id[:40]!r}. Begin at the first page.")
+        return finished_at, record_id
+
+    def _sweep_rows(self, record: Record) -> dict[str, RowMapping]:
+        if (tables := self._tables()) is None:
+            return {}
+        query = select(tables.sweeps).where(tables.sweeps.c.record_id == record.id)
+        with self.database.reading() as connection:
+            return {row["stage"]: row for row in connection.execute(query).mappings()}
+
+
+def _record(row: RowMapping) -> Record:
+    columns = dict(row)
+    void = {name: columns.pop(f"void_{name}") for name in _VOID_FIELDS}
+    return Record(**columns, void=Void(**void) if void["voided_at"] else None)
+
+
+def _conditions(tables: Tables, selection: Selection) -> Iterator[ColumnElement[bool]]:
+    column = tables.records.c
+    for place, (name, wanted) in enumerate(selection.exact.items()):
+        # As an expression a column has no index, which SQLite might prefer to the first one's.
+        yield (column[name] + "" if place else column[name]) == wanted
     if selection.since is not None:
-        yield records.c.finished_at >= selection.since
+        yield column.finished_at >= selection.since
     if selection.before is not None:
-        yield records.c.finished_at < selection.before
+        yield column.finished_at < selection.before

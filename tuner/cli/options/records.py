@@ -1,6 +1,5 @@
 """Options of the commands that write or read records."""
 
-from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,7 +10,8 @@ from tuner.errors import TunerError
 
 if TYPE_CHECKING:
     from tuner.records.record import Record
-    from tuner.records.store import Selection, Store
+    from tuner.records.selection import Selection
+    from tuner.records.store import Store
 
 DatabaseOption = Annotated[
     str | None,
@@ -29,6 +29,13 @@ OperatorOption = Annotated[
 StationOption = Annotated[
     str | None,
     typer.Option(help="The station's name in the record. Default: TUNER_STATION, else host name."),
+]
+WorkOrderOption = Annotated[str | None, typer.Option(help="The work order in the record.")]
+StationFilterOption = Annotated[str | None, typer.Option(help="Only this station.")]
+OperatorFilterOption = Annotated[str | None, typer.Option(help="Only this operator.")]
+WorkOrderFilterOption = Annotated[str | None, typer.Option(help="Only this work order.")]
+RevisionFilterOption = Annotated[
+    str | None, typer.Option(help="Only this revision of the profile.")
 ]
 ProfileFilterOption = Annotated[
     str | None,
@@ -65,28 +72,15 @@ def open_store(database: str | None) -> "Store":
     return recorder.store
 
 
-def select(
-    *,
-    serial: str | None = None,
-    profile: str | None = None,
-    verdict: str | None = None,
-    since: str | None = None,
-    until: str | None = None,
-) -> "Selection":
-    from tuner.records.record import checked_name
-    from tuner.records.store import Selection
+def profile_filter(given: str | None) -> str | None:
+    """The name in the records of a profile that is given by name or by file."""
+    if given and Path(given).suffix.lower() in (".yaml", ".yml"):
+        from tuner.files.profiles.read import load_profile, profile_file
+        from tuner.records.record import profile_name
 
-    start = None if since is None else _moment(since, "--since", days_on=0)
-    end = None if until is None else _moment(until, "--until", days_on=1)
-    if start and end and start >= end:
-        raise TunerError(f"--since {since} is not before --until {until}. Swap them.")
-    return Selection(
-        serial=None if serial is None else checked_name(serial, "serial"),
-        profile=None if profile is None else _profile_name(profile),
-        verdict=verdict,
-        since=start,
-        before=end,
-    )
+        if profile_file(given):
+            return profile_name(load_profile(given))
+    return given
 
 
 def records_of_unit(store: "Store", selection: "Selection", id_start: str | None) -> list["Record"]:
@@ -103,31 +97,3 @@ def records_of_unit(store: "Store", selection: "Selection", id_start: str | None
 def no_records(store: "Store", cause: str) -> TunerError:
     name = store.database.address.name
     return TunerError(f"{cause} in {name}. See what is there with tuner records list.")
-
-
-def _profile_name(given: str) -> str:
-    from tuner.records.record import checked_name
-
-    if Path(given).suffix.lower() in (".yaml", ".yml"):
-        from tuner.files.profiles.read import load_profile, profile_file
-        from tuner.records.record import profile_name
-
-        if profile_file(given):
-            return profile_name(load_profile(given))
-    return checked_name(given, "profile")
-
-
-def _moment(text: str, option: str, *, days_on: int) -> datetime:
-    """A time, or the midnight that lies `days_on` after the start of a day."""
-    try:
-        try:
-            day = date.fromisoformat(text.strip())
-            moment = datetime.combine(day, time()) + timedelta(days=days_on)
-        except ValueError:
-            moment = datetime.fromisoformat(text.strip())
-        return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
-    except (ValueError, OverflowError):
-        raise TunerError(
-            f"{option} {text!r} is not a date. Write it like 2026-03-01, 2026-03-01T06:00 "
-            "or, for local time, 2026-03-01T06:00+01:00."
-        ) from None

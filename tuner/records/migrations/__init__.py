@@ -19,9 +19,11 @@ def known_revisions() -> list[str]:
     return [script.revision for script in ScriptDirectory(str(_FOLDER)).walk_revisions()]
 
 
-def upgrade(connection: Connection) -> None:
-    """Apply what is missing, inside the caller's transaction."""
+def upgrade(connection: Connection, found: str | None) -> None:
+    """Apply what follows the revision that was found, inside the caller's transaction."""
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(_FOLDER).replace("%", "%%"))
     with _one_at_a_time:
+        if found:
+            command.stamp(config, found)  # Revision 0001 noted itself in another table.
         command.upgrade(config, "head")

@@ -10,7 +10,8 @@ from tuner.profile.profile import Limit, Profile
 from tuner.records.lot import Lot, Unit
 from tuner.records.report.figures import draw_effort, draw_trend
 from tuner.records.report.page import format_hertz, format_per_cent, render_page
-from tuner.records.report.reference import stored_profile, tolerances_hz
+from tuner.records.report.reference import tolerances_hz
+from tuner.records.stored import stored_profile
 from tuner.records.trend import FEWEST_UNITS, Trend, find_trend
 from tuner.tuning.moves import describe_entry
 

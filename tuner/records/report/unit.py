@@ -5,9 +5,16 @@ from dataclasses import dataclass
 from tuner.records.record import Record
 from tuner.records.report.figures import draw_curves
 from tuner.records.report.page import render_page
-from tuner.records.report.reference import stored_profile, tolerances_hz
+from tuner.records.report.reference import tolerances_hz
 from tuner.records.store import Store
-from tuner.records.stored import elements_of, grounds, least_margin_db, limits_of, shows_matrix
+from tuner.records.stored import (
+    elements_of,
+    grounds,
+    least_margin_db,
+    limits_of,
+    shows_matrix,
+    stored_profile,
+)
 
 # The bar of an entry reaches this many tolerances to either side.
 BAR_REACH = 3
@@ -37,7 +44,7 @@ def unit_page(store: Store, newest_first: list[Record]) -> str:
     first = next(record for record in reversed(newest_first) if record.profile == last.profile)
     one_sweep = first is last and last.origin == "check"
     profile = stored_profile(last)
-    limits = limits_of(last.last_diagnosis)
+    limits = limits_of(last)
     curves = draw_curves(
         None if one_sweep else store.sweep(first, "first"),
         store.sweep(last, "last"),
@@ -52,7 +59,9 @@ def unit_page(store: Store, newest_first: list[Record]) -> str:
         history=[(record, least_margin_db(record)) for record in newest_first],
         grounds=grounds(last.last_diagnosis),
         limits=limits,
-        limits_before={verdict.limit: verdict for verdict in limits_of(first.first_diagnosis)},
+        limits_before={
+            verdict.limit: verdict for verdict in limits_of(first, first.first_diagnosis)
+        },
         curves=curves,
         shows_matrix=shows_matrix,
         entries=_entry_rows(first, last, tolerances_hz(profile)),
