@@ -302,7 +302,7 @@ def test_two_ports_of_a_larger_file(read, ports):
 def test_a_larger_file_says_which_ports_were_read(read):
     sweep = read(text(OPTIONS, four_port()), "unit.s4p")
     np.testing.assert_allclose(sweep.s21, S21 / 100, atol=1e-8)
-    assert "ports 1 and 2 of 4" in sweep.warnings[0]
+    assert "ports 1 and 2 of 4" in sweep.warnings[-1]
 
 
 def test_a_line_lost_from_a_larger_file_does_not_shift_the_rest(read):

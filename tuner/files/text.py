@@ -2,6 +2,7 @@
 
 import codecs
 import locale
+import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SNIFFED_BYTES = 256
+_WESTERN = set("äöüßàáâãåæçèéêëíîïñóôõøùúû°µ±×§–—‘’“”\xa0")
 _PADDING = "\0\x1a"
 """What fills up a disk block, and the end-of-file mark of DOS."""
 
@@ -50,11 +52,32 @@ def encoding_of(content: bytes) -> str:
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2 and b"\0\0\0" not in head:
             return encoding
-    for encoding in ("utf-8", locale.getencoding(), "cp1252"):
+    for encoding in (
+        "utf-8",
+        locale.getencoding(),
+        "cp1251" if _is_cyrillic(content) else "cp1252",
+    ):
         with suppress(UnicodeDecodeError):
             content.decode(encoding)
             return encoding
     return "latin-1"
+
+
+def encoding_warning(content: bytes, source: str) -> str | None:
+    """What to tell the user if the code page is a guess, and matters outside the comments."""
+    encoding = encoding_of(content)
+    if encoding.startswith("utf") or encoding == locale.getencoding():
+        return None
+    text = re.sub("#.*", "", content.decode(encoding))
+    foreign = re.findall(r"[^\x00-\x7f]+", text)
+    if all(len(run) < 3 and set(run.lower()) <= _WESTERN for run in foreign):
+        return None
+    return f"{source} is not saved as UTF-8, so {foreign[0]!r} may be misread. Save it as UTF-8."
+
+
+def _is_cyrillic(content: bytes) -> bool:
+    """Western words have an accent or two. Cyrillic ones are made of the upper bytes alone."""
+    return bool(re.search(rb"(?<![A-Za-z\x80-\xbf])[\xc0-\xff]{3}", content))
 
 
 def decode(content: bytes) -> str:

@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 
 from tuner.errors import SweepError
+from tuner.model.placeholders import placeholders
+from tuner.model.ports import pairs_of
 from tuner.model.sweep import Sweep
 
 
-def as_sweep(measured: Any) -> Sweep:
-    """Take a Sweep as it is, and a two-port skrf.Network by its `f` and `s`."""
+def as_sweep(measured: Any, port_count: int = 2) -> Sweep:
+    """Take a Sweep as it is, and a skrf.Network of up to `port_count` ports by its `f` and `s`."""
     if isinstance(measured, Sweep):
         return measured
     if not (hasattr(measured, "f") and hasattr(measured, "s")):
@@ -18,14 +20,18 @@ def as_sweep(measured: Any) -> Sweep:
             "To read a file, call tuner.read_sweep(path) first."
         )
     s = np.asarray(measured.s)
-    if s.shape[1:] != (2, 2):
+    if s.shape[1:] not in [(ports, ports) for ports in range(2, port_count + 1)]:
+        needed = "two ports" if port_count == 2 else f"{port_count} ports"
         raise SweepError(
-            f"The network has the shape {s.shape}, and a filter needs two ports. "
-            "Measure S11 and S21, or pick two ports with Network.subnetwork."
+            f"The network has the shape {s.shape}, and this device needs {needed}. "
+            f"Measure S11 and S21, or pick {needed} with Network.subnetwork."
         )
-    # A one-path analyser leaves S22 zero, or its software fills in a copy of S11. A simulation of
-    # a symmetric filter loses nothing by the same rule.
-    s11, s22 = s[:, 0, 0], s[:, 1, 1]
-    one_path = np.isnan(s22).all() or (s22 == s22[:1]).all() or np.array_equal(s11, s22)
+    unmeasured = placeholders({(i + 1, j + 1): s[:, i, j] for i, j in np.ndindex(s.shape[1:])})
+    further = {
+        pair.name: s[:, pair.out, pair.into]
+        for pair in pairs_of(s.shape[1])[2:]
+        if (pair.out + 1, pair.into + 1) not in unmeasured
+    }
+    s22 = further.pop("s22", None)
     source = str(getattr(measured, "name", None) or "")
-    return Sweep(measured.f, s11, s[:, 1, 0], None if one_path else s22, source=source)
+    return Sweep(measured.f, s[:, 0, 0], s[:, 1, 0], s22, source=source, further=further)

@@ -5,17 +5,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tuner.files.sweeps.columns import Column, Quantity, join_columns, parameter_in
+from tuner.files.sweeps.column_names import Quantity, parameter_in
+from tuner.files.sweeps.columns import PARTS, Column, join_columns
 from tuner.files.sweeps.recording import UNNAMED, Reading, Recording
 from tuner.files.sweeps.values import Row, to_number, to_numbers
 from tuner.model.arrays import RealArray
 
 _FORMATS: dict[str, tuple[Quantity, ...]] = {
-    "RI": ("real", "imaginary"),
-    "MAGANGLE": ("magnitude", "degrees"),
-    "DBANGLE": ("dB", "degrees"),
+    **PARTS,
+    "REALIMAG": PARTS["RI"],
+    "MAGANGLE": PARTS["MA"],
+    "DBANGLE": PARTS["DB"],
     "MAG": ("magnitude",),
-    "DB": ("dB",),
 }
 _LIST_ENDS = {"BEGIN": "END", "VAR_LIST_BEGIN": "VAR_LIST_END", "SEG_LIST_BEGIN": "SEG_LIST_END"}
 # An analyser writes one package for each channel or trace.
@@ -87,6 +88,8 @@ def _columns(package: _Package, reading: Reading) -> list[Column]:
             continue
         if (quantities := _FORMATS.get(words[-1])) is None:
             raise reading.fault(f"the format must be one of {', '.join(_FORMATS)}.", line)
+        if words[-1] == "DB" and rows and len(rows[0].cells) == 1:
+            quantities = quantities[:1]
         table = _table(rows, len(quantities), reading)
         if len(table) != len(frequency_hz):
             message = f"{name} has {len(table)} values for {len(frequency_hz)} frequencies."

@@ -1,9 +1,11 @@
 """A delimited export, split into blocks: some lines of text, then rows of numbers."""
 
 import csv
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 
+from tuner.files.sweeps.complex_cells import is_value, to_complex_value
 from tuner.files.sweeps.recording import Reading
 from tuner.files.sweeps.values import Row, ends_inside_a_number, to_number, warn_of_cut_row
 
@@ -36,12 +38,21 @@ def split_cells(text: str, separator: str) -> list[str]:
     """The cells of a line, without padding, quotes and empty cells at its end."""
     if '"' in text:
         cells = next(csv.reader([text.strip(" ")], delimiter=separator, skipinitialspace=True))
+    elif separator in (",", " ") and ("(" in text or "[" in text):
+        cells = _split_outside_brackets(text, separator)
     else:
         cells = text.split(None if separator == " " else separator)
     cells = [cell.strip() for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells
+
+
+def _split_outside_brackets(text: str, separator: str) -> list[str]:
+    """`S(2,1)` is one name, and so is `Freq (MHz)` between spaces."""
+    if separator == ",":
+        return re.split(r",(?![^,()\[\]]{1,30}[)\]])", text)
+    return re.split(r"\s+(?![\s(\[]|[^\s()\[\]]{1,30}[)\]])", text.strip())
 
 
 def is_comment(line: str) -> bool:
@@ -83,11 +94,14 @@ def _separator(line: str) -> str:
 
 def _is_row(line: str, cells: list[str]) -> bool:
     cells = [cell for cell in cells[:_CELLS_SAMPLED] if cell]
-    numbers = sum(to_number(cell) is not None for cell in cells)
+    numbers = sum(map(is_value, cells))
     return numbers >= max(2, len(cells) / 2) and not is_comment(line)
 
 
 def _is_cut(block: Block) -> bool:
-    ends_in_text = to_number(block.rows[-2].cells[-1]) is None
+    above, last = (row.cells[-1] for row in block.rows[-2:])
+    ends_in_text = to_number(above) is None
+    if to_complex_value(above) is not None and to_complex_value(last) is None:
+        return True
     is_short = len(block.rows[-1].cells) < block.width
     return is_short or (not ends_in_text and ends_inside_a_number(block.rows))

@@ -111,7 +111,8 @@ def _cut_touchstone(
     recording, unit, data_format = interpret(sections, points, reading)
     # Rows are kept as they stand, but what cannot be read is refused here as everywhere.
     quietly = replace(reading, warnings=[])
-    repaired(without_placeholders(recording, quietly), quietly)
+    measured = without_placeholders(recording, quietly)
+    repaired(measured if measured.traces else recording, quietly)
     kept = _kept(recording.frequency_hz, span_hz, reading)
     frequency_hz = recording.frequency_hz[kept]
     edits = _point_edits(lines, sections, points, kept)

@@ -21,6 +21,17 @@ from tuner.files.sweeps.touchstone_points import named_ports
 from tuner.files.text import decode, read_bytes
 
 _BINARY = re.compile("[\x00-\x08]")
+# Formats that are met under a sweep's name, and how each begins.
+_NOT_READ = {
+    "a Qucs dataset": r"\A<Qucs Dataset",
+    "an MDIF file": r"^ *BEGIN +\w.*\n(?: *(?:[#!].*)?\n){0,20} *%",
+    "a SPICE raw file": r"^Plotname:",
+    "a Git LFS pointer": r"\Aversion https://git-lfs",
+    "a web page": r"\A\s*<(?:!doctype html|html)",
+    "an XML file": r"\A\s*<\?xml",
+    "a JSON file": r'\A\s*(?:\[\s*)?\{\s*"',
+}
+_HEAD_CHARACTERS = 5000
 
 
 def read_file(reading: Reading) -> Recording:
@@ -40,6 +51,11 @@ def text_lines(content: bytes, reading: Reading) -> list[str]:
             "this is not a text file, or it is damaged. A workbook, an archive or an analyser's "
             "state cannot be read: save the sweep as Touchstone (.s2p) or CSV."
         )
+    for name, beginning in _NOT_READ.items():
+        if re.search(beginning, text[:_HEAD_CHARACTERS], re.IGNORECASE | re.MULTILINE):
+            raise reading.fault(
+                f"this is {name}, which is not read. Export the sweep as Touchstone (.s2p) or CSV."
+            )
     if text.count("\n") > MOST_LINES:
         raise reading.fault(f"more than the limit of {MOST_LINES:,} lines. Save fewer points.")
     lines = text.split("\n")

@@ -1,11 +1,11 @@
 """What every sweep reader returns, and what it knows besides the file's text."""
 
 from dataclasses import dataclass, field
-from typing import TypeAlias
 
 from tuner.errors import SweepError
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.band import Band
+from tuner.model.placeholders import Parameter
 
 # A two-port of 100,001 points at full precision takes 21 MB.
 MOST_SWEEP_BYTES = 64 << 20
@@ -15,9 +15,6 @@ MOST_POINTS = 250_000
 MOST_LINES = 4 * MOST_POINTS + 10_000
 MOST_LINE_LENGTH = 100_000
 MOST_PORTS = 64
-
-Parameter: TypeAlias = tuple[int, int]
-"""The ports of a trace, counted from one: S21 is (2, 1)."""
 
 UNNAMED: Parameter = (0, 0)
 """The trace of a file that does not say which one it holds."""
@@ -36,6 +33,10 @@ class Recording:
     reference_ohm: tuple[float, ...] = ()
     """One for each port, or none if the file does not say."""
     warnings: tuple[str, ...] = ()
+    unmeasured: dict[Parameter, str] = field(default_factory=dict)
+    """The placeholders that were taken out of `traces`, each with how it showed."""
+    remark: str = ""
+    """What a refusal for a missing trace should add."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class Reading:
     band: Band | None = None
     frequency_unit: str | None = None
     data_format: str | None = None
+    impedance_ohm: float | None = None
     warnings: list[str] = field(default_factory=list)
 
     def fault(self, message: str, line: float | None = None) -> SweepError:
@@ -71,7 +73,3 @@ class Reading:
 
     def _placed(self, message: str, line: float | None) -> str:
         return f"{self.source}{'' if line is None else f', line {line:.0f}'}: {message}"
-
-
-def parameter_name(parameter: Parameter) -> str:
-    return f"S{parameter[0]}{'_' * (max(parameter) > 9)}{parameter[1]}"

@@ -1,5 +1,6 @@
 """From the points as a file holds them to those of one sweep: measured, finite and rising."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -7,8 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tuner.files.sweeps.recording import Parameter, Reading, Recording, parameter_name
+from tuner.files.sweeps.recording import Reading, Recording
+from tuner.files.sweeps.segments import OVERLAP_POINTS, are_segments, overlap
 from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.placeholders import Parameter, parameter_name, placeholders
 from tuner.units import format_frequency
 
 # More bad or repeated points than this share are a broken file, not a stray row.
@@ -16,31 +19,21 @@ _STRAY_SHARE = 0.1
 _STRAY_POINTS = 2
 # A passive trace stays near 1. SCPI writes 9.9e37 for infinity and 9.91e37 for NaN.
 _LARGEST_VALUE = 1e30
-# Two rising runs that share a range with this many points each are two sweeps.
-_OVERLAP_POINTS = 3
-# Noise of −80 dB is a measurement's. A solver's rounding stays below it.
-_MEASURED_NOISE = 1e-4
-# Fewer points tell neither noise nor a missing phase.
+# Fewer points do not tell that the phase is missing.
 _TELLING_POINTS = 50
 
 
-def without_placeholders(recording: Recording, reading: Reading) -> Recording:
-    """Drop what a one-path analyser writes for the traces that it cannot measure."""
-    traces = recording.traces
-    if traces.keys() != {(1, 1), (2, 1), (1, 2), (2, 2)}:
+def without_placeholders(
+    recording: Recording, reading: Reading, ports: Sequence[int] = (1, 2)
+) -> Recording:
+    """Drop the filler and the copies that stand for unmeasured traces between `ports`."""
+    between = {key: trace for key, trace in recording.traces.items() if set(key) <= set(ports)}
+    if len(recording.lines) < 2 or not (unmeasured := placeholders(between)):
         return recording
-    for near, far in ((1, 2), (2, 1)):
-        reflection, reverse = traces[near, near], traces[far, far]
-        is_copy = np.array_equal(reverse, reflection) and (
-            _is_blank(traces[near, far], traces[far, near]) or _is_noisy(reflection)
-        )
-        if is_copy or _is_blank(reverse, reflection):
-            reading.warn(
-                f"S{near}{far} and S{far}{far} are placeholders, as a one-path analyser saves "
-                "them. They count as not measured."
-            )
-            return replace(recording, traces={k: v for k, v in traces.items() if k[1] == near})
-    return recording
+    are = "are placeholders" if len(unmeasured) > 1 else "is a placeholder"
+    reading.warn(f"{trace_names(unmeasured)} {are}, filler or a copy, and taken as not measured.")
+    traces = {key: trace for key, trace in recording.traces.items() if key not in unmeasured}
+    return replace(recording, traces=traces, unmeasured=unmeasured)
 
 
 def repaired(recording: Recording, reading: Reading) -> Recording:
@@ -54,26 +47,9 @@ def repaired(recording: Recording, reading: Reading) -> Recording:
     return recording
 
 
-def trace_names(traces: dict[Parameter, ComplexArray]) -> str:
+def trace_names(traces: Iterable[Parameter]) -> str:
     names = [parameter_name(parameter) for parameter in sorted(traces, key=lambda p: p[::-1])]
     return ", ".join(names) if len(names) <= 9 else f"{names[0]} to {names[-1]}"
-
-
-def _is_blank(trace: ComplexArray, measured: ComplexArray) -> bool:
-    """Zeros, NaN, 0 dB, or any one value throughout while its counterpart varies."""
-    values = trace[np.isfinite(trace)]
-    if not values.size:
-        return True
-    return bool(
-        (values == values[0]).all() and (values[0] in (0, 1) or np.any(measured != measured[0]))
-    )
-
-
-def _is_noisy(trace: ComplexArray) -> bool:
-    """A sixth difference removes a smooth trace and multiplies white noise by 30."""
-    if len(trace) < _TELLING_POINTS:
-        return False
-    return bool(np.quantile(np.abs(np.diff(trace, 6)), 0.25) > 30 * _MEASURED_NOISE)
 
 
 def _lack_phase(traces: dict[Parameter, ComplexArray]) -> bool:
@@ -113,15 +89,11 @@ def _sorted(recording: Recording, reading: Reading) -> Recording:
     descends = (steps < 0).sum() > (steps > 0).sum()
     rising = -recording.frequency_hz if descends else recording.frequency_hz
     starts = np.flatnonzero(np.diff(rising) < 0) + 1
-    # Shuffled rows make short runs, and joined sweeps long ones.
-    if _OVERLAP_POINTS * (len(starts) + 1) <= len(rising) and not _fills_one_grid(rising):
-        for start, runs in zip(starts, pairwise(np.split(rising, starts)), strict=True):
-            if _overlap(*runs):
-                raise reading.fault(
-                    "the frequencies start again here, as if two sweeps were joined. "
-                    "Save each in its own file.",
-                    recording.lines[start],
-                )
+    # Shuffled rows make short runs, and segments or joined sweeps long ones.
+    has_runs = OVERLAP_POINTS * (len(starts) + 1) <= len(rising) and not _fills_one_grid(rising)
+    if has_runs and _has_overlapping_segments(recording, rising, starts, reading):
+        reading.warn("the sweep's segments overlap, and were merged.", recording.lines[starts[0]])
+        return _take(recording, np.unique(recording.frequency_hz, return_index=True)[1])
     if starts.size:
         reading.warn(
             "the frequencies are out of order and were sorted.", recording.lines[starts[0]]
@@ -137,10 +109,23 @@ def _fills_one_grid(frequency_hz: RealArray) -> bool:
     return bool(np.abs(np.diff(np.sort(frequency_hz)) - usual).max() < usual / 4)
 
 
-def _overlap(first: RealArray, second: RealArray) -> bool:
-    shared = ((a >= b[0]) & (a <= b[-1]) for a, b in ((first, second), (second, first)))
-    counts = [inside.sum() for inside in shared]
-    return bool(min(counts) >= _OVERLAP_POINTS - 1 and max(counts) >= _OVERLAP_POINTS)
+def _has_overlapping_segments(
+    recording: Recording, rising: RealArray, starts: NDArray[np.intp], reading: Reading
+) -> bool:
+    """Runs that overlap and are no segments of one sweep are refused."""
+    values, found = np.array(list(recording.traces.values())), False
+    for start, runs in zip(starts, pairwise(np.split(np.arange(len(rising)), starts)), strict=True):
+        axes = [rising[run] for run in runs]
+        if not overlap(*axes):
+            continue
+        if not are_segments(axes, [values[:, run] for run in runs]):
+            raise reading.fault(
+                "the frequencies start again here, as if two sweeps were joined. "
+                "Save each in its own file.",
+                recording.lines[start],
+            )
+        found = True
+    return found
 
 
 def _without_repeats(recording: Recording, reading: Reading) -> Recording:

@@ -8,15 +8,24 @@ import math
 
 import numpy as np
 
-from tuner.files.sweeps.recording import Parameter, Reading, Recording
+from tuner.files.sweeps.physics import (
+    checked_format,
+    checked_unit,
+    in_degrees,
+    only_format,
+    only_unit,
+)
+from tuner.files.sweeps.recording import Reading, Recording
 from tuner.files.sweeps.touchstone_header import Sections, split_sections
 from tuner.files.sweeps.touchstone_points import Points, group_points, whole_number
-from tuner.files.sweeps.unlabelled import only_format, only_unit
 from tuner.files.sweeps.values import to_complex, to_number, to_numbers
 from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.placeholders import Parameter
 from tuner.units import FREQUENCY_UNITS
 
 _NO_OPTIONS = "the option line is missing"
+# A solver's port that is meant to have the reference impedance comes this near to it.
+_SAME_IMPEDANCE = 0.005
 
 
 def read_touchstone(lines: list[str], reading: Reading) -> Recording:
@@ -32,7 +41,11 @@ def interpret(sections: Sections, points: Points, reading: Reading) -> tuple[Rec
     unit, data_format = _unit_and_format(sections, points.parameters, frequency, pairs, reading)
     reference_ohm = _reference(sections, points.ports, reading)
     _check_keywords(sections, len(table), reading)
-    values = to_complex(pairs[..., 0], pairs[..., 1], data_format).T
+    first, second = pairs.T
+    if data_format != "RI":
+        magnitudes = np.abs(to_complex(first, 0 * first, data_format))
+        second = in_degrees(second, magnitudes, "degrees", reading)
+    values = to_complex(first, second, data_format)
     traces = dict(zip(points.parameters, values, strict=True))
     # A triangle stands for a reciprocal network.
     traces = {(j, i): trace for (i, j), trace in traces.items()} | traces
@@ -54,9 +67,14 @@ def _unit_and_format(
 ) -> tuple[str, str]:
     unit = sections.options.get("unit", reading.frequency_unit)
     data_format = sections.options.get("format", reading.data_format)
-    if sections.option_line is not None or (unit and data_format):
-        return unit or "GHz", data_format or "MA"
     from_port_1 = [driven == 1 for _, driven in parameters]
+    if sections.option_line is not None:
+        data_format = data_format or "MA"
+        if sections.options.get("parameter", "S") == "S":
+            data_format = checked_format(data_format, pairs[:, from_port_1], reading)
+        return checked_unit(unit or "GHz", frequency, reading), data_format
+    if unit and data_format:
+        return unit, data_format
     data_format = data_format or only_format(pairs[:, from_port_1], reading, _NO_OPTIONS)
     unit = unit or only_unit(frequency, reading, _NO_OPTIONS)
     reading.warn(f"{_NO_OPTIONS}. Only `# {unit} S {data_format}` fits, so that was used.")
@@ -73,14 +91,18 @@ def _reference(sections: Sections, ports: int, reading: Reading) -> tuple[float,
         raise reading.fault("the reference impedance must be a number above zero.", line)
     if sections.port_impedance is None:
         return reference_ohm
-    line, ohms = sections.port_impedance
+    line, solved = sections.port_impedance
+    ports_ohm = zip(solved, reference_ohm, strict=False)
+    others = [a for a, b in ports_ohm if not math.isclose(a, b, rel_tol=_SAME_IMPEDANCE)]
+    if not others:
+        return reference_ohm
     reading.warn(
-        f"the solver's Port Impedance rows ({ohms:.4g} ohm here) are the reference. "
+        f"the solver's Port Impedance rows ({others[0]:.4g} ohm here) are the reference. "
         "The S-parameters are used as they stand.",
         line,
     )
     # Those of a waveguide change with frequency, and no single value stands for them.
-    return reference_ohm if math.isclose(ohms, reference_ohm[0]) else ()
+    return ()
 
 
 def _check_keywords(sections: Sections, points: int, reading: Reading) -> None:

@@ -18,7 +18,9 @@ _MOST_TEXT_LINES = 1_000
 # A date or a serial number above the option line looks like data.
 _MOST_NUMERIC_TITLES = 3
 _KEYWORD = re.compile(r"\[([^\]]*)\](.*)")
-_PORT_IMPEDANCE = re.compile(r"\s*port impedance[\s!]*([-+.\d][-+.\deE]*)\s+[-+.\d]", re.IGNORECASE)
+_PORT_IMPEDANCE = re.compile(
+    r"\s*port impedance[\s!]*([-+.\d][-+.\de]*\s+[-+.\d].*)", re.IGNORECASE
+)
 _KEYWORDS = (
     "version",
     "number of ports",
@@ -42,8 +44,8 @@ class Sections:
     keywords: dict[str, Row] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
     noise: list[Row] = field(default_factory=list)
-    port_impedance: tuple[int, float] | None = None
-    """The line and the value of a field solver's first `! Port Impedance` row."""
+    port_impedance: tuple[int, list[float]] | None = None
+    """The line and the real parts of a field solver's first `! Port Impedance` row."""
 
     @property
     def is_version_2(self) -> bool:
@@ -51,9 +53,11 @@ class Sections:
 
 
 def declares_touchstone(lines: list[str]) -> bool:
-    """Whether an option line that is not empty stands before the data."""
+    """Whether a keyword, or an option line that is not empty, stands before the data."""
     for text in islice(filter(None, map(_content, lines)), _MOST_TEXT_LINES):
         if text.startswith("#") and _option_words(text) and not _unknown_options(text):
+            return True
+        if _keyword(text) in _KEYWORDS:
             return True
         if _is_data(text):
             break
@@ -72,7 +76,10 @@ def split_sections(lines: list[str], reading: Reading) -> Sections:
         text_lines += text.startswith(("#", "["))
         if not text:
             if not sections.port_impedance and (found := _PORT_IMPEDANCE.match(line.lstrip("! "))):
-                sections.port_impedance = number, to_number(found[1]) or 0.0
+                sections.port_impedance = (
+                    number,
+                    [to_number(x) or 0.0 for x in found[1].split()[::2]],
+                )
         elif block == "begin information":
             block = "" if _keyword(text) == "end information" else block
         elif block == "end":

@@ -6,9 +6,10 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
-from tuner.files.sweeps.recording import MOST_PORTS, Parameter, Reading
+from tuner.files.sweeps.recording import MOST_PORTS, Reading
 from tuner.files.sweeps.touchstone_header import Sections
 from tuner.files.sweeps.values import Row, ends_inside_a_number, to_number, warn_of_cut_row
+from tuner.model.placeholders import Parameter
 
 _NOISE_COLUMNS = 5
 # Enough rows for two points of the most ports.

@@ -20,6 +20,8 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’\xa0\u202f])\d{3}(?:\1\d{3})*(
 _THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 # The rows that show how a column is printed.
 _ROWS_COMPARED = 30
+# One number in 10,000 ends in more zeros than this. With fewer digits left, a cut would matter.
+_MOST_ZEROS, _FEWEST_DIGITS = 3, 3
 
 
 class Row(NamedTuple):
@@ -86,19 +88,27 @@ def ends_inside_a_number(rows: Sequence[Row]) -> bool:
     digits, decimals, exponent = _digits(cells[-1])
     if exponent or above[-1][2]:
         return exponent < above[-1][2]
-    if len({shape[1] for shape in above}) == 1:
+    if len({shape[1] for shape in above}) == 1 and not _leaves_zeros_out(earlier):
         return decimals < above[-1][1]
-    return digits < min(shape[0] for shape in above)
+    counts = [shape[0] for shape in above]
+    if digits >= min(counts):
+        return False
+    return not _leaves_zeros_out(earlier) or digits < max(max(counts) - _MOST_ZEROS, _FEWEST_DIGITS)
 
 
 def warn_of_cut_row(line: int, reading: Reading) -> None:
     reading.warn("the last row is cut short and was dropped. Was the file copied whole?", line)
 
 
+def _leaves_zeros_out(rows: Sequence[Row]) -> bool:
+    """Whether the numbers are printed without trailing zeros, as by `%g`."""
+    return not any(re.search(r"[.,]\d+0$", cell) for row in rows for cell in row.cells)
+
+
 def _digits(cell: str) -> tuple[int, int, int]:
-    """How many digits a number has in all, after the decimal mark, and in its exponent."""
+    """How many digits a number has that are significant, decimals, and in its exponent."""
     mantissa, _, exponent = cell.lower().translate(_SPELLINGS).replace(",", ".").partition("e")
-    parts = mantissa, mantissa.partition(".")[2], exponent
+    parts = mantissa.lstrip("+-0."), mantissa.partition(".")[2], exponent
     digits, decimals, power = (sum(map(str.isdigit, part)) for part in parts)
     return digits, decimals, power
 
