@@ -19,9 +19,9 @@ from tuner.acquisition.hand import Hand
 from tuner.cli.options.analyser import open_analyser
 from tuner.cli.simulate import simulated_analyser
 from tuner.dashboard.app import Dashboard
-from tuner.dashboard.feed import Feed
 from tuner.dashboard.screens.demo import Demo
 from tuner.files.profiles.read import load_profile
+from tuner.station.station import Station
 
 PROFILE = load_profile("cavity-8")
 SWEEPS_PER_MOVE = 50
@@ -56,8 +56,8 @@ async def measure_keys(screen: Demo, hand: Hand) -> None:
 
     async def keep_starting_cold() -> None:
         while True:
-            screen.feed.next_unit(PROFILE)
-            await until(lambda: screen.feed.state.unit.last)
+            screen.station.set_profile(PROFILE)
+            await until(lambda: screen.station.snapshot().diagnosis)
 
     await until(lambda: screen.scene.diagnosis)
     screen.action_pause()
@@ -68,7 +68,7 @@ async def measure_keys(screen: Demo, hand: Hand) -> None:
     cold = [await answer_s(screen) for _ in range(PRESSES)]
     starter.cancel()
     hand.next_unit()
-    screen.feed.next_unit(PROFILE)
+    screen.station.set_profile(PROFILE)
     for name, times in (("paused", idle), ("cold starts", cold)):
         print(f"key, {name}: median {median(times) * 1e3:.0f} ms, worst {max(times) * 1e3:.0f} ms")
     print(f"ratio of the medians: {median(cold) / median(idle):.2f}")
@@ -79,7 +79,7 @@ async def measure_memory(screen: Demo, hand: Hand, sweeps: int) -> None:
     rng, turned = np.random.default_rng(0), dict.fromkeys((s.name for s in PROFILE.screws), 0.0)
     print("sweeps  resident MB  Python blocks")
     for count in range(SWEEPS_PER_MOVE, sweeps + 1, SWEEPS_PER_MOVE):
-        while screen.feed.state.sweeps < count:
+        while screen.station.snapshot().sweep < count:
             await asyncio.sleep(0.05)
         screw = str(rng.choice(list(turned)))
         turned[screw] = hand.turn(screw, rng.uniform(-0.3, 0.3) - turned[screw])
@@ -94,7 +94,8 @@ async def main(sweeps: int) -> None:
         simulated_analyser(PROFILE, detune=["random"], paced=False) as sim,
         open_analyser(sim.resource, PROFILE) as source,
     ):
-        screen = Demo(Feed(source, PROFILE, most_per_s=1e3), sim.hand)
+        screen = Demo(Station(source, PROFILE), sim.hand)
+        screen.station.start(most_per_s=1e3)
         async with Dashboard(screen).run_test(size=(120, 36)):
             await measure_keys(screen, sim.hand)
             await measure_memory(screen, sim.hand, sweeps)

@@ -14,12 +14,14 @@ if TYPE_CHECKING:
     from tuner.model.sweep import Sweep
     from tuner.profile.profile import Profile
     from tuner.session import Session, diagnose
+    from tuner.station.station import Station
     from tuner.tuning.diagnosis import Diagnosis
 
 __all__ = [
     "Diagnosis",
     "Profile",
     "Session",
+    "Station",
     "Sweep",
     "TunerError",
     "diagnose",
@@ -32,6 +34,7 @@ _HOMES = {
     "Diagnosis": "tuner.tuning.diagnosis",
     "Profile": "tuner.profile.profile",
     "Session": "tuner.session",
+    "Station": "tuner.station.station",
     "Sweep": "tuner.model.sweep",
     "diagnose": "tuner.session",
     "load_profile": "tuner.files.profiles.read",

@@ -3,7 +3,7 @@ import inspect
 
 import pytest
 
-from tuner.dashboard import feed
+from tuner.station import feed
 
 
 @pytest.fixture(autouse=True)

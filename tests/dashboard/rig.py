@@ -10,11 +10,11 @@ import numpy as np
 from benchmarks.standard_case import exact_traces
 from tuner.dashboard.app import Dashboard
 from tuner.dashboard.drawing.large_type import large_lines
-from tuner.dashboard.feed import Feed
 from tuner.errors import InstrumentError
 from tuner.files.profiles.read import load_profile
 from tuner.model.matrix import Entry
 from tuner.model.sweep import Sweep
+from tuner.station.station import Station
 
 PROFILE = load_profile("interdigital-422")
 DEADLINE_S = 60
@@ -67,8 +67,10 @@ class Bench:
         self.answering.set()
 
 
-def feed_of(source, profile=PROFILE):
-    return Feed(source, profile, most_per_s=10)
+def station_of(source, profile=PROFILE, **options):
+    station = Station(source, profile, **options)
+    station.start(most_per_s=10)
+    return station
 
 
 def wait_until(condition):
@@ -122,4 +124,5 @@ async def using(viewer, size=(80, 24)):
         async with app.run_test(size=size):
             yield User(app)
     finally:
-        viewer.feed.source.close()
+        viewer.station.close()
+        viewer.station.source.close()

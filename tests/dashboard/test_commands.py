@@ -4,17 +4,18 @@ import signal
 import subprocess
 import sys
 from contextlib import contextmanager
+from datetime import UTC, datetime
 
 import pytest
 
 from tests.dashboard.rig import DEADLINE_S, PROFILE, Bench
 from tests.records.visits import made_up_visit
-from tuner.cli.headless import diagnoses
+from tuner.cli.headless import snapshots
 from tuner.cli.options.analyser import open_analyser
 from tuner.cli.simulate import simulated_analyser
 from tuner.errors import InstrumentError, SweepError
 from tuner.records.recorder import Recorder
-from tuner.session import Session
+from tuner.station.station import Station
 
 LIVE = ("live", "--profile", PROFILE.name)
 
@@ -67,7 +68,9 @@ def test_live_reports_the_delta_of_a_simulator_in_another_process(run_tuner):
         resource = simulator.stdout.readline().strip()
         done = run_tuner(*LIVE, "--resource", resource, "--headless", "--json", "--sweeps", 2)
     assert (done.status, len(lines_of(done))) == (0, 2)
+    assert [line["sweep"] for line in lines_of(done)] == [1, 2]
     for line in lines_of(done):
+        assert abs(datetime.now(UTC) - datetime.fromisoformat(line["time"])).total_seconds() < 600
         assert line["deltas"]["3-3"] == pytest.approx(0.4, abs=0.02)
         assert line["advice"][0]["adjusts"] == "3-3"
         assert line["advice"][0]["change_hz"] < 0
@@ -100,11 +103,11 @@ def test_headless_live_carries_on_after_a_dropped_link():
         simulated_analyser(PROFILE, detune=["3-3=0.4"], paced=False) as sim,
         open_analyser(sim.resource, PROFILE) as source,
     ):
-        stream = diagnoses(source, Session(PROFILE), DEADLINE_S)
+        stream = snapshots(Station(source, PROFILE), DEADLINE_S)
         next(stream)
         sim.hand.turn("R3", 1.0)
         sim.hand.fault("drop")
-        delta = next(stream).to_dict()["deltas"]["3-3"]
+        delta = next(stream).diagnosis.to_dict()["deltas"]["3-3"]
         assert sim.server.faults.struck["drop"] == 1
         assert delta == pytest.approx(sim.hand.true_deltas()["3-3"], abs=0.01)
 
@@ -112,7 +115,7 @@ def test_headless_live_carries_on_after_a_dropped_link():
 @pytest.mark.parametrize("fault", [InstrumentError("No reply."), SweepError("Out of band.")])
 def test_a_fault_that_lasts_ends_a_headless_run_with_status_3(fault):
     bench = Bench()
-    stream = diagnoses(bench, Session(PROFILE), 0.5)
+    stream = snapshots(Station(bench, PROFILE), 0.5)
     next(stream)
     bench.fault = fault
     with pytest.raises(InstrumentError, match=rf"{fault} Gave up after retrying for 0.5 s") as end:
@@ -130,7 +133,7 @@ def test_the_time_to_retry_also_ends_a_wait_for_a_silent_analyser():
 
     bench.read = time_out_once
     with pytest.raises(InstrumentError, match=r"No reply\. Gave up"):
-        next(diagnoses(bench, Session(PROFILE), 0.5))
+        next(snapshots(Station(bench, PROFILE), 0.5))
     assert bench.closed
 
 

@@ -4,11 +4,11 @@ import copy
 import re
 from contextlib import asynccontextmanager
 
-from tests.dashboard.rig import PROFILE, feed_of, using
+from tests.dashboard.rig import PROFILE, station_of, using
 from tuner.cli.options.analyser import open_analyser
 from tuner.cli.simulate import simulated_analyser
-from tuner.dashboard.screens import viewer
 from tuner.dashboard.screens.demo import Demo
+from tuner.station import feed
 
 MOVE = re.compile(r"Turn R(\d) (counter-)?clockwise by ([\d.]+) turns")
 
@@ -18,7 +18,7 @@ async def demo(*detune):
     with simulated_analyser(PROFILE, detune=detune, seed=5, paced=False) as sim:
         before = copy.deepcopy(sim.server.dialect.panel)
         with open_analyser(sim.resource, PROFILE) as source:
-            async with using(Demo(feed_of(source), sim.hand)) as user:
+            async with using(Demo(station_of(source), sim.hand)) as user:
                 yield user, sim
         assert sim.server.dialect.panel == before
 
@@ -27,12 +27,12 @@ async def settled(user, sim, screw, turns):
     """Wait until the screw has arrived, and the screen shows sweeps from after that."""
     screen, unit = user.app.viewer, sim.server.analyser.unit
     await user.until(lambda: abs(unit.turns[screw] - turns) < 1e-9)
-    sweeps = screen.feed.state.sweeps
-    await user.until(lambda: screen.scene.state.sweeps >= sweeps + 3)
+    sweeps = screen.station.snapshot().sweep
+    await user.until(lambda: screen.scene.state.sweep >= sweeps + 3)
 
 
 async def test_the_arrow_keys_tune_a_unit_by_what_the_screen_says(monkeypatch):
-    monkeypatch.setattr(viewer, "STOP_SHOWN_S", 0)
+    monkeypatch.setattr(feed, "STOP_SHOWN_S", 0)
     async with demo("random") as (user, sim):
         await user.sees("NOT IN SPEC")
         picked = 1
@@ -58,7 +58,7 @@ async def test_enter_makes_the_move_and_accepting_brings_a_new_unit(tmp_path, mo
         await user.sees("Turn R3")
         await user.press("enter", "✓ IN SPEC")
         await user.until(lambda: not user.app.viewer.scene.diagnosis.torn)
-        await user.press("a", "Accepted DEMO-001. The demo keeps no records.")
+        await user.press("a", "DEMO-001: pass. No record is kept.")
         await user.sees("serial DEMO-002", "NOT IN SPEC", "moves 0")
         user.type("ctrl+c")
         await user.until(lambda: user.app.return_code == 0)

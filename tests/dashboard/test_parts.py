@@ -1,5 +1,4 @@
 import re
-import time
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -7,19 +6,20 @@ import numpy as np
 import pytest
 from textual.geometry import Size
 
-from tests.dashboard.rig import PROFILE, Bench, feed_of, sweep_of, wait_until
+from tests.dashboard.rig import PROFILE, sweep_of
 from tuner.dashboard.drawing.bar import centred_bar
 from tuner.dashboard.drawing.large_type import large_lines
 from tuner.dashboard.drawing.topology import draw_topology
-from tuner.dashboard.feed import FeedState
 from tuner.dashboard.panels.bars import draw_bars
 from tuner.dashboard.panels.move import draw_move
 from tuner.dashboard.panels.plots import _span_mhz
 from tuner.dashboard.scene import Scene
-from tuner.dashboard.unit import MOST_MARGINS, Unit
 from tuner.files.profiles.read import parse_profile
 from tuner.model.matrix import Entry
 from tuner.session import diagnose
+from tuner.station.snapshot import Snapshot
+from tuner.station.unit import MOST_MARGINS, Unit
+from tuner.tuning.display import Display
 
 
 def plain(lines):
@@ -27,8 +27,11 @@ def plain(lines):
 
 
 def scene_of(offsets, profile=PROFILE):
-    diagnosis = diagnose(sweep_of(offsets, profile), profile)
-    return Scene(FeedState(Unit(profile).after(diagnosis, (), 0.0)), "test")
+    return scene_with(diagnose(sweep_of(offsets, profile), profile))
+
+
+def scene_with(diagnosis):
+    return Scene(Snapshot(Unit(diagnosis.profile, last=diagnosis, display=Display.of(diagnosis))))
 
 
 @pytest.mark.parametrize(
@@ -64,7 +67,7 @@ def test_an_entry_that_the_sweep_does_not_show_gets_no_bar():
     sigma = diagnosis.extraction.sigma.copy()
     sigma[5, 5] = 10
     blind = replace(diagnosis, extraction=replace(diagnosis.extraction, sigma=sigma))
-    rows = draw_bars(Scene(FeedState(Unit(PROFILE, last=blind)), "test"), Size(30, 20))
+    rows = draw_bars(scene_with(blind), Size(30, 20))
     assert "●" in rows[3].plain
     assert re.fullmatch(r" R5 +·+ +\? ?", rows[4].plain)
 
@@ -86,7 +89,7 @@ def test_a_unit_with_no_move_names_the_uncovered_limit_and_not_any_warning():
     profile = parse_profile(PROFILE.text + far_limit)
     diagnosis = diagnose(sweep_of({}, profile), profile)
     warned = replace(diagnosis, remarks=("The cables are long.", *diagnosis.remarks))
-    scene = Scene(FeedState(Unit(profile, last=warned)), "test")
+    scene = scene_with(warned)
     assert "does not cover the limit S21 ≤ -40 dB" in plain(draw_move(scene, Size(78, 6)))
 
 
@@ -109,47 +112,8 @@ def test_the_margin_s_history_is_bounded_and_covers_the_whole_time():
     unit = Unit(PROFILE)
     for second in range(10_000):
         seen = SimpleNamespace(status="tune", margin_db=second / 1e3, torn=False, in_hand=None)
-        unit = unit.after(seen, (), float(second))
+        unit = unit.after(seen, None, (), float(second))
     times = np.transpose(unit.margins)[0]
     assert len(times) <= MOST_MARGINS
     assert (times[0], times[-1]) == (0, 9999)
     assert np.diff(times).max() < 0.05 * 10_000
-
-
-def test_a_sweep_that_began_before_the_next_unit_is_not_credited_to_it():
-    bench = Bench({"3-3": 0.4})
-    bench.answering.clear()
-    feed = feed_of(bench)
-    feed.start()
-    wait_until(lambda: bench.waiting)
-    feed.next_unit(PROFILE)
-    bench.offsets = {"2-2": -0.3}
-    bench.answering.set()
-    wait_until(lambda: feed.state.unit.first)
-    feed.stop()
-    assert feed.state.unit.first.advice[0].screw == "R2"
-
-
-def test_a_slow_search_with_no_filter_is_not_overdue(monkeypatch):
-    monkeypatch.setattr("tuner.dashboard.feed.OVERDUE_FLOOR_S", 0)
-    bench = Bench()
-    feed = feed_of(bench)
-    for unplugged, took_s in [(False, 0)] * 4 + [(True, 100)]:
-        bench.unplugged = unplugged
-        feed._step(time.monotonic() - took_s)
-    assert not feed.state.is_stale(feed.state.unit.swept_s + 100, follows_file=False)
-
-
-def test_a_unit_s_record_begins_after_the_cables_were_changed():
-    bench = Bench()
-    feed = feed_of(bench)
-    feed.start()
-    wait_until(lambda: feed.state.unit.first)
-    bench.unplugged = True
-    wait_until(lambda: feed.state.unit.last.status == "unreliable")
-    bench.offsets = {"2-2": -0.3}
-    bench.unplugged = False
-    wait_until(lambda: feed.state.unit.last.advice)
-    feed.stop()
-    assert feed.state.unit.first.advice[0].screw == "R2"
-    assert feed.state.unit.moves == ()

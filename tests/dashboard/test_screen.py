@@ -3,13 +3,13 @@ import threading
 
 import pytest
 
-from tests.dashboard.rig import Bench, feed_of, using
-from tuner.dashboard import feed
+from tests.dashboard.rig import Bench, station_of, using
 from tuner.dashboard.screens import viewer
 from tuner.dashboard.screens.viewer import Viewer
 from tuner.errors import InstrumentError
 from tuner.files.profiles.read import load_profile
 from tuner.session import Session
+from tuner.station import feed
 
 # Resonator 3 is 0.4 · 11 MHz / 2 = 2.2 MHz high. At −1.76 MHz a turn, that is 1.25 turns.
 HIGH_R3 = {"3-3": 0.4}
@@ -20,7 +20,7 @@ def row(text, label):
 
 
 async def test_80_by_24_holds_the_move_the_bars_the_plot_and_the_verdict():
-    async with using(Viewer(feed_of(Bench(HIGH_R3)))) as user:
+    async with using(Viewer(station_of(Bench(HIGH_R3)))) as user:
         await user.sees("Turn R3 clockwise by 1.2", "▶R3", "S11 S21 limit golden")
         await user.sees_large("R3 ↷ 1.2")
         await user.sees("✗ NOT IN SPEC", "fit 0.00", "Qu 45", "sweeps/s", "? help")
@@ -33,13 +33,13 @@ async def test_80_by_24_holds_the_move_the_bars_the_plot_and_the_verdict():
 
 
 async def test_a_large_terminal_adds_larger_type_and_the_other_panels():
-    async with using(Viewer(feed_of(Bench({"2-2": -0.32}))), size=(160, 48)) as user:
+    async with using(Viewer(station_of(Bench({"2-2": -0.32}))), size=(160, 48)) as user:
         await user.sees_large("R2 ↶", scale=2)
         await user.sees("(1)────[2]────(3)", "Margin in dB", "S11 ≤ -18 dB", "after move", "±0.0")
 
 
 async def test_each_view_is_a_key_away_at_80_by_24():
-    async with using(Viewer(feed_of(Bench(HIGH_R3)))) as user:
+    async with using(Viewer(station_of(Bench(HIGH_R3)))) as user:
         await user.sees("Turn R3")
         await user.press("v", "after move")
         await user.press("v", "Group delay")
@@ -55,29 +55,29 @@ async def test_each_view_is_a_key_away_at_80_by_24():
 @pytest.mark.parametrize("size", [(20, 5), (60, 18), (110, 32)])
 async def test_no_size_breaks_a_view(size):
     profile = load_profile("cavity-8")
-    screen = Viewer(feed_of(Bench({"3-3": 0.2}, profile), profile))
+    screen = Viewer(station_of(Bench({"3-3": 0.2}, profile), profile))
     async with using(screen, size) as user:
         await user.until(lambda: screen.scene.diagnosis)
         for view in viewer.VIEWS:
             screen.action_show(view)
-            await user.lets_sweeps_pass(screen.feed.source, 1)
+            await user.lets_sweeps_pass(screen.station.source, 1)
             assert len(user.text.splitlines()) == size[1]
 
 
 async def test_it_says_stop_when_the_screw_in_hand_arrives(monkeypatch):
-    monkeypatch.setattr(viewer, "STOP_SHOWN_S", 600)
+    monkeypatch.setattr(feed, "STOP_SHOWN_S", 600)
     bench = Bench({"3-3": 0.4, "1-1": 0.25})
-    async with using(Viewer(feed_of(bench))) as user:
+    async with using(Viewer(station_of(bench))) as user:
         await user.sees("Turn R3")
         bench.offsets = {"1-1": 0.25}
         await user.sees_large("R3 ✓ STOP")
-        monkeypatch.setattr(viewer, "STOP_SHOWN_S", 0)
+        monkeypatch.setattr(feed, "STOP_SHOWN_S", 0)
         await user.sees("Turn R1")
 
 
 async def test_a_wrong_screw_is_called_out():
     bench = Bench(HIGH_R3)
-    async with using(Viewer(feed_of(bench))) as user:
+    async with using(Viewer(station_of(bench))) as user:
         await user.sees("Turn R3")
         bench.offsets = HIGH_R3 | {"2-2": -0.3}
         await user.sees("✗ Mistake", "✗ Wrong screw: R2", "-0.300")
@@ -88,13 +88,13 @@ async def test_a_wrong_screw_is_called_out():
 async def test_a_long_message_keeps_its_remedy_at_80_by_24():
     bench = Bench()
     bench.fault = InstrumentError(f"The link is {'very ' * 24}slow. Check the cable, or wait.")
-    async with using(Viewer(feed_of(bench))) as user:
+    async with using(Viewer(station_of(bench))) as user:
         await user.sees("very slow.", "! Check the cable, or wait.")
 
 
 async def test_a_unit_that_passes_halfway_through_a_move_keeps_the_live_bar():
     bench = Bench({"1-1": 0.5})
-    async with using(Viewer(feed_of(bench))) as user:
+    async with using(Viewer(station_of(bench))) as user:
         await user.sees("Turn R1")
         for offset in (0.4, 0.3, 0.2, 0.12, 0.06):
             bench.offsets = {"1-1": offset}
@@ -105,7 +105,7 @@ async def test_a_unit_that_passes_halfway_through_a_move_keeps_the_live_bar():
 
 
 async def test_a_bad_iris_is_named_and_marked():
-    async with using(Viewer(feed_of(Bench({"2-3": -0.2}))), size=(120, 36)) as user:
+    async with using(Viewer(station_of(Bench({"2-3": -0.2}))), size=(120, 36)) as user:
         await user.sees_large("✗ UNTUNABLE")
         await user.sees("coupling 2-3")
         await user.until(lambda: re.search(r"\(2\)─*✗─*\(3\)", user.text))
@@ -113,7 +113,7 @@ async def test_a_bad_iris_is_named_and_marked():
 
 async def test_a_fault_withdraws_the_advice_and_the_same_unit_carries_on():
     bench = Bench(HIGH_R3)
-    screen = Viewer(feed_of(bench))
+    screen = Viewer(station_of(bench))
     async with using(screen) as user:
         await user.sees("Turn R3")
         first = screen.scene.state.unit.first
@@ -127,7 +127,7 @@ async def test_a_fault_withdraws_the_advice_and_the_same_unit_carries_on():
 
 async def test_a_silent_analyser_turns_the_picture_stale_before_it_times_out(monkeypatch):
     bench = Bench()
-    async with using(Viewer(feed_of(bench))) as user:
+    async with using(Viewer(station_of(bench))) as user:
         await user.sees("✓ IN SPEC")
         monkeypatch.setattr(feed, "OVERDUE_FLOOR_S", 0.1)
         bench.answering.clear()
@@ -144,7 +144,7 @@ async def test_keys_answer_while_the_first_fit_is_still_running(monkeypatch):
         return update(session, sweep)
 
     monkeypatch.setattr(Session, "update", slow_update)
-    async with using(Viewer(feed_of(Bench(HIGH_R3)))) as user:
+    async with using(Viewer(station_of(Bench(HIGH_R3)))) as user:
         await user.until(entered.is_set)
         await user.press("question_mark", "Pause the sweeps")
         await user.press("escape", "NO VERDICT")
@@ -154,7 +154,7 @@ async def test_keys_answer_while_the_first_fit_is_still_running(monkeypatch):
 
 async def test_pause_freezes_the_picture_until_it_is_lifted():
     bench = Bench(HIGH_R3)
-    async with using(Viewer(feed_of(bench))) as user:
+    async with using(Viewer(station_of(bench))) as user:
         await user.sees("Turn R3")
         await user.press("p", "! PAUSED")
         bench.offsets = {}
@@ -168,7 +168,7 @@ async def test_a_bug_in_the_background_ends_the_dashboard_rather_than_freeze_it(
     bench.fault = ZeroDivisionError()
 
     async def watch():
-        async with using(Viewer(feed_of(bench))) as user:
+        async with using(Viewer(station_of(bench))) as user:
             await user.until(lambda: user.app.return_code == 1)
 
     with pytest.raises(ZeroDivisionError):

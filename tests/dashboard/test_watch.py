@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from tests.dashboard.rig import DEADLINE_S, feed_of, sweep_of, using
+from tests.dashboard.rig import DEADLINE_S, station_of, sweep_of, using
 from tests.methods import ladders
 from tuner.acquisition import watch
 from tuner.acquisition.watch import WatchedFile
@@ -69,7 +69,7 @@ def test_a_version_is_given_once_and_closing_ends_the_wait_for_the_next(path):
 
 
 async def test_the_dashboard_follows_the_file_through_a_half_written_version(path):
-    async with using(Viewer(feed_of(WatchedFile(path, read_sweep)))) as user:
+    async with using(Viewer(station_of(WatchedFile(path, read_sweep)))) as user:
         await user.sees_large("NO SWEEP")
         rewrite(path, HIGH_R3)
         await user.sees("Turn R3")
@@ -86,8 +86,8 @@ async def test_a_lowpass_shows_its_elements_and_what_to_shrink(path):
     elements["L4"] *= 1.25
     hertz = np.linspace(0.1e9, 10e9, 201)
     rewrite(path, format_touchstone(ladders.sweep_of(hertz, ladders.lumped(hertz, elements))))
-    feed = feed_of(WatchedFile(path, read_sweep), load_profile("lowpass-5g"))
-    async with using(Viewer(feed)) as user:
+    station = station_of(WatchedFile(path, read_sweep), load_profile("lowpass-5g"))
+    async with using(Viewer(station)) as user:
         await user.sees("Shrink L4 by 20 %", "C1", "C7")
         await user.sees_large("L4 ↓ 20")
         assert re.search(r"L4 .*■.* \+25\.0 %", user.text)

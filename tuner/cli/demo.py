@@ -1,6 +1,7 @@
 """`tuner demo`: the whole path on a simulated filter, reached as an analyser is."""
 
 import sys
+from contextlib import closing
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -13,8 +14,7 @@ from tuner.errors import TunerError
 
 if TYPE_CHECKING:
     from tuner.acquisition.hand import Hand
-    from tuner.acquisition.source import SweepSource
-    from tuner.profile.profile import Profile
+    from tuner.station.station import Station
 
 # Twice what a unit takes that starts with every screw backed out.
 _MOST_MOVES_PER_SCREW = 8
@@ -37,6 +37,7 @@ def command(
 ) -> None:
     """Try the dashboard on a detuned simulated filter. Headless, it follows its own advice."""
     from tuner.files.profiles.read import load_profile
+    from tuner.station.station import Station
 
     headless = headless or as_json
     loaded = load_profile(profile)
@@ -50,31 +51,28 @@ def command(
     with (
         simulated_analyser(loaded, detune=detune or [RANDOM], seed=seed, paced=not headless) as sim,
         open_analyser(sim.resource, loaded) as source,
+        closing(Station(source, loaded)) as station,
     ):
         if headless:
-            _follow_advice(source, sim.hand, loaded, as_json)
+            _follow_advice(station, sim.hand, as_json)
         else:
-            from tuner.dashboard.feed import Feed
             from tuner.dashboard.screens.demo import Demo
 
-            show(Demo(Feed(source, loaded), sim.hand))
+            show(Demo(station, sim.hand))
 
 
-def _follow_advice(source: "SweepSource", hand: "Hand", profile: "Profile", as_json: bool) -> None:
+def _follow_advice(station: "Station", hand: "Hand", as_json: bool) -> None:
     from tuner.cli.headless import report
-    from tuner.session import Session
 
-    session, before = Session(profile), None
-    for _ in range(_MOST_MOVES_PER_SCREW * len(profile.screws) + 1):
-        diagnosis = session.update(source.read())
-        report(diagnosis, before, as_json=as_json)
-        if diagnosis.status == "in_spec":
-            return
-        if diagnosis.status == "untunable" or not diagnosis.advice:
+    now = station.step()
+    report(now, None, as_json=as_json)
+    for _ in range(_MOST_MOVES_PER_SCREW * len(now.profile.screws)):
+        if (move := now.move) is None:
             break
-        move, before = diagnosis.advice[0], diagnosis
         turns = _TRIAL_TURNS if move.turns is None else move.turns
         hand.turn(move.screw, turns)
-        session.moved(move.screw, turns)
-    print(f"The advice did not bring the unit into spec: {diagnosis.status}.", file=sys.stderr)
-    raise typer.Exit(1)
+        before, now = now, station.moved(move.screw, turns)
+        report(now, before, as_json=as_json)
+    if now.diagnosis and (status := now.diagnosis.status) != "in_spec":
+        print(f"The advice did not bring the unit into spec: {status}.", file=sys.stderr)
+        raise typer.Exit(1)

@@ -1,42 +1,44 @@
-"""The loop of `demo --headless` and `live --headless`: a line for each sweep."""
+"""What `demo --headless` and `live --headless` print: a line for each sweep."""
 
 import threading
 from collections.abc import Iterator
 
 from tuner.acquisition.analyser import UnusableAnalyserError
-from tuner.acquisition.source import SweepSource
 from tuner.acquisition.watch import WatchedFile
 from tuner.cli.output import print_json, warn
 from tuner.errors import InstrumentError, TunerError
-from tuner.session import Session
-from tuner.tuning.diagnosis import Diagnosis
+from tuner.station.snapshot import Snapshot
+from tuner.station.station import Station
 
 _RETRY_PAUSE_S = 0.2
 
 
-def diagnoses(source: SweepSource, session: Session, retry_s: float | None) -> Iterator[Diagnosis]:
+def snapshots(station: Station, retry_s: float | None) -> Iterator[Snapshot]:
     """One for each fresh sweep. A fault is retried for `retry_s`, or for ever if that is None."""
+    source = station.source
     working = isinstance(source, WatchedFile)
     while True:
         try:
-            diagnosis = session.update(source.read())
+            now = station.step()
         except TunerError as fault:
             # An analyser that has never answered, or never swept the band, was set up wrongly.
             working = working or (isinstance(fault, InstrumentError) and bool(source.identity))
             if not working or isinstance(fault, UnusableAnalyserError):
                 raise
-            diagnosis = _recover(source, session, fault, retry_s)
+            now = _recover(station, fault, retry_s)
         working = True
-        yield diagnosis
+        yield now
 
 
-def report(diagnosis: Diagnosis, before: Diagnosis | None, *, as_json: bool) -> None:
+def report(now: Snapshot, before: Snapshot | None, *, as_json: bool) -> None:
     """JSON holds the warnings. People are given each one when it first appears."""
+    diagnosis, earlier = now.diagnosis, before and before.diagnosis
+    assert diagnosis is not None
     if as_json:
-        print_json(diagnosis.to_dict())
+        print_json(diagnosis.to_dict() | {"sweep": now.sweep, "time": now.time_text})
         return
     for sentence in diagnosis.warnings:
-        if before is None or sentence not in before.warnings:
+        if earlier is None or sentence not in earlier.warnings:
             warn(sentence)
     margin = "" if diagnosis.margin_db is None else f"margin {diagnosis.margin_db:+6.2f} dB"
     moves = diagnosis.advice or diagnosis.resizes
@@ -47,9 +49,8 @@ def report(diagnosis: Diagnosis, before: Diagnosis | None, *, as_json: bool) -> 
     print(f"{diagnosis.status:<10}  {margin}  {remark}".rstrip(), flush=True)
 
 
-def _recover(
-    source: SweepSource, session: Session, fault: TunerError, retry_s: float | None
-) -> Diagnosis:
+def _recover(station: Station, fault: TunerError, retry_s: float | None) -> Snapshot:
+    source = station.source
     follows_file, first_fault = isinstance(source, WatchedFile), fault
     given_up = threading.Event()
 
@@ -65,7 +66,7 @@ def _recover(
             if follows_file:
                 warn(str(fault))
             try:
-                diagnosis = session.update(source.read())
+                now = station.step()
             except TunerError as error:
                 fault = fault if given_up.is_set() else error
                 continue
@@ -73,7 +74,7 @@ def _recover(
                 break
             if not follows_file:
                 warn(f"The sweeps are back after a fault: {first_fault}")
-            return diagnosis
+            return now
     finally:
         deadline.cancel()
         if deadline.is_alive():

@@ -19,6 +19,16 @@ PREDICTED = "#d787ff"
 ONE_WAY = "#5fd7ff"
 OTHER_WAY = "#ffaf5f"
 
+TONES = {
+    "plain": TEXT,
+    "quiet": MUTED,
+    "good": GOOD,
+    "caution": CAUTION,
+    "bad": BAD,
+    "one_way": ONE_WAY,
+    "other_way": OTHER_WAY,
+}
+
 THEME = Theme(
     name="filter-tuner",
     primary=S11,

@@ -10,7 +10,6 @@ from textual.geometry import Size
 
 from tuner.dashboard import theme
 from tuner.dashboard.drawing.bar import centred_bar, offset_colour
-from tuner.dashboard.instruction import instruction_for
 from tuner.dashboard.scene import Scene
 from tuner.kinds.table import kind_of
 from tuner.profile.profile import Profile
@@ -60,10 +59,10 @@ def draw_bars(scene: Scene, size: Size) -> list[Text]:
     diagnosis, (width, height) = scene.trusted, size
     if diagnosis is None or height < 2:
         return [Text("No matrix yet." if scene.diagnosis is None else "No matrix.", theme.MUTED)]
-    groups = _row_groups(diagnosis, scene.in_mhz)
+    groups = _row_groups(diagnosis, scene.display, scene.in_mhz)
     columns, hidden = _arrange(groups, height, max((width + 1) // NARROWEST_COLUMN, 1))
     column_width = (width + 1) // len(columns) - 1
-    advised = instruction_for(scene).screw
+    advised = scene.instruction.screw
     drawn = [_draw_column(rows, column_width, advised, scene.picked) for rows in columns]
     blank = Text(" " * column_width)
     lines = [Text(" ").join(cells) for cells in zip_longest(*drawn, fillvalue=blank)]
@@ -72,12 +71,12 @@ def draw_bars(scene: Scene, size: Size) -> list[Text]:
     return lines
 
 
-def _row_groups(diagnosis: Diagnosis, in_mhz: bool) -> list[list[Row]]:
+def _row_groups(diagnosis: Diagnosis, display: Display, in_mhz: bool) -> list[list[Row]]:
     """The resonators, then the couplings. A ladder is one group."""
     if diagnosis.elements:
         return [[_element_row(element, in_mhz) for element in diagnosis.elements]]
     groups: list[list[Row]] = [[], []]
-    for reading in Display.of(diagnosis).readings:
+    for reading in display.readings:
         is_port = reading.entry.is_port(diagnosis.profile.design.order)
         if in_mhz:
             row = _megahertz_row(reading)

@@ -6,7 +6,7 @@ from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.geometry import Size
 from textual.widgets import Static
 
-from tuner.dashboard.instruction import instruction_for
+from tuner.dashboard import theme
 from tuner.dashboard.panels import bars as bars_panel
 from tuner.dashboard.panels import plots, status_lines, tables
 from tuner.dashboard.panels.layout import plan_layout
@@ -41,12 +41,12 @@ class Board(Vertical):
         yield Panel("status", status_lines.draw_status)
 
     def show_instruction(self, scene: Scene) -> None:
-        instruction, move = instruction_for(scene), self._panel("move")
-        frame = (instruction.title, instruction.outlook, instruction.colour)
+        instruction, move = scene.instruction, self._panel("move")
+        frame = (instruction.title, instruction.outlook, theme.TONES[instruction.tone])
         if frame != self._frame:
             self._frame = frame
             move.border_title, move.border_subtitle = Text(frame[0]), Text(frame[1])
-            move.styles.border = ("round", instruction.colour)
+            move.styles.border = ("round", frame[2])
         move.show(scene)
         self._panel("title").show(scene)
         self._panel("status").show(scene)
@@ -61,7 +61,7 @@ class Board(Vertical):
 
     def show_details(self, scene: Scene) -> None:
         body = self.get_widget_by_id("body")
-        body.set_class(scene.stale_s is not None and not scene.state.paused, "stale")
+        body.set_class(scene.state.stale_s is not None and not scene.state.paused, "stale")
         bars = self._panel("bars")
         if bars.border_title != (title := bars_panel.bars_title(scene)):
             bars.border_title = title

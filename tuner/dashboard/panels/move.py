@@ -9,9 +9,8 @@ from textual.geometry import Size
 from tuner.dashboard import theme
 from tuner.dashboard.drawing.bar import centred_bar
 from tuner.dashboard.drawing.large_type import large_lines, rows_at
-from tuner.dashboard.instruction import Instruction, instruction_for
 from tuner.dashboard.scene import Scene
-from tuner.tuning.display import Display
+from tuner.station.instruction import Instruction
 from tuner.tuning.readings import Gauge
 
 _ROWS_BELOW = 2
@@ -20,14 +19,10 @@ _HINT_WIDTH = 9
 
 
 def draw_move(scene: Scene, size: Size) -> list[Text]:
-    instruction, (width, height) = instruction_for(scene), size
-    gauge = []
+    instruction, (width, height) = scene.instruction, size
+    colour, gauge = theme.TONES[instruction.tone], []
     if scene.diagnosis and instruction.screw:
-        gauge = [
-            _gauge_line(
-                Display.of(scene.diagnosis).gauges[instruction.screw], width, instruction.colour
-            )
-        ]
+        gauge = [_gauge_line(scene.display.gauges[instruction.screw], width, colour)]
 
     large = _large_headline(instruction, width, height - _ROWS_BELOW)
     sentence = instruction.sentence
@@ -35,8 +30,7 @@ def draw_move(scene: Scene, size: Size) -> list[Text]:
         sentence = f"{instruction.headline}  {sentence}"
     room = max(height - len(large) - len(gauge), 1)
     rows = textwrap.wrap(sentence, max(width, 2), max_lines=room, placeholder="…")
-    colour = theme.TEXT if large else instruction.colour
-    words = [Text(row, f"bold {colour}") for row in rows]
+    words = [Text(row, f"bold {theme.TEXT if large else colour}") for row in rows]
 
     spacer = [Text()] if large and room > len(words) else []
     lines = [*large, *spacer, *words, *gauge]
@@ -46,6 +40,7 @@ def draw_move(scene: Scene, size: Size) -> list[Text]:
 def _large_headline(instruction: Instruction, width: int, height: int) -> list[Text]:
     """The largest type that fits. If none does, the sentence below is left to give the amount."""
     whole, suffix = instruction.headline, f"  {instruction.suffix}".rstrip()
+    colour = theme.TONES[instruction.tone]
     choices = [(2, whole, suffix), (2, whole, ""), (1, whole, suffix), (1, whole, "")]
     if suffix:
         choices.append((1, whole.rsplit(" ", 1)[0], ""))
@@ -54,7 +49,7 @@ def _large_headline(instruction: Instruction, width: int, height: int) -> list[T
         if rows and rows_at(scale) <= height and len(rows[0]) + len(small) <= width:
             ends = [" " * len(small)] * (len(rows) - 1) + [small]
             return [
-                Text.assemble((row, instruction.colour), (end, f"bold {instruction.colour}"))
+                Text.assemble((row, colour), (end, f"bold {colour}"))
                 for row, end in zip(rows, ends, strict=True)
             ]
     return []

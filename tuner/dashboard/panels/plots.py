@@ -28,9 +28,13 @@ def draw_response(scene: Scene, size: Size) -> list[Text]:
         return [Text("No sweep yet.", theme.MUTED)]
     predicted = width * height >= _ROOM_FOR_PREDICTION
     if height < _ROWS_FOR_TWO_PLOTS:
-        return _render(_magnitudes(diagnosis, ("s21", "s11"), predicted), width, height)
-    upper = _render(_magnitudes(diagnosis, ("s11",), predicted), width, height - height // 2)
-    lower = _render(_magnitudes(diagnosis, ("s21",), predicted), width, height // 2)
+        return _render(
+            _magnitudes(diagnosis, scene.display, ("s21", "s11"), predicted), width, height
+        )
+    upper = _render(
+        _magnitudes(diagnosis, scene.display, ("s11",), predicted), width, height - height // 2
+    )
+    lower = _render(_magnitudes(diagnosis, scene.display, ("s21",), predicted), width, height // 2)
     return upper + lower
 
 
@@ -38,20 +42,17 @@ def draw_delay(scene: Scene, size: Size) -> list[Text]:
     diagnosis = scene.diagnosis
     if diagnosis is None:
         return [Text("No sweep yet.", theme.MUTED)]
-    hertz = diagnosis.sweep.frequency_hz
+    hertz, display = diagnosis.sweep.frequency_hz, scene.display
     # The measured delay includes the cables, so the golden is put behind them too.
     cables = diagnosis.extraction.ports.factors(hertz)[1] if scene.trusted else 1
-    golden = _delay_ns(hertz, Display.of(diagnosis).golden_traces[1] * cables)
+    golden = _delay_ns(hertz, display.golden_traces[1] * cables)
     measured = _delay_ns(hertz, diagnosis.sweep.s21)
     curves = [Curve(hertz / 1e6, golden, "golden", theme.GOLDEN, "dotted")]
-    if (predicted := Display.of(diagnosis).predicted_traces) is not None:
+    if (predicted := display.predicted_traces) is not None:
         after = _delay_ns(hertz, predicted[1])
         curves.append(Curve(hertz / 1e6, after, "after move", theme.PREDICTED, "dashed"))
     curves.append(Curve(hertz / 1e6, measured, "S21", theme.S21))
-    passband = (
-        np.abs(Display.of(diagnosis).golden_traces[1])
-        > np.abs(Display.of(diagnosis).golden_traces[1]).max() / 2
-    )
+    passband = np.abs(display.golden_traces[1]) > np.abs(display.golden_traces[1]).max() / 2
     top = 1.5 * float(np.abs(golden[passband]).max())
     return _render(Plot(curves, "MHz", "ns", _span_mhz(diagnosis), (0, top or 1)), *size)
 
@@ -83,7 +84,9 @@ def _render(plot: Plot, width: int, height: int) -> list[Text]:
     return [heading, *plot_lines(plot, width, height - 1, legend=False)]
 
 
-def _magnitudes(diagnosis: Diagnosis, traces: tuple[str, ...], predicted: bool) -> Plot:
+def _magnitudes(
+    diagnosis: Diagnosis, display: Display, traces: tuple[str, ...], predicted: bool
+) -> Plot:
     megahertz = diagnosis.sweep.frequency_hz / 1e6
     limits = [
         limit
@@ -101,13 +104,12 @@ def _magnitudes(diagnosis: Diagnosis, traces: tuple[str, ...], predicted: bool) 
 
     rows = [("s11", "s21").index(trace) for trace in traces]
     curves = [
-        Curve(*curve(Display.of(diagnosis).golden_traces[row]), "golden", theme.GOLDEN, "dotted")
-        for row in rows
+        Curve(*curve(display.golden_traces[row]), "golden", theme.GOLDEN, "dotted") for row in rows
     ]
     for limit in limits:
         ends = np.array([limit.from_hz, limit.to_hz]) / 1e6
         curves.append(Curve(ends, np.full(2, limit.value), "limit", theme.BAD))
-    if predicted and (after := Display.of(diagnosis).predicted_traces) is not None:
+    if predicted and (after := display.predicted_traces) is not None:
         curves.append(Curve(*curve(after[min(rows)]), "after move", theme.PREDICTED, "dashed"))
     for trace, row in zip(traces, rows, strict=True):
         measured = getattr(diagnosis.sweep, trace)

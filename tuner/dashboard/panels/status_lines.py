@@ -7,7 +7,6 @@ from rich.text import Text
 from textual.geometry import Size
 
 from tuner.dashboard import theme
-from tuner.dashboard.instruction import instruction_for
 from tuner.dashboard.scene import Scene
 
 _VERDICTS = {
@@ -21,13 +20,17 @@ _MAY_BE_ANOTHER = "The filter is back. If it is another unit, press n."
 
 def draw_title(scene: Scene, size: Size) -> list[Text]:
     line = Text.assemble((scene.profile.name, "bold"), ("   serial ", theme.MUTED))
-    line.append(scene.serial or "none", "bold" if scene.serial else theme.MUTED)
-    if scene.held:
-        line.append(f"   ! {scene.held} held", theme.CAUTION)
+    line.append(scene.state.serial or "none", "bold" if scene.state.serial else theme.MUTED)
+    if scene.state.held:
+        line.append(f"   ! {scene.state.held} held", theme.CAUTION)
     line.truncate(size.width, overflow="ellipsis")
     room = size.width - line.cell_len - 3
     if room >= 10:
-        source = scene.source if len(scene.source) <= room else "…" + scene.source[1 - room :]
+        source = (
+            scene.state.source
+            if len(scene.state.source) <= room
+            else "…" + scene.state.source[1 - room :]
+        )
         line.append(source.rjust(room + 3), theme.MUTED)
     return [line]
 
@@ -36,11 +39,11 @@ def draw_status(scene: Scene, size: Size) -> list[Text]:
     state, diagnosis = scene.state, scene.diagnosis
     if diagnosis is None:
         return [_badge("– NO VERDICT", theme.MUTED)]
-    if scene.stale_s is None:
+    if scene.state.stale_s is None:
         line = _badge(*_VERDICTS[diagnosis.status])
     else:
         word = "PAUSED" if state.paused else "STALE"
-        line = _badge(f"! {word} {scene.stale_s} s", theme.MUTED)
+        line = _badge(f"! {word} {scene.state.stale_s} s", theme.MUTED)
 
     figures = []
     if diagnosis.margin_db is not None:
@@ -49,9 +52,9 @@ def draw_status(scene: Scene, size: Size) -> list[Text]:
     known_q = [q for q in diagnosis.extraction.unloaded_q if q is not None]
     if scene.trusted and known_q:
         figures.append(("Qu", f"{float(f'{median(known_q):.3g}'):.0f}"))
-    if scene.follows_file:
-        figures.append(("version", str(state.sweeps)))
-    elif scene.stale_s is None and state.interval_s:
+    if scene.state.follows_file:
+        figures.append(("version", str(state.sweep)))
+    elif scene.state.stale_s is None and state.interval_s:
         figures.append(("sweeps/s", f"{1 / state.interval_s:.2g}"))
     if scene.profile.screws:
         figures.append(("moves", str(len(state.unit.moves))))
@@ -72,10 +75,9 @@ def notice_for(scene: Scene) -> Text | None:
     if reply := scene.reply:
         mark, colour = ("✗", theme.BAD) if reply.is_refusal else ("•", theme.TEXT)
         return Text(f"{mark} {reply.sentence}", f"bold {colour}")
-    instruction = instruction_for(scene)
-    if instruction.remedy:
-        return Text(f"! {instruction.remedy}", theme.CAUTION)
-    if scene.diagnosis is None or scene.stale_s is not None:
+    if scene.remedy:
+        return Text(f"! {scene.remedy}", theme.CAUTION)
+    if scene.diagnosis is None or scene.state.stale_s is not None:
         return Text()
     if scene.state.unit.may_be_another:
         return Text(f"! {_MAY_BE_ANOTHER}", f"bold {theme.CAUTION}")
@@ -84,7 +86,9 @@ def notice_for(scene: Scene) -> Text | None:
     if scene.diagnosis.torn:
         return None
     warnings = [
-        sentence for sentence in scene.diagnosis.warnings if sentence != instruction.sentence
+        sentence
+        for sentence in scene.diagnosis.warnings
+        if sentence != scene.state.instruction.sentence
     ]
     count = f"(1 of {len(warnings)}) " if len(warnings) > 1 else ""
     return Text(f"! {count}{warnings[0]}", theme.CAUTION) if warnings else Text()

@@ -9,7 +9,6 @@ from textual.geometry import Size
 from tuner.dashboard import theme
 from tuner.dashboard.drawing.bar import offset_colour
 from tuner.dashboard.drawing.topology import draw_topology
-from tuner.dashboard.instruction import instruction_for
 from tuner.dashboard.panels.bars import is_seen
 from tuner.dashboard.scene import Scene
 from tuner.model.matrix import Entry, node_name
@@ -28,7 +27,7 @@ def draw_matrix(scene: Scene, size: Size) -> list[Text]:
         return [Text("No matrix.", theme.MUTED)]
     if diagnosis.elements:
         return _element_table(diagnosis)
-    return [*_entry_table(diagnosis), Text(), *_square(diagnosis)]
+    return [*_entry_table(diagnosis, scene.display), Text(), *_square(diagnosis, scene.display)]
 
 
 def draw_limits(scene: Scene, size: Size) -> list[Text]:
@@ -48,8 +47,8 @@ def draw_culprit(scene: Scene, size: Size) -> list[Text]:
     design, diagnosis = scene.profile.design, scene.trusted
     colours, culprit = dict.fromkeys(design.entries, theme.MUTED), None
     if diagnosis is not None:
-        advised = instruction_for(scene).screw
-        for reading in Display.of(diagnosis).readings:
+        advised = scene.instruction.screw
+        for reading in scene.display.readings:
             colours[reading.entry] = _colour(reading)
             if reading.name in diagnosis.blocking[:1] or (advised and reading.screw == advised):
                 culprit = reading.entry
@@ -71,12 +70,10 @@ def draw_warnings(scene: Scene, size: Size) -> list[Text]:
     return [Text(row, theme.CAUTION) for row in rows] or [Text("None.", theme.MUTED)]
 
 
-def _entry_table(diagnosis: Diagnosis) -> list[Text]:
+def _entry_table(diagnosis: Diagnosis, display: Display) -> list[Text]:
     order = diagnosis.profile.design.order
     rows: list[list[str | Text]] = []
-    for reading in sorted(
-        Display.of(diagnosis).readings, key=lambda reading: not reading.entry.is_resonator
-    ):
+    for reading in sorted(display.readings, key=lambda reading: not reading.entry.is_resonator):
         entry, q = reading.entry, ""
         if entry.is_resonator:
             unloaded = diagnosis.extraction.unloaded_q[entry.i - 1]
@@ -107,9 +104,9 @@ def _element_table(diagnosis: Diagnosis) -> list[Text]:
     return _table(["element", "value", "σ", "golden", "ratio"], rows)
 
 
-def _square(diagnosis: Diagnosis) -> list[Text]:
+def _square(diagnosis: Diagnosis, display: Display) -> list[Text]:
     order = diagnosis.profile.design.order
-    cells = {r.entry: Text(f"{r.value:+z.2f}", _colour(r)) for r in Display.of(diagnosis).readings}
+    cells = {r.entry: Text(f"{r.value:+z.2f}", _colour(r)) for r in display.readings}
     names = [node_name(node, order) for node in range(order + 2)]
     empty = Text("·", theme.FAINT)
     rows: list[list[str | Text]] = [

@@ -9,31 +9,16 @@ from textual import work
 from textual.binding import Binding, BindingType
 
 from tuner.acquisition.hand import Hand
-from tuner.dashboard.feed import Feed
-from tuner.dashboard.logbook import Entered
-from tuner.dashboard.screens.station import Station
-from tuner.dashboard.unit import Unit
+from tuner.dashboard.screens.operator import OperatorScreen
 from tuner.errors import TunerError
-from tuner.model.sweep import Sweep
+from tuner.station.station import Station
 
 FINE_TURNS = 0.01
 COARSE_TURNS = 0.1
+_NEXT_UNIT_S = 0.2
 
 
-class NoLogbook:
-    def check_serial(self, text: str) -> str:
-        if not text.strip() or not text.strip().isprintable():
-            raise TunerError("That is no serial. Type or scan it again.")
-        return text.strip()
-
-    def enter(self, serial: str, unit: Unit) -> Entered:
-        return Entered(f"Accepted {serial}. The demo keeps no records.")
-
-    def catch_up(self) -> int:
-        return 0
-
-
-class Demo(Station):
+class Demo(OperatorScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("down", "pick(1)", "screw", key_display="↑↓", tooltip="Pick a screw"),
         Binding("up", "pick(-1)"),
@@ -50,27 +35,17 @@ class Demo(Station):
         Binding("enter", "follow", "do it", key_display="Enter", tooltip="Make the advised move"),
     ]
 
-    def __init__(self, feed: Feed, hand: Hand) -> None:
-        super().__init__(feed, NoLogbook())
+    def __init__(self, station: Station, hand: Hand) -> None:
+        super().__init__(station)
         self._hand = hand
         self._screws = [screw.name for screw in self.scene.profile.screws]
         self._busy = asyncio.Lock()
-        self._units = 1
         self._settled_at_sweep = 0
 
     def on_mount(self) -> None:
-        self.change(picked=self._screws[0], serial=self._serial)
-
-    def begin_unit(self, serial: str = "", receipt: str = "", leaving: Sweep | None = None) -> None:
-        self._units += 1
-        restart = partial(super().begin_unit, serial or self._serial)
-
-        def arrived() -> None:
-            restart()
-            self.say(f"{receipt} A new unit is on the bench.".strip())
-
-        self.feed.next_unit(self.scene.profile, leaving=leaving)
-        self._use_hand(self._hand.next_unit, arrived)
+        self.change(picked=self._screws[0])
+        self.set_interval(_NEXT_UNIT_S, self._supply_unit)
+        self._supply_unit()
 
     def action_pick(self, step: int) -> None:
         place = self._screws.index(self.scene.picked or self._screws[0])
@@ -82,9 +57,9 @@ class Demo(Station):
     def action_follow(self) -> None:
         diagnosis = self.scene.diagnosis
         # The advice on the screen may not have seen the last turn yet.
-        if self._busy.locked() or self.scene.state.sweeps < self._settled_at_sweep:
+        if self._busy.locked() or self.scene.state.sweep < self._settled_at_sweep:
             return
-        if diagnosis is None or diagnosis.torn or self.scene.stale_s is not None:
+        if diagnosis is None or not self.scene.state.is_current:
             return
         if diagnosis.status == "in_spec" or not diagnosis.advice:
             self.say("There is no move to make. Press n for another unit.")
@@ -99,20 +74,26 @@ class Demo(Station):
     def has_work(self) -> bool:
         return False
 
-    @property
-    def _serial(self) -> str:
-        return f"DEMO-{self._units:03}"
+    def _supply_unit(self) -> None:
+        """Any client of the station may have finished the unit."""
+        now = self.station.snapshot()
+
+        def supply() -> None:
+            if now.leaving is not None:
+                self._hand.next_unit()
+            self.station.start_unit(now.serial or f"DEMO-{now.recorded + 1:03}")
+
+        if not self._busy.locked() and (now.leaving is not None or not now.serial):
+            self._use_hand(supply)
+            if now.receipt:
+                self.say(f"{now.receipt} A new unit is on the bench.")
 
     @work
-    async def _use_hand(
-        self, deed: Callable[[], object], then: Callable[[], None] = lambda: None
-    ) -> None:
+    async def _use_hand(self, deed: Callable[[], object]) -> None:
         async with self._busy:
             try:
                 await asyncio.to_thread(deed)
             except TunerError as error:
                 self.say(str(error), refusal=True)
-                return
             # The sweep that is under way began before the deed.
-            self._settled_at_sweep = self.feed.state.sweeps + 2
-            then()
+            self._settled_at_sweep = self.station.snapshot().sweep + 2

@@ -1,4 +1,4 @@
-"""The screen that follows a feed, with the keys that change only what is shown."""
+"""The screen that follows a station, with the keys that change only what is shown."""
 
 import time
 from dataclasses import replace
@@ -9,18 +9,16 @@ from textual.binding import Binding, BindingType
 from textual.screen import Screen
 from textual.widgets import Static
 
-from tuner.dashboard.feed import Feed
 from tuner.dashboard.panels.board import Board
 from tuner.dashboard.panels.layout import VIEWS
 from tuner.dashboard.panels.status_lines import key_line
 from tuner.dashboard.scene import Reply, Scene
 from tuner.dashboard.screens.dialogs import Help
+from tuner.station.station import Station
 
 _TICK_S = 0.04
 # Plots and tables cost more to draw than the instruction, and are calmer at this pace.
 _DETAIL_PERIOD_S = 0.25
-# Long enough for a hand to let go before the next move takes the place of STOP.
-STOP_SHOWN_S = 1.5
 _REPLY_SHOWN_S = 8.0
 
 
@@ -40,10 +38,10 @@ class Viewer(Screen[None]):
         Binding("q", "leave", "quit", tooltip="Quit, and leave the analyser as it was"),
     ]
 
-    def __init__(self, feed: Feed) -> None:
+    def __init__(self, station: Station) -> None:
         super().__init__()
-        self.feed = feed
-        self.scene = Scene(feed.state, feed.source.name, feed.follows_file)
+        self.station = station
+        self.scene = Scene(station.snapshot())
         self._board = Board()
         self._view = VIEWS[0]
         self._details_s = 0.0
@@ -54,10 +52,7 @@ class Viewer(Screen[None]):
 
     def on_mount(self) -> None:
         self.set_interval(_TICK_S, self._tick)
-        self.feed.start()
-
-    def on_unmount(self) -> None:
-        self.feed.stop()
+        self.station.start()
 
     def on_resize(self) -> None:
         keys = [(key, b.description) for key, b in self._keys() if b.description]
@@ -70,11 +65,12 @@ class Viewer(Screen[None]):
         self._tick()
 
     def say(self, sentence: str, *, refusal: bool = False) -> None:
-        self.change(reply=Reply(sentence, refusal, time.monotonic() + _REPLY_SHOWN_S))
+        until_s = time.monotonic() + _REPLY_SHOWN_S
+        self.change(reply=Reply(sentence, refusal, until_s, self.station.snapshot().state))
 
     def action_show(self, view: str) -> None:
         self._view = view
-        self._board.fit(view, self.feed.state.unit.profile, self.app.size)
+        self._board.fit(view, self.station.snapshot().profile, self.app.size)
         self.change()
 
     def action_next_view(self) -> None:
@@ -91,7 +87,7 @@ class Viewer(Screen[None]):
         self.change(in_mhz=not self.scene.in_mhz)
 
     def action_pause(self) -> None:
-        self.feed.pause(not self.feed.state.paused)
+        self.station.pause(not self.station.snapshot().paused)
         self.change()
 
     def action_help(self) -> None:
@@ -107,19 +103,14 @@ class Viewer(Screen[None]):
         return [(self.app.get_key_display(binding), binding) for binding in bindings]
 
     def _tick(self) -> None:
-        state, now_s, before = self.feed.state, time.monotonic(), self.scene
-        if state.crash is not None:
-            raise state.crash
-        unit, reply = state.unit, before.reply
-        self.scene = replace(
-            before,
-            state=state,
-            stale_s=int(now_s - unit.swept_s)
-            if state.is_stale(now_s, before.follows_file)
-            else None,
-            stopping=unit.stopped_s is not None and now_s - unit.stopped_s < STOP_SHOWN_S,
-            reply=reply if reply and now_s < reply.until_s else None,
-        )
+        state, now_s, before = self.station.snapshot(), time.monotonic(), self.scene
+        reply = before.reply
+        # A refusal is about the state that it met, and must not hide what is said of the next.
+        if reply and (now_s > reply.until_s or (reply.is_refusal and state.state != reply.state)):
+            reply = None
+        self.scene = replace(before, state=state, reply=reply)
+        if state.profile is not before.profile:
+            self._board.fit(self._view, state.profile, self.app.size)
         self._board.show_instruction(self.scene)
         if now_s - self._details_s >= _DETAIL_PERIOD_S:
             self._details_s = now_s

@@ -3,15 +3,14 @@ import threading
 import numpy as np
 import pytest
 
-from tests.dashboard.rig import Bench, feed_of, sweep_of, using
-from tuner.cli.station_logbook import StationLogbook
-from tuner.dashboard.logbook import Entered
-from tuner.dashboard.screens.station import Station
+from tests.dashboard.rig import Bench, station_of, sweep_of, using
+from tuner.dashboard.screens.operator import OperatorScreen
 from tuner.errors import DatabaseError, InstrumentError
 from tuner.files.profiles.read import load_profile
 from tuner.files.sweeps.read import read_sweep
+from tuner.records.database import DatabaseAwayError
 from tuner.records.recorder import Recorder
-from tuner.records.store import Selection
+from tuner.records.store import Selection, Store
 
 
 class Line:
@@ -21,10 +20,10 @@ class Line:
         self.bench = Bench()
         self.recorder = Recorder(f"sqlite:///{folder / 'records.db'}")
         self.recorder.verify()
-        self.logbook = StationLogbook(self.recorder, self.bench, "op", "bench-1")
 
-    def screen(self):
-        return Station(feed_of(self.bench), self.logbook)
+    def screen(self, **options):
+        options |= {"recorder": self.recorder, "operator": "op", "name": "bench-1"}
+        return OperatorScreen(station_of(self.bench, **options))
 
     @property
     def records(self):
@@ -83,7 +82,7 @@ async def test_serials_stay_text_on_the_screen_and_in_file_names(line, tmp_path)
         await user.sees("✓ IN SPEC")
         await scan(user, "[red]")
         for serial in ("=1+1", "<b>", "[/]", "../x"):
-            await scan(user, serial, f"Start {serial} with no record?")
+            await scan(user, serial, f"and start {serial}?")
             await user.press("y", f"serial {serial}")
             await user.sees("✓ IN SPEC")
         await user.press("w", "Wrote ")
@@ -143,16 +142,14 @@ async def test_a_stale_picture_cannot_be_accepted(line):
 
 
 async def test_a_unit_stays_until_its_record_is_safe(line, monkeypatch):
-    outcomes = [DatabaseError("The disk is full."), Entered("SN1 is held.", 1)]
+    outcomes = [DatabaseError("The disk is full."), DatabaseAwayError("Away.")]
     answer = threading.Event()
 
-    def enter(serial, unit):
+    def add(store, visit):
         answer.wait(60)
-        if isinstance(outcome := outcomes.pop(0), Exception):
-            raise outcome
-        return outcome
+        raise outcomes.pop(0)
 
-    monkeypatch.setattr(line.logbook, "enter", enter)
+    monkeypatch.setattr(Store, "add", add)
     async with using(line.screen()) as user:
         await scan(user, "SN1")
         await user.sees("✓ IN SPEC")
@@ -160,7 +157,7 @@ async def test_a_unit_stays_until_its_record_is_safe(line, monkeypatch):
         await user.press("q", "The record is being saved.")
         answer.set()
         await user.sees("The disk is full. Press a to try again.", "serial SN1", "✓ IN SPEC")
-        await user.press("a", "SN1 is held. Connect the next unit.")
+        await user.press("a", "SN1 is held on this station")
         await user.sees("! 1 held")
         await user.press("n", "✓ IN SPEC")
 
@@ -171,9 +168,9 @@ async def test_a_named_unit_is_not_dropped_unasked(line):
         await user.sees("✓ IN SPEC")
         await user.press("q", "SN1 has not been accepted. Quit with no record?")
         await user.press("escape", "✓ IN SPEC")
-        await user.press("n", "Go on to the next unit with no record?")
+        await user.press("n", "Give it up")
         await user.press("y", "serial none")
-    assert not line.records
+    assert [(r.serial, r.verdict) for r in line.records] == [("SN1", "fail")]
 
 
 async def test_the_golden_key_writes_a_new_profile_and_tunes_against_it(line, tmp_path):

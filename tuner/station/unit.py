@@ -27,6 +27,10 @@ class Unit:
     """The first diagnosis that saw a filter, or the latest one until there is such."""
     started_at: datetime | None = None
     last: Diagnosis | None = None
+    display: Display | None = None
+    """What a screen derives from `last`."""
+    seen: Diagnosis | None = None
+    """The last diagnosis of a whole sweep that saw a filter."""
     swept_s: float = 0.0
     moves: tuple[Move, ...] = ()
     margins: Margins = ()
@@ -39,7 +43,9 @@ class Unit:
     def may_be_another(self) -> bool:
         return self.returned_s is not None and self.swept_s - self.returned_s < _RETURN_NOTED_S
 
-    def after(self, diagnosis: Diagnosis, moves: tuple[Move, ...], now_s: float) -> Self:
+    def after(
+        self, diagnosis: Diagnosis, display: Display, moves: tuple[Move, ...], now_s: float
+    ) -> Self:
         unit = self
         if self.first is None or self.first.status == "unreliable":
             unit = replace(self, first=diagnosis, started_at=datetime.now(UTC), margins=())
@@ -51,19 +57,21 @@ class Unit:
         return replace(
             unit,
             last=diagnosis,
+            display=display,
+            seen=unit.seen if diagnosis.torn or diagnosis.status == "unreliable" else diagnosis,
             swept_s=now_s,
             moves=moves,
             margins=margins,
-            stopped_s=self._stop_time(diagnosis, now_s),
+            stopped_s=self._stop_time(diagnosis, display, now_s),
         )
 
-    def _stop_time(self, diagnosis: Diagnosis, now_s: float) -> float | None:
+    def _stop_time(self, diagnosis: Diagnosis, display: Display, now_s: float) -> float | None:
         held, held_before = diagnosis.in_hand, self.last and self.last.in_hand
         if held is None:
             return None
         # An overshoot that is too small for the advice to return to still counts as arrived.
         recalled = held.screw in [move.screw for move in diagnosis.advice[:1]]
-        arrived = Display.of(diagnosis).gauges[held.screw].stop
+        arrived = display.gauges[held.screw].stop
         if held_before and held_before.screw == held.screw and self.stopped_s is not None:
             return self.stopped_s if arrived or not recalled else None
         return now_s if arrived else None

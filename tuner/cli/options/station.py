@@ -1,0 +1,145 @@
+"""The way to open a station, for every command that runs one."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Self
+
+import typer
+
+from tuner.cli.options.analyser import open_analyser
+from tuner.cli.output import warn
+from tuner.errors import TunerError
+
+if TYPE_CHECKING:
+    from tuner.acquisition.source import SweepSource
+    from tuner.model.sweep import Sweep
+    from tuner.profile.profile import Profile
+    from tuner.station.station import Station
+
+StationProfileOption = Annotated[
+    str | None,
+    typer.Option("--profile", "-p", help="A profile's path, or a shipped profile's name."),
+]
+LibraryOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--profiles", metavar="DIR", help="A folder of profiles, from which a serial picks its own."
+    ),
+]
+SettingsOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--settings",
+        metavar="FILE",
+        help="The station's settings. Default: station.yaml in your data folder.",
+    ),
+]
+WorkOrderOption = Annotated[
+    str | None, typer.Option(metavar="TEXT", help="The work order in each record.")
+]
+AllowInvalidOption = Annotated[
+    bool,
+    typer.Option(
+        "--allow-invalid", help="Let a unit pass with correction off, or behind a lossy fixture."
+    ),
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class StationOptions:
+    """As on the command line. What is None may come from the station's settings file."""
+
+    profile: str | None = None
+    profiles: Path | None = None
+    settings: Path | None = None
+    resource: str | None = None
+    driver: str | None = None
+    channel: int | None = None
+    visa_library: str | None = None
+    timeout: float | None = None
+    forward_only: bool = False
+    database: str | None = None
+    operator: str | None = None
+    station: str | None = None
+    work_order: str | None = None
+    allow_invalid: bool = False
+    watch: Path | None = None
+    ports: str | None = None
+    frequency_unit: str | None = None
+    data_format: str | None = None
+
+    def completed(self) -> Self:
+        """Raises if the options name no source of sweeps, or no profile."""
+        if (self.resource is None) == (self.watch is None):
+            raise TunerError("Give either --resource for an analyser, or --watch for a file.")
+        if self.profile is None:
+            raise TunerError("Give --profile.")
+        return self
+
+
+@contextmanager
+def open_station(options: StationOptions, *, recording: bool = True) -> Iterator["Station"]:
+    """A station that is not started yet. However the block ends, the analyser is restored.
+
+    A wrong address, or a database that takes no records, shows before any unit is tuned.
+    """
+    from tuner.acquisition.analyser import AnalyserSource
+    from tuner.files.profiles.read import load_profile
+    from tuner.records.recorder import Recorder
+    from tuner.station.station import Station
+
+    options = options.completed()
+    profile = load_profile(options.profile or "")
+    recorder = Recorder(options.database) if recording else None
+    with _open_source(options, profile) as source:
+        station = Station(
+            source,
+            profile,
+            recorder=recorder,
+            operator=options.operator,
+            name=options.station,
+            work_order=options.work_order or "",
+            allow_invalid=options.allow_invalid,
+        )
+        # Whoever follows a solver's file seldom records, and gets no database until then.
+        if recorder and isinstance(source, AnalyserSource):
+            source.connect()
+            recorder.verify()
+        with closing(station):
+            yield station
+    if recorder and (held := station.logbook.count_held()):
+        warn(
+            f"Records held on this station for {recorder.address.name}: {held}. "
+            "The next start sends them, and so does tuner records deliver."
+        )
+
+
+def _open_source(
+    options: StationOptions, profile: "Profile"
+) -> AbstractContextManager["SweepSource"]:
+    from tuner.acquisition.watch import WatchedFile
+    from tuner.files.sweeps.read import read_sweep
+
+    def read(path: Path) -> "Sweep":
+        sweep = read_sweep(
+            path,
+            profile,
+            ports=options.ports,
+            frequency_unit=options.frequency_unit,
+            data_format=options.data_format,
+        )
+        return sweep.forward_only() if options.forward_only else sweep
+
+    if options.watch is not None:
+        return closing(WatchedFile(options.watch, read))
+    return open_analyser(
+        options.resource or "",
+        profile,
+        driver=options.driver,
+        channel=options.channel,
+        visa_library=options.visa_library,
+        timeout=options.timeout,
+        forward_only=options.forward_only,
+    )
