@@ -95,5 +95,6 @@ class Demo(OperatorScreen):
                 await asyncio.to_thread(deed)
             except TunerError as error:
                 self.say(str(error), refusal=True)
-            # The sweep that is under way began before the deed.
-            self._settled_at_sweep = self.station.snapshot().sweep + 2
+            now = self.station.snapshot()
+            # The sweep that is under way began before the deed, unless that began a unit.
+            self._settled_at_sweep = now.sweep + (2 if now.diagnosis else 0)
