@@ -137,7 +137,7 @@ async def test_a_stale_picture_cannot_be_accepted(line):
         await user.sees("✓ IN SPEC")
         line.bench.fault = InstrumentError("The link is down.")
         await user.sees("! STALE")
-        await user.press("a", "The picture is old.")
+        await user.press("a", "The last sweep is old.")
     assert not line.records
 
 

@@ -9,7 +9,7 @@ import typer
 from tuner.cli.options.analyser import open_analyser
 from tuner.cli.options.common import JsonOption, ProfileOption
 from tuner.cli.options.dashboard import HeadlessOption, require_terminal, show
-from tuner.cli.simulate import RANDOM, simulated_analyser
+from tuner.cli.simulate import RANDOM, BenchOption, simulated_analyser
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ def command(
             help="Add to an entry, as in 3-3=0.4; repeat for more. By default every screw is off.",
         ),
     ] = None,
+    bench: BenchOption = "ideal",
 ) -> None:
     """Try the dashboard on a detuned simulated filter. Headless, it follows its own advice."""
     from tuner.files.profiles.read import load_profile
@@ -49,7 +50,9 @@ def command(
     if not headless:
         require_terminal()
     with (
-        simulated_analyser(loaded, detune=detune or [RANDOM], seed=seed, paced=not headless) as sim,
+        simulated_analyser(
+            loaded, detune=detune or [RANDOM], seed=seed, bench=bench, paced=not headless
+        ) as sim,
         open_analyser(sim.resource, loaded) as source,
         closing(Station(source, loaded)) as station,
     ):

@@ -32,7 +32,7 @@ def snapshots(station: Station, retry_s: float | None) -> Iterator[Snapshot]:
 
 def report(now: Snapshot, before: Snapshot | None, *, as_json: bool) -> None:
     """JSON holds the warnings. People are given each one when it first appears."""
-    diagnosis, earlier = now.diagnosis, before and before.diagnosis
+    diagnosis, earlier = now.diagnosis, before.diagnosis if before else None
     assert diagnosis is not None
     if as_json:
         print_json(diagnosis.to_dict() | {"sweep": now.sweep, "time": now.time_text})

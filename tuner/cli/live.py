@@ -7,15 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tuner.cli.options.analyser import (
-    ChannelOption,
-    DriverOption,
+    AnalyserOptions,
     ResourceOption,
-    TimeoutOption,
-    VisaLibraryOption,
+    with_analyser_options,
 )
 from tuner.cli.options.common import ForwardOnlyOption, JsonOption
 from tuner.cli.options.dashboard import HeadlessOption, require_terminal, show
-from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption, PortsOption
+from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption
 from tuner.cli.options.records import DatabaseOption, OperatorOption, StationOption
 from tuner.cli.options.station import (
     AllowInvalidOption,
@@ -35,7 +33,9 @@ if TYPE_CHECKING:
 RETRY_S = 20.0
 
 
+@with_analyser_options
 def command(
+    analyser: AnalyserOptions,
     profile: StationProfileOption = None,
     profiles: LibraryOption = None,
     settings: SettingsOption = None,
@@ -65,11 +65,6 @@ def command(
     station: StationOption = None,
     work_order: WorkOrderOption = None,
     allow_invalid: AllowInvalidOption = False,
-    driver: DriverOption = None,
-    channel: ChannelOption = None,
-    visa_library: VisaLibraryOption = None,
-    timeout: TimeoutOption = None,
-    ports: PortsOption = None,
     frequency_unit: FrequencyUnitOption = None,
     data_format: DataFormatOption = None,
 ) -> None:
@@ -84,10 +79,7 @@ def command(
         profiles=profiles,
         settings=settings,
         resource=resource,
-        driver=driver,
-        channel=channel,
-        visa_library=visa_library,
-        timeout=timeout,
+        analyser=analyser,
         forward_only=forward_only,
         database=database,
         operator=operator,
@@ -95,7 +87,6 @@ def command(
         work_order=work_order,
         allow_invalid=allow_invalid,
         watch=watch,
-        ports=ports,
         frequency_unit=frequency_unit,
         data_format=data_format,
     ).completed()

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Self
 
 import typer
 
-from tuner.cli.options.analyser import open_analyser
+from tuner.cli.options.analyser import AnalyserOptions
 from tuner.cli.output import warn
 from tuner.errors import TunerError
 
@@ -55,10 +55,7 @@ class StationOptions:
     profiles: Path | None = None
     settings: Path | None = None
     resource: str | None = None
-    driver: str | None = None
-    channel: int | None = None
-    visa_library: str | None = None
-    timeout: float | None = None
+    analyser: AnalyserOptions = field(default_factory=AnalyserOptions)
     forward_only: bool = False
     database: str | None = None
     operator: str | None = None
@@ -66,7 +63,6 @@ class StationOptions:
     work_order: str | None = None
     allow_invalid: bool = False
     watch: Path | None = None
-    ports: str | None = None
     frequency_unit: str | None = None
     data_format: str | None = None
 
@@ -126,7 +122,7 @@ def _open_source(
         sweep = read_sweep(
             path,
             profile,
-            ports=options.ports,
+            ports=options.analyser.ports,
             frequency_unit=options.frequency_unit,
             data_format=options.data_format,
         )
@@ -134,12 +130,4 @@ def _open_source(
 
     if options.watch is not None:
         return closing(WatchedFile(options.watch, read))
-    return open_analyser(
-        options.resource or "",
-        profile,
-        driver=options.driver,
-        channel=options.channel,
-        visa_library=options.visa_library,
-        timeout=options.timeout,
-        forward_only=options.forward_only,
-    )
+    return options.analyser.open(options.resource or "", profile, forward_only=options.forward_only)

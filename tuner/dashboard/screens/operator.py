@@ -45,18 +45,18 @@ class OperatorScreen(Viewer):
         now = self.station.snapshot()
         return bool(now.serial and now.diagnosis)
 
-    @work
-    async def action_serial(self, start: str = "") -> None:
-        async with self._request():
-            await self._ask_serial(start or self.scene.state.serial)
+    def action_serial(self, start: str = "") -> None:
+        # The window opens at once, as the next keys may be on their way.
+        prompt = _serial_prompt(start or self.scene.state.serial)
+        self.app.push_screen(prompt, self._rename)
 
     @work
     async def action_accept(self) -> None:
-        if self._turn.locked():
+        if self._is_saving():
             return
         async with self._request("Press a to try again."):
             now = self.station.current(0)
-            if not (serial := now.serial or await self._ask_serial("")):
+            if not (serial := now.serial or await self._ask_serial()):
                 return
             try:
                 await asyncio.to_thread(self.station.accept, serial)
@@ -75,8 +75,11 @@ class OperatorScreen(Viewer):
             elif await self._may_drop("Give it up, and record a FAIL?"):
                 await asyncio.to_thread(self.station.give_up)
 
+    def action_leave(self) -> None:
+        self._leave()
+
     @work
-    async def action_leave(self) -> None:
+    async def _leave(self) -> None:
         if not self._is_saving() and await self._may_drop("Quit with no record?"):
             self.app.exit()
 
@@ -116,18 +119,24 @@ class OperatorScreen(Viewer):
         async with self._request():
             serial = checked_name(text, "serial")
             if not self.has_work() or serial == self.station.snapshot().serial:
-                await self._name(self.station.set_serial, serial)
+                await self._give_serial(self.station.set_serial, serial)
             elif await self._may_drop(f"Record a FAIL, and start {serial}?"):
-                await self._name(self.station.start_unit, serial)
+                await self._give_serial(self.station.start_unit, serial)
 
-    async def _ask_serial(self, start: str) -> str:
+    def _rename(self, serial: str | None) -> None:
+        async def rename(serial: str) -> None:
+            async with self._request():
+                await self._give_serial(self.station.set_serial, serial)
+
+        if serial:
+            self.run_worker(rename(serial))
+
+    async def _ask_serial(self) -> str:
         """The unit's serial, or nothing if none was given."""
-        check = partial(checked_name, what="serial")
-        prompt = Prompt("Serial", "Type or scan the serial of this unit.", start, check)
-        serial = await self.app.push_screen_wait(prompt)
-        return serial if serial and await self._name(self.station.set_serial, serial) else ""
+        serial = await self.app.push_screen_wait(_serial_prompt(""))
+        return serial if serial and await self._give_serial(self.station.set_serial, serial) else ""
 
-    async def _name(self, deed: Callable[..., object], serial: str) -> bool:
+    async def _give_serial(self, deed: Callable[..., object], serial: str) -> bool:
         try:
             await asyncio.to_thread(deed, serial)
         except PassedBeforeError as refusal:
@@ -161,3 +170,8 @@ class OperatorScreen(Viewer):
                 self.say(f"{error} {again}".strip(), refusal=True)
             except TunerError as error:
                 self.say(str(error), refusal=True)
+
+
+def _serial_prompt(start: str) -> Prompt:
+    check = partial(checked_name, what="serial")
+    return Prompt("Serial", "Type or scan the serial of this unit.", start, check)

@@ -21,8 +21,8 @@ class ScanFilter:
     def __init__(
         self,
         screen: Screen[Any],
-        on_scan: Callable[[str], None] = lambda text: None,
-        on_unbound: Callable[[str], None] = lambda character: None,
+        on_scan: Callable[[str], object] = lambda text: None,
+        on_unbound: Callable[[str], object] = lambda character: None,
     ) -> None:
         self._screen = screen
         self._on_scan = on_scan
