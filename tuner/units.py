@@ -7,6 +7,7 @@ could mean two things. Units may be in any letter case, so `mhz` is megahertz.
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from decimal import Decimal
 
 from tuner.errors import TunerError
@@ -22,6 +23,7 @@ _SMALLEST_BARE_HZ = 1e5
 # No filter delays by a millisecond: a larger number without a unit was not meant in seconds.
 _LARGEST_BARE_S = 1e-3
 _LONGEST_TEXT = 80
+_PREFIXES = dict(zip(range(-15, 10, 3), (*"fpnµm", "", *"kMG"), strict=True))
 
 _QUANTITY = re.compile(r"([-+]?) ?([.,]?\d[\d.,' ]*?)(e[-+]?\d{1,3})? ?([^\W\d]*)", re.IGNORECASE)
 _TYPOGRAPHY = str.maketrans("−–’", "--'")
@@ -65,12 +67,66 @@ def parse_resistance(text: str | float) -> float:
     return _parse(text, _RESISTANCE, "an impedance", "50 ohm")[0]
 
 
+@dataclass(frozen=True)
+class Scale:
+    """One unit and one count of decimals, for a column of values that are to be compared."""
+
+    size: float
+    """Of the unit, in SI units."""
+    unit: str
+    decimals: int
+
+    @classmethod
+    def suiting(cls, value: float, unit: str, digits: int) -> "Scale":
+        """The prefix and the decimals that show `value` to so many digits, as in `2.29 nH`."""
+        decade = _decade(value, digits)
+        power = min(max(decade // 3 * 3, min(_PREFIXES)), max(_PREFIXES))
+        return cls(10.0**power, _PREFIXES[power] + unit, max(digits - 1 - decade + power, 0))
+
+    @classmethod
+    def for_offsets(cls, bandwidth_hz: float) -> "Scale":
+        """For a filter's errors and couplings: it resolves a ten-thousandth of the bandwidth."""
+        return cls.suiting(max(bandwidth_hz / 10, 1), "Hz", digits=4)
+
+    def reaching(self, hertz: float) -> "Scale":
+        """The same resolution, in the unit of an axis that reaches so far."""
+        size, unit = axis_unit(hertz)
+        return Scale(size, unit, max(self.decimals + round(math.log10(size / self.size)), 0))
+
+    def number(self, value: float, sign: str = "") -> str:
+        """Without the unit. `sign` is "+" to show it always."""
+        return f"{value / self.size:{sign}z.{self.decimals}f}"
+
+    def text(self, value: float, sign: str = "") -> str:
+        return f"{self.number(value, sign)} {self.unit}"
+
+
+def frequency_unit(hertz: float) -> tuple[float, str]:
+    """The largest unit that `hertz` fills, as its size in hertz and its name."""
+    fitting = [(size, unit) for unit, size in FREQUENCY_UNITS.items() if abs(hertz) >= size]
+    return fitting[-1] if fitting else (1.0, "Hz")
+
+
+def axis_unit(highest_hz: float) -> tuple[float, str]:
+    """The unit for a row of frequencies in a terminal, where 1950 MHz is shorter than 1.950 GHz."""
+    return frequency_unit(highest_hz / 10)
+
+
 def format_frequency(hertz: float, digits: int = 6) -> str:
     """`422 MHz` or `1.95 GHz`, to at most `digits` significant digits."""
     rounded = float(f"{hertz:.{digits}g}")
-    fitting = [unit for unit, scale in FREQUENCY_UNITS.items() if abs(rounded) >= scale]
-    unit = fitting[-1] if fitting else "Hz"
-    return f"{rounded / FREQUENCY_UNITS[unit] + 0.0:.{max(digits, 3)}g} {unit}"
+    size, unit = frequency_unit(rounded)
+    return f"{rounded / size + 0.0:.{max(digits, 3)}g} {unit}"
+
+
+def format_quantity(value: float, unit: str, digits: int) -> str:
+    """`2.290 nH`, with its trailing zeros."""
+    return Scale.suiting(value, unit, digits).text(value)
+
+
+def _decade(value: float, digits: int) -> int:
+    """The power of ten of the first digit, once the value is rounded."""
+    return int(f"{value:.{digits - 1}e}".partition("e")[2] or 0)
 
 
 def _parse(

@@ -4,8 +4,6 @@ import re
 import shlex
 from pathlib import Path
 
-import numpy as np
-
 from tuner.files.profiles.read import load_profile
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "walkthrough.md"
@@ -38,5 +36,5 @@ def test_every_command_on_the_page_prints_what_the_page_shows(run_tuner, tmp_pat
 
     assert commands == {"synth", "cut", "compare", "diagnose", "evaluate"}
     assert Path("layout.png").read_bytes().startswith(b"\x89PNG")
-    reached, shipped = (load_profile(name).design for name in ("corrected.yaml", "open-loop-2848"))
-    assert np.allclose(reached.golden.matrix, shipped.golden.matrix)
+    limits = load_profile("corrected.yaml").limits
+    assert [(limit.trace, limit.value) for limit in limits] == [("s11", -20), ("s21", -30)]

@@ -10,6 +10,7 @@ from tests.synthesis.oracle import chebyshev_g, chebyshev_s21
 from tuner.files.profiles.read import load_profile, shipped_profiles
 from tuner.files.sweeps.read import read_sweep
 from tuner.model.matrix import named_values
+from tuner.profile.limits import judge_limits
 
 OPEN_LOOP = "--center 2848MHz --bandwidth 325MHz --return-loss 20dB"
 LOWPASS = "--cutoff 5GHz --return-loss 20dB"
@@ -143,8 +144,47 @@ def test_a_written_profile_holds_the_rejection_and_the_circuits_ends(synth):
     synth(f"{LOWPASS} --reject 45dB@10GHz --impedance 20 --first-element series -o new.yaml")
     profile = load_profile("new.yaml")
     assert (profile.impedance_ohm, profile.first_element) == (20, "series")
-    limits = [(limit.trace, limit.to_hz, limit.value) for limit in profile.limits]
-    assert limits == [("s11", 5e9, -18), ("s21", 10e9, -45)]
+    limits = [(limit.trace, limit.from_hz, limit.to_hz, limit.value) for limit in profile.limits]
+    assert limits == [("s11", 0.5e9, 5e9, -20), ("s21", 10e9, 15e9, -45)]
+
+
+@pytest.mark.parametrize(
+    ("flags", "limit_db", "prototype_db"),
+    [
+        (f"{OPEN_LOOP} --order 5 --unloaded-q 190", 20, 20),
+        (f"{OPEN_LOOP} --order 5 --margin 3dB", 20, 23),
+        ("--cutoff 5GHz --order 5 --ripple 0.1dB --margin 2", 16.43, 18.43),
+        ("-p cavity-8 --return-loss 25dB", 25, 25),
+    ],
+)
+def test_the_return_loss_that_was_asked_for_is_the_limit(synth, flags, limit_db, prototype_db):
+    result = synth(f"{flags} -o new.yaml")
+    assert result["return_loss_db"] == pytest.approx(prototype_db, abs=0.01)
+    on_s11 = [limit for limit in load_profile("new.yaml").limits if limit.trace == "s11"]
+    assert [(limit.value, limit.default) for limit in on_s11] == [(-limit_db, False)]
+
+
+def test_a_prototype_without_margin_is_pointed_out(run_tuner):
+    flags = f"{OPEN_LOOP} --order 5 --force -o new.yaml"
+    lossless, lossy, ample = (
+        run_tuner("synth", *flags.split(), *more.split())
+        for more in ("", "--unloaded-q 190", "--unloaded-q 190 --margin 3dB")
+    )
+    assert "--margin" in lossless.stdout
+    assert lossless.stderr == ""
+    assert "prototype itself reaches only" in lossy.stderr
+    assert "--margin" not in ample.stdout + ample.stderr
+    assert "--return-loss" in run_tuner("synth", "-p", "cavity-8", "--margin", "3").stderr
+
+
+def test_a_rejection_is_a_limit_from_there_outward_that_the_saved_sweep_meets(synth):
+    rejections = "--reject 30dB@2590MHz --reject 50dB@3600MHz"
+    synth(f"{OPEN_LOOP} --margin 1 {rejections} -o new.yaml --touchstone new.s2p")
+    profile, sweep = load_profile("new.yaml"), read_sweep("new.s2p")
+    _, below, above = profile.limits
+    assert (below.to_hz, above.from_hz) == (2590e6, 3600e6)
+    assert (below.from_hz, above.to_hz) == pytest.approx(sweep.frequency_hz[[0, -1]], rel=0.005)
+    assert all(verdict.met for verdict in judge_limits(sweep, profile))
 
 
 def test_flags_replace_a_profiles_values_and_keep_the_rest(synth, tmp_path):
@@ -177,7 +217,7 @@ def test_the_touchstone_file_holds_the_response(synth, flags):
 @pytest.mark.parametrize(
     "flags",
     [
-        f"{OPEN_LOOP} --order 5 --zero 2590MHz --zero 3076MHz --unloaded-q 190",
+        f"{OPEN_LOOP} --margin 3 --order 5 --zero 2590MHz --zero 3076MHz --unloaded-q 190",
         f"{LOWPASS} --order 7 --impedance 20 --first-element series",
     ],
 )

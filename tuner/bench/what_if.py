@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from math import ceil, floor
+from math import ceil
 from typing import Self
 
 import numpy as np
@@ -18,8 +18,9 @@ from tuner.model.response import FilterModel
 from tuner.model.sweep import Sweep
 from tuner.model.traces import decibels
 from tuner.model.zeros import transmission_zeros
+from tuner.profile.limit_lines import floor_db, limit_lines
 from tuner.profile.limits import NARROWEST_APERTURE, Verdict, judge_limits
-from tuner.profile.profile import Limit, Profile
+from tuner.profile.profile import Profile
 
 # Limits are judged on steps of this size over N² in arctan Ω. The narrowest ripple of a Chebyshev
 # passband, at its edge, then holds about 25 points, and a peak is missed by under 0.03 dB.
@@ -133,16 +134,13 @@ class Candidate:
         lowest = _NEARLY_DC if isinstance(self.band, LowpassBand) else -reach
         return np.linspace(self.band.frequency_hz(lowest), self.band.frequency_hz(reach), points)
 
-    def level_limits(self, *traces: str) -> list[Limit]:
-        """The limits that a plot of these traces can draw as lines."""
-        return [lim for lim in self.profile.limits if lim.trace in traces and lim.bound != "ripple"]
-
     def floor_db(self, trace: str) -> float:
         """How far down a plot of this trace must reach."""
-        levels = [limit.value for limit in self.level_limits(trace)]
+        deepest_db = _FLOORS_DB[trace]
         if trace == "s21":
-            levels.append(max(decibels(self.traces(self.view_hz(2))[1]).min(), _DEEPEST_SKIRT_DB))
-        return 10.0 * floor(min([_FLOORS_DB[trace], *levels]) / 10) - 10
+            skirt_db = decibels(self.traces(self.view_hz(2))[1]).min()
+            deepest_db = min(deepest_db, max(skirt_db, _DEEPEST_SKIRT_DB))
+        return floor_db(limit_lines(self.profile.limits, trace), deepest_db)
 
 
 @dataclass(frozen=True)

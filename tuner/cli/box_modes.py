@@ -9,7 +9,13 @@ from tuner.cli.options.bench import PlotOption, check_plot
 from tuner.cli.options.common import ForceOption, JsonOption
 from tuner.cli.output import console, plain_table, print_json
 from tuner.errors import TunerError
-from tuner.units import format_frequency, parse_frequency, parse_length, parse_number
+from tuner.units import (
+    format_frequency,
+    format_quantity,
+    parse_frequency,
+    parse_length,
+    parse_number,
+)
 
 
 def command(
@@ -61,7 +67,7 @@ def command(
         print(f"No mode up to {to}. The lowest is {lowest.name} at {format_frequency(lowest.hz)}.")
         return
     rows = [
-        (mode.name, f"{mode.hz / 1e9:#.5g} GHz", "\n".join(map(describe_limit, inside)))
+        (mode.name, format_quantity(mode.hz, "Hz", 5), "\n".join(map(describe_limit, inside)))
         for mode, inside in zip(modes, hit, strict=True)
     ]
     console().print(plain_table(("Mode", "Frequency", "Inside the limit"), rows, left=3))

@@ -7,8 +7,9 @@ import numpy as np
 
 from tuner.bench.box_modes import Box, BoxMode
 from tuner.model.traces import decibels
-from tuner.plots.figure import BLUE, GOLDEN, GREY, RED, drawing, frequency_unit
+from tuner.plots.figure import BLUE, GOLDEN, GREY, RED, drawing
 from tuner.profile.profile import Profile
+from tuner.units import frequency_unit
 
 # A name takes about this share of the axis. One that would overlap the last is left out.
 _NAME_WIDTH = 0.016

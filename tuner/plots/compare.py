@@ -10,7 +10,8 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from tuner.bench.compare import Panel, Response
-from tuner.plots.figure import GOLDEN, PALETTE, drawing, frequency_unit
+from tuner.plots.figure import GOLDEN, PALETTE, drawing
+from tuner.units import frequency_unit
 
 _LEGEND_COLUMNS = 4
 

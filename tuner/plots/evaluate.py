@@ -10,12 +10,13 @@ from matplotlib.axes import Axes
 from tuner.bench.what_if import Candidate, Delta, widest_view
 from tuner.bench.yield_estimate import YieldEstimate
 from tuner.model.traces import decibels
-from tuner.plots.figure import BLUE, GOLDEN, GREEN, GREY, RED, drawing, frequency_unit
+from tuner.plots.figure import BLUE, GOLDEN, GREEN, GREY, RED, drawing
+from tuner.plots.limits import draw_limits
+from tuner.profile.limit_lines import limit_lines
 from tuner.profile.limits import describe_limit
+from tuner.units import frequency_unit
 
 _MOST_BARS = 12
-# The ticks at the ends keep a limit at one frequency visible.
-_LIMIT = "k|-"
 
 
 def plot_evaluation(
@@ -38,8 +39,9 @@ def plot_evaluation(
             _draw_effects(panels["deltas"], deltas[:_MOST_BARS], subject.model.order)
         if estimate:
             _draw_margins(panels["yield"], estimate)
-        keys = panels["s11"].get_legend_handles_labels()
-        figure.legend(*keys, loc="outside upper right", ncols=len(keys[0]))
+        lines = (line for trace in ("s11", "s21") for line in panels[trace].lines)
+        keys = {name: line for line in lines if (name := str(line.get_label()))[0] != "_"}
+        figure.legend(keys.values(), keys, loc="outside upper right", ncols=len(keys))
         figure.suptitle(subject.profile.name, x=0.01, ha="left", fontweight="bold")
 
 
@@ -55,9 +57,7 @@ def _draw_trace(
         level_db = decibels(candidate.traces(f)[int(trace == "s21")])
         layer = 2 + (candidate is not subject)
         axes.plot(f / scale, level_db, linestyle=stroke, color=colour, label=name, zorder=layer)
-    for limit in subject.level_limits(trace):
-        axes.plot([limit.from_hz / scale, limit.to_hz / scale], [limit.value] * 2, _LIMIT)
-    axes.plot([], [], _LIMIT, label="limit")
+    draw_limits(axes, limit_lines(subject.profile.limits, trace), scale)
     axes.set(title=f"|{trace.upper()}| (dB)", xlabel=f"Frequency ({unit})")
     axes.set(xlim=f[[0, -1]] / scale, ylim=(view.floor_db(trace), 1))
 

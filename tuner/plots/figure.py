@@ -15,12 +15,14 @@ from matplotlib.figure import Figure
 
 from tuner.errors import TunerError
 from tuner.files.atomic import write_atomically
+from tuner.units import frequency_unit as frequency_unit
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, RED, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
 PALETTE = (BLUE, RED, GREEN, "#cc79a7", "#56b4e9", ORANGE, "#000000")
 GOLDEN = "#a07800"
 GREY = "#666666"
+TRACE_COLOURS = {"s11": BLUE, "s21": RED, "s22": GREEN}
 
 # Dates are left out, so that the same picture gives the same bytes.
 _METADATA: dict[str, dict[str, None]] = {
@@ -82,9 +84,3 @@ def image_format(path: Path) -> str:
     if suffix not in _METADATA:
         raise TunerError(f"Cannot draw to {path}. End its name in .png, .svg or .pdf.")
     return suffix
-
-
-def frequency_unit(highest_hz: float) -> tuple[float, str]:
-    """The unit for a frequency axis, as its size in hertz and its name."""
-    units = ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz"))
-    return next((unit for unit in units if highest_hz >= unit[0]), (1.0, "Hz"))

@@ -8,7 +8,8 @@ import numpy as np
 from tuner.bench.design_curve import Dimension
 from tuner.bench.measure import Measurement
 from tuner.model.traces import decibels
-from tuner.plots.figure import GREY, PALETTE, drawing, frequency_unit
+from tuner.plots.figure import GREY, PALETTE, drawing
+from tuner.units import frequency_unit
 
 # What a designer reads off a curve. The other results only back these up.
 _CURVES = ("k", "loaded_q", "frequency_hz", "unloaded_q")

@@ -2,12 +2,17 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from tuner.model.arrays import RealArray
 from tuner.model.matrix import node_name
 from tuner.model.traces import decibels
-from tuner.plots.figure import BLUE, GREEN, GREY, RED, frequency_unit, render, styled
+from tuner.plots.figure import GREY, TRACE_COLOURS, render, styled
+from tuner.plots.limits import draw_limits
+from tuner.profile.limit_lines import limit_lines
+from tuner.setup.asked_limits import asked_limits
 from tuner.synthesis.result import Synthesis
+from tuner.units import frequency_unit
 
 _FLOOR_RANGE_DB = (-180.0, -80.0)
 # Past this order a matrix's cells are too small to hold their numbers.
@@ -18,33 +23,33 @@ _FARTHEST_ROOT = 4.0
 
 def synthesis_image(synthesis: Synthesis, name: str, suffix: str) -> bytes:
     with styled((11, 7.5)) as figure:
-        figure.suptitle(f"{name}: {synthesis.title}", x=0.01, ha="left", fontweight="bold")
-        axes = figure.subplot_mosaic("AAB;CCD", height_ratios=(3, 2))
-        frequency_hz = np.linspace(synthesis.frequency_hz[0], synthesis.frequency_hz[-1], 3001)
-        _draw_response(axes["A"], synthesis, frequency_hz)
-        _draw_matrix(axes["B"], synthesis)
-        _draw_delay(axes["C"], synthesis, frequency_hz)
-        _draw_roots(axes["D"], synthesis)
-        axes["C"].sharex(axes["A"])
+        draw_synthesis(figure, synthesis, name)
         return render(figure, suffix)
+
+
+def draw_synthesis(figure: Figure, synthesis: Synthesis, name: str) -> None:
+    figure.suptitle(f"{name}: {synthesis.title}", x=0.01, ha="left", fontweight="bold")
+    axes = figure.subplot_mosaic("AAB;CCD", height_ratios=(3, 2))
+    frequency_hz = np.linspace(synthesis.frequency_hz[0], synthesis.frequency_hz[-1], 3001)
+    _draw_response(axes["A"], synthesis, frequency_hz)
+    _draw_matrix(axes["B"], synthesis)
+    _draw_delay(axes["C"], synthesis, frequency_hz)
+    _draw_roots(axes["D"], synthesis)
+    axes["C"].sharex(axes["A"])
 
 
 def _draw_response(axes: Axes, synthesis: Synthesis, frequency_hz: RealArray) -> None:
     ends = frequency_hz[[0, -1]]
     scale, _ = frequency_unit(ends[1])
     traces = synthesis.model.response(synthesis.band.omega(frequency_hz))
-    for row, label, colour in ((0, "S11", RED), (1, "S21", BLUE)):
-        axes.plot(frequency_hz / scale, decibels(traces[row]), color=colour, label=label)
+    for trace, name in zip(traces, ("s11", "s21"), strict=False):
+        level_db = decibels(trace)
+        axes.plot(frequency_hz / scale, level_db, color=TRACE_COLOURS[name], label=name.upper())
     if circuit := synthesis.wanted_circuit:
         levels = decibels(circuit.response(frequency_hz)[:2])
         lines = axes.plot(frequency_hz / scale, levels.T, "--", color="black", linewidth=0.8)
         lines[0].set_label(f"{circuit.kind} circuit")
-    for k, rejection in enumerate(synthesis.request.rejections):
-        outer = ends[int(synthesis.band.omega(rejection.frequency_hz) > 0)]
-        if ends[0] <= rejection.frequency_hz <= ends[1]:
-            span = np.array([rejection.frequency_hz, outer]) / scale
-            label = "" if k else "rejection"
-            axes.plot(span, [-rejection.level_db] * 2, color=GREEN, linewidth=2.5, label=label)
+    draw_limits(axes, limit_lines(asked_limits(synthesis), "s11", "s21"), scale)
     floor_db = _floor_db(synthesis, decibels(traces[1]))
     axes.set(title="Response", ylabel="dB", xlim=ends / scale, ylim=(floor_db, 3))
     axes.legend(loc="lower center", ncols=4)
@@ -64,20 +69,24 @@ def _draw_delay(axes: Axes, synthesis: Synthesis, frequency_hz: RealArray) -> No
     omega = synthesis.band.omega(frequency_hz)
     per_omega = (1 / (omega[:, None] - synthesis.polynomials.poles)).imag.sum(axis=1)
     delay_ns = per_omega * np.gradient(omega, frequency_hz) / (2 * np.pi) * 1e9
-    axes.plot(frequency_hz / scale, delay_ns, color=BLUE)
+    axes.plot(frequency_hz / scale, delay_ns, color=TRACE_COLOURS["s21"])
     axes.set(title="Group delay without loss", xlabel=unit, ylabel="ns", ylim=(0, None))
 
 
 def _draw_roots(axes: Axes, synthesis: Synthesis) -> None:
-    styles = {"e": ("poles", "x", "black"), "f": ("S11 = 0", ".", RED), "p": ("S21 = 0", "o", BLUE)}
-    for key, (_, roots) in synthesis.polynomials.in_s().items():
-        label, marker, colour = styles[key]
-        shown = roots[np.abs(roots) < _FARTHEST_ROOT] if key == "p" else roots
-        if len(shown):
-            fill = "none" if key == "p" else colour
-            axes.plot(shown.real, shown.imag, marker, color=colour, mfc=fill, label=label)
-    axes.axvline(0, color=GREY, linewidth=0.6)
-    axes.set(title="Roots in s = σ + jΩ", xlabel="σ", ylabel="Ω")
+    """In the Ω plane, as a diagnosis draws them: the band runs from left to right."""
+    polynomials = synthesis.polynomials
+    zeros = polynomials.transmission_zeros
+    for roots, label, marker, colour in (
+        (polynomials.poles, "poles", "x", "black"),
+        (polynomials.reflection_zeros, "S11 = 0", ".", TRACE_COLOURS["s11"]),
+        (zeros[np.abs(zeros) < _FARTHEST_ROOT], "S21 = 0", "o", TRACE_COLOURS["s21"]),
+    ):
+        if len(roots):
+            fill = "none" if marker == "o" else colour
+            axes.plot(roots.real, roots.imag, marker, color=colour, mfc=fill, label=label)
+    axes.axhline(0, color=GREY, linewidth=0.6)
+    axes.set(title="Poles and zeros, without loss", xlabel="Re Ω", ylabel="Im Ω")
     axes.set_aspect("equal", adjustable="datalim")
     axes.legend()
 

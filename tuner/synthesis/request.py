@@ -41,6 +41,8 @@ class Request:
     first_element: FirstElement = "shunt"
     shown_hz: tuple[float, ...] = ()
     """Further frequencies that a sweep of the result should reach."""
+    least_return_loss_db: float | None = None
+    """What a finished unit must reach. The specification's return loss may hold a margin on it."""
 
     @property
     def loss(self) -> RealArray:

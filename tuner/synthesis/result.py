@@ -21,6 +21,8 @@ from tuner.units import format_frequency
 _POINTS_PER_OMEGA = 150
 # A sweep spans Ω = ±3, or more to show a zero, but not so much that the band is a sliver.
 _SWEEP_REACH = (3.0, 12.0)
+SWEEP_OVERREACH = 1.2
+"""How far a sweep goes past what it must show, as a factor on Ω."""
 
 
 class Coupling(NamedTuple):
@@ -111,7 +113,7 @@ class Synthesis:
             *(r.frequency_hz for r in request.rejections),
         ]
         farthest = max((abs(self.band.omega(hertz)) for hertz in marks_hz if hertz), default=0)
-        reach = min(max(1.2 * farthest, least), most)
+        reach = min(max(SWEEP_OVERREACH * farthest, least), most)
         points = _POINTS_PER_OMEGA * 2 * ceil(reach) + 1
         start = reach / points if self.is_lowpass else -reach
         return np.linspace(self.band.frequency_hz(start), self.band.frequency_hz(reach), points)

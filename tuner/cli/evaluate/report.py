@@ -6,9 +6,9 @@ from typing import Any
 from tuner.bench.what_if import Candidate, Delta
 from tuner.bench.yield_estimate import YieldEstimate
 from tuner.cli.output import cell, console, plain_table
-from tuner.model.band import LowpassBand
+from tuner.kinds.table import kind_of
 from tuner.model.matrix import named_values
-from tuner.units import format_frequency
+from tuner.units import Scale, format_frequency
 
 
 def evaluation_json(
@@ -67,13 +67,14 @@ def print_evaluation(
 
 
 def _print_deltas(subject: Candidate, deltas: Sequence[Delta]) -> None:
-    is_lowpass = isinstance(subject.band, LowpassBand)
+    in_hertz = kind_of(subject.profile.design).has_resonators
+    scale = Scale.for_offsets(subject.band.bandwidth_hz)
     rows = [
         (
             delta.entry.name(subject.model.order),
             f"{subject.value(delta.entry):+z.4f}",
             f"{delta.delta:+z.4f}",
-            "" if is_lowpass else f"{delta.delta_hz / 1e6:+z.3f}",
+            scale.number(delta.delta_hz, "+") if in_hertz else "",
             f"{delta.effect:.3f}",
             cell(delta.margin_alone_db, "+.2f", "dB"),
             cell(delta.margin_without_db, "+.2f", "dB"),
@@ -84,7 +85,7 @@ def _print_deltas(subject: Candidate, deltas: Sequence[Delta]) -> None:
         "Entry",
         "Value",
         "Delta",
-        "MHz",
+        scale.unit,
         "Effect",
         "Worst margin\nwith only this",
         "\nwithout this",

@@ -39,9 +39,14 @@ def command(
     response: Annotated[
         str | None, _option(_ASK, "NAME", "chebyshev (the default), butterworth or bessel.")
     ] = None,
-    return_loss: Annotated[str | None, _option(_ASK, "DB", "In the band, as in 20dB.")] = None,
+    return_loss: Annotated[
+        str | None, _option(_ASK, "DB", "The limit in the band, as in 20dB.")
+    ] = None,
     ripple: Annotated[
         str | None, _option(_ASK, "DB", "Of S21, as in 0.1dB, in place of --return-loss.")
+    ] = None,
+    margin: Annotated[
+        str | None, _option(_ASK, "DB", "Design for this much more return loss than the limit.")
     ] = None,
     zero: Annotated[
         list[str] | None,
@@ -82,7 +87,9 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Design a filter: its coupling matrix in any topology, its circuit, and a profile."""
+    from tuner.bench.what_if import Candidate
     from tuner.cli.synth.files import Outputs
+    from tuner.cli.synth.profile import missed_limits
     from tuner.cli.synth.request import Flags, build_request
     from tuner.cli.synth.table import print_synthesis
     from tuner.files.profiles.read import load_profile
@@ -101,6 +108,7 @@ def command(
         response=response,
         return_loss=return_loss,
         ripple=ripple,
+        margin=margin,
         zeros=zero or [],
         unloaded_q=unloaded_q,
         topology=topology,
@@ -110,12 +118,13 @@ def command(
         impedance=impedance,
     )
     synthesis = design_filter(build_request(flags, base))
-    outputs.write(synthesis, name, base)
-    warnings = cautions(synthesis)
+    saved = outputs.write(synthesis, name, base)
+    verdicts = Candidate.golden(saved).verdicts if saved else ()
+    warnings = [*cautions(synthesis), *missed_limits(verdicts)]
     if as_json:
         print_json(synthesis.to_dict() | {"warnings": warnings})
         return
-    print_synthesis(synthesis)
+    print_synthesis(synthesis, verdicts)
     for path in outputs.paths:
         print(f"Wrote {path}")
     for sentence in warnings:

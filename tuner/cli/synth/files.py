@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from tuner.cli.synth.profile import profile_text_of
+from tuner.cli.synth.profile import profile_of
 from tuner.errors import TunerError
 from tuner.files.atomic import check_writable, write_atomically
 from tuner.files.sweeps.touchstone_writer import format_touchstone
@@ -38,17 +38,20 @@ class Outputs:
 
             image_format(self.plot)
 
-    def write(self, synthesis: Synthesis, name: str | None, base: Profile | None) -> None:
+    def write(self, synthesis: Synthesis, name: str | None, base: Profile | None) -> Profile | None:
+        """Returns the profile, if one was written."""
         name = name or (self.profile and self.profile.stem) or (base.name if base else "prototype")
         if not name.isprintable():
             raise TunerError(f"The name {name!r} has control characters. Write it on one line.")
         contents: dict[Path, str | bytes] = {}
+        saved = None
         if self.netlist:
             contents[self.netlist] = _netlist(synthesis, name)
         if self.touchstone:
             contents[self.touchstone] = _touchstone(synthesis, name)
         if self.profile:
-            contents[self.profile] = profile_text_of(synthesis, name, base)
+            saved = profile_of(synthesis, name, base)
+            contents[self.profile] = saved.text
         if self.plot:
             from tuner.plots.figure import image_format
             from tuner.plots.synthesis import synthesis_image
@@ -56,6 +59,7 @@ class Outputs:
             contents[self.plot] = synthesis_image(synthesis, name, image_format(self.plot))
         for path, content in contents.items():
             write_atomically(path, content, overwrite=self.overwrite)
+        return saved
 
 
 def _netlist(synthesis: Synthesis, name: str) -> str:

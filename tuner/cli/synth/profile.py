@@ -1,8 +1,8 @@
 """A synthesised filter as a ready profile."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
-from math import floor, log10
 
 import numpy as np
 
@@ -12,11 +12,12 @@ from tuner.errors import ProfileError
 from tuner.files.profiles.read import parse_profile
 from tuner.files.profiles.template import Values
 from tuner.files.profiles.write import new_profile, with_screws
-from tuner.kinds.table import kind_of
 from tuner.model.band import Band
 from tuner.model.design import Design
 from tuner.model.matrix import entries_of
+from tuner.profile.limits import Verdict
 from tuner.profile.profile import Limit, Profile, Screw
+from tuner.setup.asked_limits import asked_limits, passband_limit
 from tuner.synthesis.request import Specification
 from tuner.synthesis.result import Synthesis
 from tuner.synthesis.topology import Topology
@@ -25,9 +26,10 @@ from tuner.units import format_frequency
 # A profile's matrix has six decimals.
 _SAME_MATRIX = 1e-6
 _DIGITS = 10
+_ROUNDING_DB = 0.01
 
 
-def profile_text_of(synthesis: Synthesis, name: str, base: Profile | None) -> str:
+def profile_of(synthesis: Synthesis, name: str, base: Profile | None) -> Profile:
     """It holds the specification if that leads back to this very matrix, and else the matrix.
 
     The limits, screws and strays of `base` are carried over as far as they still apply.
@@ -61,7 +63,23 @@ def profile_text_of(synthesis: Synthesis, name: str, base: Profile | None) -> st
     except ProfileError as error:
         raise ProfileError(f"No profile can hold this filter. As written: {error}") from None
     screws = _screws(profile.design, base)
-    return profile.text if screws is None else with_screws(profile, screws)
+    return profile if screws is None else parse_profile(with_screws(profile, screws), name)
+
+
+def missed_limits(verdicts: Iterable[Verdict]) -> list[str]:
+    """A warning for each saved limit that the prototype itself misses."""
+    return [
+        f"The prototype itself reaches only {verdict.worst_text} against the limit "
+        f"{verdict.label}. "
+        + ("Add a --margin." if verdict.limit.trace == "s11" else "Change one of the two.")
+        for verdict in verdicts
+        if verdict.margin is not None and verdict.margin < -_rounding(verdict.limit)
+    ]
+
+
+def _rounding(limit: Limit) -> float:
+    """An equal ripple touches its limit, and rounding decides on which side."""
+    return 0.0 if limit.trace == "group_delay" else _ROUNDING_DB
 
 
 def _specification_keys(synthesis: Synthesis) -> Values | None:
@@ -96,17 +114,11 @@ def _limits(synthesis: Synthesis, design: Design, base: Profile | None) -> list[
             kept = base.limits
         else:
             warn(f"The limits of {base.name} belong to another band, and were left out.")
-    asked = [
-        Limit("s21", rejection.frequency_hz, rejection.frequency_hz, "max", -rejection.level_db)
-        for rejection in synthesis.request.rejections
-    ]
-    if asked and not kept:
-        # A hundred-thousandth of the band moves no return loss, and spares the reader the digits.
-        digits = 5 - floor(log10(design.band.bandwidth_hz))
-        kept = tuple(
-            replace(limit, from_hz=round(limit.from_hz, digits), to_hz=round(limit.to_hz, digits))
-            for limit in kind_of(design).default_limits(design)
-        )
+    asked = asked_limits(synthesis)
+    if synthesis.request.least_return_loss_db is not None:
+        kept = tuple(limit for limit in kept if (limit.trace, limit.bound) != ("s11", "max"))
+    elif asked and not kept:
+        kept = (passband_limit(synthesis),)
     return list(dict.fromkeys([*kept, *asked]))
 
 

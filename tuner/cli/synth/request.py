@@ -25,6 +25,7 @@ from tuner.units import (
 
 # Wider than any hardware needs, and narrow enough to keep every element a finite number.
 _IMPEDANCE_RANGE_OHM = (1e-3, 1e6)
+_MARGIN_RANGE_DB = (0.0, 40.0)
 _Q_RANGE = (1.0, 1e12)
 _REJECTION_RANGE_DB = (0.1, 250.0)
 # Return losses of 76 and of 0.11 dB.
@@ -43,6 +44,7 @@ class Flags:
     response: str | None
     return_loss: str | None
     ripple: str | None
+    margin: str | None
     zeros: list[str]
     unloaded_q: str | None
     topology: str | None
@@ -73,6 +75,7 @@ def build_request(flags: Flags, base: Profile | None) -> Request:
         impedance_ohm=impedance or (base or Profile).impedance_ohm,
         first_element=_first_element(_word(flags.first_element) or (base or Profile).first_element),
         shown_hz=tuple(hertz for limit in limits for hertz in (limit.from_hz, limit.to_hz)),
+        least_return_loss_db=_return_loss_db(flags),
     )
 
 
@@ -109,6 +112,14 @@ def _band(flags: Flags, keys: ProfileKeys | None) -> Band:
 def _prototype(flags: Flags, base: Profile | None, band: Band) -> Specification | RealArray:
     given = PrototypeKeys() if base is None else keys_of(base).prototype
     return_loss_db = _return_loss_db(flags)
+    if (
+        margin_db := _value("--margin", flags.margin, parse_decibels, _MARGIN_RANGE_DB)
+    ) is not None:
+        if return_loss_db is None:
+            raise TunerError(
+                "--margin is added to --return-loss or --ripple. Give one of them too."
+            )
+        return_loss_db += margin_db
     if base and given.matrix is not None and return_loss_db is None and not flags.response:
         if flags.zeros or flags.order not in (None, base.design.order):
             raise TunerError(

@@ -1,30 +1,42 @@
 """What `tuner synth` prints for people."""
 
-from collections.abc import Iterator
-from math import floor, log10
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-import numpy as np
 from rich.console import RenderableType
 from rich.table import Table
 
 from tuner.cli.output import cell, console, plain_table
 from tuner.model.matrix import entries_of
+from tuner.profile.limits import Verdict
 from tuner.synthesis.polynomials import Polynomials
 from tuner.synthesis.realise import CheckedCircuit
 from tuner.synthesis.result import Synthesis
 from tuner.synthesis.zeros import zero_name
-from tuner.units import format_frequency
+from tuner.units import Scale, format_frequency, format_quantity
 
 # As many as fit a terminal of 80 columns.
 _SOLUTIONS_A_TABLE = 7
-_PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: ""}
+# At 20 dB of return loss, the directivity of a good calibration takes about this much.
+_SCANT_MARGIN_DB = 0.5
 
 
-def print_synthesis(synthesis: Synthesis) -> None:
+def print_synthesis(synthesis: Synthesis, verdicts: Sequence[Verdict]) -> None:
+    """`verdicts` are the prototype's own, on the limits that were saved."""
     screen = console()
-    for block in _blocks(synthesis):
+    for block in (*_blocks(synthesis), *_limit_blocks(verdicts)):
         screen.print(block, soft_wrap=isinstance(block, str))
         screen.print()
+
+
+def _limit_blocks(verdicts: Sequence[Verdict]) -> Iterator[RenderableType]:
+    if not verdicts:
+        return
+    rows = [(v.label, v.margin_text.replace("-0.00", "+0.00")) for v in verdicts]
+    yield plain_table(("Limit in the profile", "Prototype's margin"), rows)
+    margins = [v.margin for v in verdicts if v.limit.trace == "s11" and v.margin is not None]
+    if margins and min(margins) < _SCANT_MARGIN_DB:
+        yield "Hardly a unit will reach this return loss. --margin 3dB designs for more."
 
 
 def _blocks(synthesis: Synthesis) -> Iterator[RenderableType]:
@@ -69,15 +81,17 @@ def _summary(synthesis: Synthesis) -> Iterator[str]:
 
 
 def _matrix_table(synthesis: Synthesis) -> Table:
-    # Megahertz to the kilohertz, or finer for a band that is narrower than a few of them.
-    decimals = max(3, 9 - floor(log10(synthesis.band.bandwidth_hz)))
+    # A digit more than an error gets, as the layout is drawn from these.
+    scale = Scale.for_offsets(synthesis.band.bandwidth_hz)
+    scale = replace(scale, decimals=scale.decimals + 1)
+    centre = scale.reaching(synthesis.band.edges_hz[1])
     rows = []
     for row in synthesis.couplings:
         is_resonator = len(set(row.name.split("-"))) == 1
         if is_resonator and synthesis.is_lowpass:
             continue
-        megahertz = cell(row.hertz and row.hertz / 1e6, f".{decimals}f", "MHz")
-        resonance, bandwidth = (megahertz, "") if is_resonator else ("", megahertz)
+        hertz = "" if row.hertz is None else (centre if is_resonator else scale).text(row.hertz)
+        resonance, bandwidth = (hertz, "") if is_resonator else ("", hertz)
         figures = cell(row.k, "#.4g"), cell(row.loaded_q, "#.5g").rstrip(".")
         rows.append((row.name, f"{row.value:.4f}", resonance, bandwidth, *figures))
     return plain_table(("Entry", "M", "Resonance", "Bandwidth", "k", "Q_l"), rows)
@@ -112,7 +126,11 @@ def _circuit_blocks(checked: CheckedCircuit) -> Iterator[RenderableType]:
         f"Simulated return loss: {checked.return_loss_db:.2f} dB"
     )
     rows = [
-        (part.name, "shunt" if part.is_shunt else "series", _with_prefix(part.value, part.unit))
+        (
+            part.name,
+            "shunt" if part.is_shunt else "series",
+            format_quantity(part.value, part.unit, 6),
+        )
         for part in circuit.parts
     ]
     yield plain_table(("Part", "Place", "Value"), rows, left=2)
@@ -125,8 +143,3 @@ def _complex(value: complex) -> str:
     if not imaginary:
         return f"{real:.5g}"
     return f"{real:.5g}{imaginary:+.5g}j" if real else f"{imaginary:.5g}j"
-
-
-def _with_prefix(value: float, unit: str) -> str:
-    power = int(np.clip(3 * floor(log10(value) / 3), min(_PREFIXES), max(_PREFIXES)))
-    return f"{value / 10**power:#.6g} {_PREFIXES[power]}{unit}"

@@ -5,10 +5,11 @@ from textual.widgets import DataTable
 
 from tuner.bench.what_if import Candidate, effect_of
 from tuner.dashboard import theme
-from tuner.model.band import LowpassBand
+from tuner.kinds.table import kind_of
 from tuner.model.matrix import Entry
+from tuner.units import Scale
 
-_WIDTHS = {"entry": 6, "value": 7, "delta": 7, "MHz": 9, "effect": 6}
+_WIDTHS = {"entry": 6, "value": 7, "delta": 7, "hertz": 9, "effect": 6}
 _SCREEN_WIDTH_FOR_HERTZ = 100
 # An effect this large can take a return loss of 20 dB to 18 dB, and to 14 dB.
 _NOTABLE_EFFECT, _GRAVE_EFFECT = 0.026, 0.1
@@ -19,7 +20,7 @@ class EntryTable(DataTable[Text], can_focus=False):
 
     def __init__(self, start: Candidate) -> None:
         super().__init__(cursor_type="row")
-        self._start = start
+        self._start, self._scale = start, Scale.for_offsets(start.band.bandwidth_hz)
         self.entries = list(start.entries)
 
     @property
@@ -34,12 +35,13 @@ class EntryTable(DataTable[Text], can_focus=False):
         self.entries += [entry for entry in candidate.entries if entry not in self.entries]
         cursor = self.entries.index(select or self.selected)
         is_wide = self.app.size.width >= _SCREEN_WIDTH_FOR_HERTZ
-        in_hertz = is_wide and not isinstance(candidate.band, LowpassBand)
-        headings = [heading for heading in _WIDTHS if heading != "MHz" or in_hertz]
+        in_hertz = is_wide and kind_of(candidate.profile.design).has_resonators
+        headings = [heading for heading in _WIDTHS if heading != "hertz" or in_hertz]
         if len(self.columns) != len(headings):
             self.clear(columns=True)
             for heading in headings:
-                label = heading if heading == "entry" else heading.rjust(_WIDTHS[heading])
+                name = self._scale.unit if heading == "hertz" else heading
+                label = name if heading == "entry" else name.rjust(_WIDTHS[heading])
                 self.add_column(label, key=heading, width=_WIDTHS[heading])
         for row, entry in enumerate(self.entries):
             if row == self.row_count:
@@ -58,7 +60,7 @@ class EntryTable(DataTable[Text], can_focus=False):
             Text(entry.name(candidate.model.order) + "*" * changed, style),
             Text(f"{value:+z.4f}", style),
             Text(f"{value - golden.value(entry):+z.4f}"),
-            Text(f"{(candidate.hertz(entry) - golden.hertz(entry)) / 1e6:+z9.3f}"),
+            Text(self._scale.number(candidate.hertz(entry) - golden.hertz(entry), "+").rjust(9)),
             Text(f"{effect:6.3f}", theme.BAD if effect > _GRAVE_EFFECT else colour),
         )
         return dict(zip(_WIDTHS, cells, strict=True))

@@ -1,13 +1,14 @@
 """What the evaluate screen shows: its heading, the plots and the verdicts."""
 
-import numpy as np
 from rich.text import Text
 
 from tuner.bench.what_if import Candidate
 from tuner.dashboard import theme
 from tuner.dashboard.drawing.braille import Curve, Plot
+from tuner.dashboard.drawing.limits import limit_curves
 from tuner.model.traces import decibels
-from tuner.units import format_frequency
+from tuner.profile.limit_lines import limit_lines
+from tuner.units import axis_unit, format_frequency
 
 _TRACES = {"s11": (0, theme.S11), "s21": (1, theme.S21)}
 
@@ -17,14 +18,13 @@ def trace_plot(
 ) -> Plot:
     """The axes are those of `view`, so that they hold still while entries change."""
     f, (row, colour) = view.view_hz(), _TRACES[trace]
+    size, unit = axis_unit(f[-1])
     curves = [
-        Curve(f / 1e6, decibels(reference.traces(f)[row]), reference_name, theme.GOLDEN, "dotted")
+        Curve(f / size, decibels(reference.traces(f)[row]), reference_name, theme.GOLDEN, "dotted"),
+        *limit_curves(limit_lines(view.profile.limits, trace), size),
+        Curve(f / size, decibels(candidate.traces(f)[row]), trace.upper(), colour),
     ]
-    for limit in view.level_limits(trace):
-        ends = np.array([limit.from_hz, limit.to_hz]) / 1e6
-        curves.append(Curve(ends, np.full(2, limit.value), "limit", theme.BAD))
-    curves.append(Curve(f / 1e6, decibels(candidate.traces(f)[row]), trace.upper(), colour))
-    return Plot(curves, "MHz", "dB", (f[0] / 1e6, f[-1] / 1e6), (view.floor_db(trace), 0))
+    return Plot(curves, unit, "dB", (f[0] / size, f[-1] / size), (view.floor_db(trace), 0))
 
 
 def verdict_lines(candidate: Candidate, most: int) -> Text:
