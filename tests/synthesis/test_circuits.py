@@ -5,6 +5,7 @@ import subprocess
 import numpy as np
 import pytest
 
+from tests.records.needs import need
 from tests.synthesis.designs import NARROW, OPEN_LOOP, design
 from tests.synthesis.oracle import PASSBAND, chebyshev_g, chebyshev_s21
 from tuner.errors import ProfileError
@@ -15,6 +16,11 @@ from tuner.synthesis.rejection import Rejection
 
 LOWPASS = LowpassBand.up_to(5e9)
 TENTH = Band(1e9, 100e6)
+
+
+@pytest.fixture
+def _ngspice():
+    need(shutil.which("ngspice"), "ngspice")
 
 
 def chain_s11_s21(circuit, frequency_hz):
@@ -122,7 +128,7 @@ def test_an_impossible_circuit_is_refused(zeros, asked, reason):
         design(3, zeros, **asked)
 
 
-@pytest.mark.skipif(shutil.which("ngspice") is None, reason="ngspice is not installed")
+@pytest.mark.usefixtures("_ngspice")
 @pytest.mark.parametrize("unloaded_q", [(), (300,)], ids=["lossless", "lossy"])
 @pytest.mark.parametrize(
     ("order", "zeros", "asked"),
