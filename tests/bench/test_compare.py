@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pytest
+from rich.text import Text
 
 from tests.bench.circuits import measured, resonator, save
 from tuner.bench.compare import Response, panels
@@ -64,6 +65,19 @@ def test_a_file_in_another_band_has_no_difference_and_gets_a_warning(run_tuner):
 
 def test_gain_is_blamed_on_the_calibration(run_tuner):
     assert "check the calibration" in run_tuner("compare", sweep("a.s2p", gain=1.05)).stderr
+
+
+@pytest.mark.parametrize(("files", "with_table"), [(1, True), (2, True), (8, False)])
+def test_the_plots_stay_in_view_on_a_small_terminal(run_tuner, monkeypatch, files, with_table):
+    for name, value in {"COLUMNS": "80", "LINES": "24", "TTY_COMPATIBLE": "1"}.items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setenv("TERM", "xterm")
+    text = run_tuner("compare", *(sweep(f"{k}.s2p") for k in range(files)), "-p", "one.yaml").stdout
+    in_view = Text.from_ansi(text).plain.splitlines()[-23:]
+    assert max(map(len, in_view)) <= 80
+    for heading in ("|S21| (dB)", "|S11| (dB)", "Phase (°)", "Group delay (ns)", "|S11|² + |S21|²"):
+        assert any(heading in line for line in in_view)
+    assert ("Peak" in in_view[0]) or not with_table
 
 
 def test_the_terminal_shows_every_view_and_names_stay_text(run_tuner):

@@ -20,9 +20,11 @@ from tuner.cli.options.common import ForceOption, JsonOption
 from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption, PortsOption
 from tuner.cli.output import cell, console, plain_table, print_json, warn
 from tuner.errors import TunerError
-from tuner.units import format_frequency
+from tuner.units import Scale, format_frequency
 
 if TYPE_CHECKING:
+    from rich.console import Group
+
     from tuner.bench.compare import Response, Summary
 
 # Seven colours in three strokes. More curves cannot be told apart.
@@ -90,11 +92,13 @@ def command(
         for response, summary in zip(responses, summaries, strict=True):
             print_json({"source": response.name, **asdict(summary)})
         return
+    screen, table = console(), _table(names, summaries)
+    screen.print(table)
     if not plot:
         from tuner.dashboard.drawing.comparison import render_comparison
 
-        console().print(render_comparison(responses, names, drawn, console()))
-    _print_table(names, summaries)
+        table_rows = len(screen.render_lines(table))
+        screen.print(render_comparison(responses, names, drawn, screen, table_rows))
 
 
 def _warn_of_oddities(
@@ -124,24 +128,31 @@ def _short_names(responses: Sequence["Response"]) -> list[str]:
     ]
 
 
-def _print_table(names: Sequence[str], summaries: Sequence["Summary"]) -> None:
-    headers = ("", "Peak\ndB", "Centre\nMHz", "3 dB width\nMHz", "S11\ndB", "Delay\nns", "Power")
+def _table(names: Sequence[str], summaries: Sequence["Summary"]) -> "Group":
+    from rich.console import Group
+
+    width = Scale.for_offsets(min((s.bandwidth_hz for s in summaries if s.bandwidth_hz), default=1))
+    centre = width.reaching(max(each.center_hz or 0 for each in summaries))
+    delay = Scale.suiting(max(abs(each.delay_s or 0) for each in summaries), "s", digits=4)
+    headers = ["", "Peak\ndB", f"Centre\n{centre.unit}", f"3 dB width\n{width.unit}", "S11\ndB"]
+    headers += [f"Delay\n{delay.unit}", "Power", "Δ\n|S11|", "Δ\n|S21|"]
     rows = [
         (
             name,
             cell(each.peak_db, ".2f"),
-            cell(each.center_hz and each.center_hz / 1e6, "#.6g"),
-            cell(each.bandwidth_hz and each.bandwidth_hz / 1e6, "#.4g"),
+            "" if each.center_hz is None else centre.number(each.center_hz),
+            "" if each.bandwidth_hz is None else width.number(each.bandwidth_hz),
             cell(each.worst_s11_db, ".1f"),
-            cell(each.delay_s and each.delay_s * 1e9, "#.4g"),
+            "" if each.delay_s is None else delay.number(each.delay_s),
             cell(each.power, ".3f"),
             cell(each.s11_difference, ".3f"),
             cell(each.s21_difference, ".3f"),
         )
         for name, each in zip(names, summaries, strict=True)
     ]
-    console().print(plain_table((*headers, "Δ\n|S11|", "Δ\n|S21|"), rows))
+    notes = []
     if len(names) > 1:
-        console().print(f"Δ is the largest difference in magnitude from {names[0]}.")
+        notes.append(f"Δ is the largest difference in magnitude from {names[0]}.")
     if any(each.worst_s11_db is not None for each in summaries):
-        console().print("S11 is the worst in the passband. Delay and power are at its middle.")
+        notes.append("S11 is the worst in the passband. Delay and power are at its middle.")
+    return Group(plain_table(headers, rows), *notes)
