@@ -20,6 +20,7 @@ from tuner.station.snapshot import Snapshot
 from tuner.station.swap import is_still_connected
 from tuner.station.unit import Unit
 from tuner.tuning.display import Display
+from tuner.tuning.lab_views import LabViews
 from tuner.tuning.moves import Move
 
 # A hand cannot use more sweeps than this, and a screen needs the rest of the processor.
@@ -179,7 +180,7 @@ class Feed:
         for screw, turns in reports if unseen else ():
             session.moved(screw, turns)
         diagnosis = session.update(sweep)
-        display = Display.of(diagnosis)
+        display, lab_views = Display.of(diagnosis), LabViews.of(diagnosis)
         now_s = time.monotonic()
         self._intervals.append(max(now_s - began_s, self._period_s))
         with self.changed:
@@ -196,7 +197,9 @@ class Feed:
                     unit = Unit(unit.profile)
                     self._renew_session(unit.profile)
             self.change(
-                unit=unit.after(diagnosis, display, session.history, now_s),
+                unit=replace(
+                    unit.after(diagnosis, display, session.history, now_s), lab_views=lab_views
+                ),
                 sweep=now.sweep + 1,
                 time=datetime.now(UTC),
                 interval_s=interval_s,

@@ -11,6 +11,7 @@ from tuner.station.instruction import Instruction, instruction_for
 from tuner.station.unit import Unit
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.display import Display
+from tuner.tuning.lab_views import LabViews
 from tuner.tuning.moves import Move
 
 State = Literal["waiting", "tuning", "paused", "stale"]
@@ -73,6 +74,10 @@ class Snapshot:
     @property
     def display(self) -> Display | None:
         return self.unit.display
+
+    @property
+    def lab_views(self) -> LabViews | None:
+        return self.unit.lab_views
 
     @property
     def is_current(self) -> bool:

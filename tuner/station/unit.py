@@ -7,6 +7,7 @@ from typing import Self
 from tuner.profile.profile import Profile
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.display import Display
+from tuner.tuning.lab_views import LabViews
 from tuner.tuning.moves import Move
 
 # More points than a terminal has columns of dots.
@@ -28,7 +29,8 @@ class Unit:
     started_at: datetime | None = None
     last: Diagnosis | None = None
     display: Display | None = None
-    """What a screen derives from `last`."""
+    lab_views: LabViews | None = None
+    """These two are what a screen derives from `last`."""
     seen: Diagnosis | None = None
     """The last diagnosis of a whole sweep that saw a filter."""
     swept_s: float = 0.0
