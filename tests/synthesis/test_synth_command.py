@@ -197,6 +197,20 @@ def test_flags_replace_a_profiles_values_and_keep_the_rest(synth, tmp_path):
     assert read_sweep("new.s2p").frequency_hz[0] < 370e6
 
 
+def test_the_production_keys_are_kept_and_the_guard_band_narrows_once(synth, tmp_path):
+    keys = """serial_pattern: 'RX4-\\d{6}'
+guard_band: 0.5 dB
+max_fixture_loss: 1 dB
+temperature: {drift: -23 ppm/K, bench: 23 °C, from: -20 °C, to: 70 °C}
+"""
+    (tmp_path / "base.yaml").write_text(BASE + keys, "utf-8")
+    synth("-p base.yaml --order 6 -o new.yaml")
+    new = load_profile("new.yaml")
+    assert [limit.value for limit in new.limits] == [-50.5]
+    assert (new.serial_pattern, new.max_fixture_loss_db) == (r"RX4-\d{6}", 1)
+    assert new.temperature == load_profile("base.yaml").temperature
+
+
 def test_screws_and_limits_that_no_longer_apply_are_dropped_aloud(run_tuner, tmp_path):
     (tmp_path / "base.yaml").write_text(BASE)
     flags = "-p base.yaml --center 900MHz --order 3 -o new.yaml"

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+import yaml
 
 from tuner.cli.output import warn
 from tuner.cli.synth.request import keys_of
@@ -12,6 +13,7 @@ from tuner.errors import ProfileError
 from tuner.files.profiles.read import parse_profile
 from tuner.files.profiles.template import Values
 from tuner.files.profiles.write import new_profile, with_screws
+from tuner.files.profiles.yaml_document import Document
 from tuner.model.band import Band
 from tuner.model.design import Design
 from tuner.model.matrix import entries_of
@@ -26,13 +28,15 @@ from tuner.units import format_frequency
 # A profile's matrix has six decimals.
 _SAME_MATRIX = 1e-6
 _DIGITS = 10
+# Not `revision`: a new prototype is no longer that one.
+_LINE_KEYS = ("serial_pattern", "guard_band", "max_fixture_loss", "temperature")
 _ROUNDING_DB = 0.01
 
 
 def profile_of(synthesis: Synthesis, name: str, base: Profile | None) -> Profile:
     """It holds the specification if that leads back to this very matrix, and else the matrix.
 
-    The limits, screws and strays of `base` are carried over as far as they still apply.
+    What else `base` holds is carried over as far as it still applies.
     """
     design = Design(synthesis.band, synthesis.model)
     if base and base.design.order == design.order:
@@ -48,7 +52,7 @@ def profile_of(synthesis: Synthesis, name: str, base: Profile | None) -> Profile
             impedance_ohm=request.impedance_ohm,
             first_element=request.first_element,
         )
-        return parse_profile(text, name)
+        return parse_profile(_with_line_keys(text, base), name)
 
     def shortest() -> Profile:
         with suppress(ProfileError):
@@ -82,6 +86,14 @@ def _rounding(limit: Limit) -> float:
     return 0.0 if limit.trace == "group_delay" else _ROUNDING_DB
 
 
+def _with_line_keys(text: str, base: Profile | None) -> str:
+    """The keys of `base` that describe the production line, as they were typed."""
+    typed = Document(base.text, base.name).data if base else {}
+    if not (kept := {key: typed[key] for key in _LINE_KEYS if typed.get(key)}):
+        return text
+    return f"{text}\n{yaml.safe_dump(kept, allow_unicode=True, sort_keys=False)}"
+
+
 def _specification_keys(synthesis: Synthesis) -> Values | None:
     order, specification = synthesis.order, synthesis.request.prototype
     topology = Topology.of(order, entries_of(synthesis.model.matrix))
@@ -111,7 +123,7 @@ def _limits(synthesis: Synthesis, design: Design, base: Profile | None) -> list[
     kept: tuple[Limit, ...] = ()
     if base and keys_of(base).spec is not None:
         if base.design.band == design.band:
-            kept = base.limits
+            kept = tuple(limit.specified for limit in base.limits)
         else:
             warn(f"The limits of {base.name} belong to another band, and were left out.")
     asked = asked_limits(synthesis)
