@@ -150,3 +150,11 @@ def test_a_given_matrix_comes_first_among_its_six_equivalents(data):
     assert np.array_equal(solutions[0], given.golden.matrix)
     for matrix in solutions:
         assert magnitudes(matrix, SWEEP) == pytest.approx(magnitudes(solutions[0], SWEEP), abs=1e-7)
+
+
+def test_a_stored_specification_with_many_matrices_keeps_the_one_of_the_first_release():
+    crosses = [Entry(1, 4), Entry(3, 6), Entry(5, 8)]
+    matrix = synthesize(8, 22, (-1.5, -1.2, 1.2, 1.5), cross_couplings=crosses)
+    assert [matrix[entry] for entry in crosses] == pytest.approx(
+        [-0.240885, -0.016353, -0.240885], abs=1e-6
+    )

@@ -9,15 +9,13 @@ from tuner.errors import ProfileError
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.matrix import NEGLIGIBLE
 from tuner.synthesis.rotations import rotate, to_folded, with_positive_main_line
-from tuner.synthesis.sections import deals, to_sections
+from tuner.synthesis.sections import cascades, sharings
 from tuner.synthesis.settle import free_rotations, leak, settle
 from tuner.synthesis.topology import Topology
 from tuner.synthesis.zeros import mirrored, zero_groups, zero_name
 
 # Matrices whose entries all agree this closely are one and the same.
 _SAME_MATRIX = 1e-4
-# Every deal of five zeros among five triplets.
-_MOST_DEALS = 120
 # A start costs about N⁴ up to order 20. This many, over N², keep a fruitless search to seconds.
 _START_BUDGET = 8000
 # A search that keeps finding new matrices may go on for this many times as long.
@@ -33,7 +31,7 @@ def matrices_in(matrix: RealArray, zeros: ComplexArray, topology: Topology) -> I
     """
     refuse_by_rule(zeros, topology)
     found: list[RealArray] = []
-    # Triplets and quadruplets have one matrix for each deal of the zeros, and no other.
+    # Triplets and quadruplets have one matrix for each sharing of the zeros, and no other.
     is_plain_cascade = topology.has_main_line and all(j - i <= 3 for i, j in topology.sections)
     patience = min(_START_BUDGET // topology.order**2, 20 * topology.order)
     fruitless = 0
@@ -46,7 +44,7 @@ def matrices_in(matrix: RealArray, zeros: ComplexArray, topology: Topology) -> I
         settled = settle(start, topology.mask)
         if leak(settled, topology.mask) < NEGLIGIBLE:
             candidate = cleaned(settled, topology)
-            if not any(is_same(candidate, other) for other in found):
+            if all(np.abs(candidate - other).max() >= _SAME_MATRIX for other in found):
                 found.append(candidate)
                 fruitless = 0
                 yield candidate
@@ -71,15 +69,14 @@ def _starts(
 ) -> Iterator[tuple[RealArray, bool]]:
     """The direct constructions, then the same with each section's resonators mixed at random."""
     groups = zero_groups(zeros, with_mirrors=topology.needs_mirrored_zeros)
-    rooms = [topology.most_zeros(*section) for section in topology.sections]
-    cascades = []
-    for deal in islice(deals(groups, rooms), _MOST_DEALS):
-        cascades.append(to_sections(matrix, topology, deal))
-        yield cascades[-1], False
-    if cascades and all(last - first <= 2 for first, last in topology.sections):
+    direct = []
+    for cascade in cascades(matrix, topology, groups):
+        direct.append(cascade)
+        yield cascade, False
+    if direct and all(last - first <= 2 for first, last in topology.sections):
         return
     random = np.random.default_rng(0)
-    for start in islice(cycle(cascades or [to_folded(matrix)]), count):
+    for start in islice(cycle(direct or [to_folded(matrix)]), count):
         for first, last in topology.sections:
             basis = np.linalg.qr(random.normal(size=(last - first - 1,) * 2))[0]
             start = rotate(start, range(first + 1, last), basis)
@@ -102,8 +99,7 @@ def refuse_by_rule(zeros: ComplexArray, topology: Topology) -> None:
             f"{topology.path_name(topology.paths[load])}, leaves out. "
             "Add a cross coupling, use the folded form, or drop a zero."
         )
-    rooms = [topology.most_zeros(*section) for section in topology.sections]
-    if next(deals(zero_groups(zeros, with_mirrors=False), rooms), None) is None:
+    if next(sharings(zero_groups(zeros, with_mirrors=False), topology.rooms), None) is None:
         raise ProfileError(
             f"A complex pair of zeros must share one section, and {topology} has too few "
             "that hold two zeros. Use a quadruplet in place of two triplets."

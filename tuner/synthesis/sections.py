@@ -1,4 +1,4 @@
-"""Cascaded triplets, quadruplets and longer sections, each holding the zeros dealt to it.
+"""Cascaded triplets, quadruplets and longer sections, each holding the zeros that it is given.
 
 At a zero Ω_z, a drive at a section's first node excites the resonators behind it in a pattern
 (Ω_z − M)⁻¹·m that never reaches the load. Making that pattern one of the section's inner
@@ -6,7 +6,7 @@ resonators ties the zero to the section.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, islice
 
 import numpy as np
 
@@ -15,29 +15,40 @@ from tuner.synthesis.rotations import gather, rotate, to_chain, to_folded
 from tuner.synthesis.settle import leak
 from tuner.synthesis.topology import Topology
 
+# Every way for five zeros and five triplets.
+_MOST_SHARINGS = 120
 
-def deals(groups: Sequence[ComplexArray], rooms: Sequence[int]) -> Iterator[list[list[complex]]]:
+
+def sharings(groups: Sequence[ComplexArray], rooms: Sequence[int]) -> Iterator[list[list[complex]]]:
     """Each way to share groups of zeros among sections with so much room, the plain order first."""
     if sum(map(len, groups)) > sum(rooms):
         return
     if not rooms:
         yield []
         return
-    hands: list[list[complex]] = []
+    shares: list[list[complex]] = []
     for count in range(min(rooms[0], len(groups)), -1, -1):
         for picked in combinations(range(len(groups)), count):
-            hand = [zero for k in picked for zero in groups[k].tolist()]
-            if len(hand) <= rooms[0] and hand not in hands:
-                hands.append(hand)
+            share = [zero for k in picked for zero in groups[k].tolist()]
+            if len(share) <= rooms[0] and share not in shares:
+                shares.append(share)
                 rest = [group for k, group in enumerate(groups) if k not in picked]
-                yield from ([hand, *others] for others in deals(rest, rooms[1:]))
+                yield from ([share, *others] for others in sharings(rest, rooms[1:]))
 
 
-def to_sections(matrix: RealArray, topology: Topology, deal: list[list[complex]]) -> RealArray:
+def cascades(
+    matrix: RealArray, topology: Topology, groups: Sequence[ComplexArray]
+) -> Iterator[RealArray]:
+    """A matrix for each way to share out the zeros, of which each group stays together."""
+    for sharing in islice(sharings(groups, topology.rooms), _MOST_SHARINGS):
+        yield _to_sections(matrix, topology, sharing)
+
+
+def _to_sections(matrix: RealArray, topology: Topology, sharing: list[list[complex]]) -> RealArray:
     """Each section in folded form, leaning whichever way suits the topology better."""
     load = len(matrix) - 1
     done = 0
-    for (first, last), zeros in zip(topology.sections, deal, strict=True):
+    for (first, last), zeros in zip(topology.sections, sharing, strict=True):
         entrance = last - len(zeros) - 1
         for node in range(done, entrance):
             matrix = _follow(matrix, node)
@@ -61,7 +72,7 @@ def _trap_zeros(matrix: RealArray, entrance: int, zeros: list[complex]) -> RealA
     patterns, pattern = [], drive + 0j
     for zero in zeros:
         pattern = np.linalg.solve(zero * np.eye(len(drive)) - resonators, pattern)
-        pattern /= np.linalg.norm(pattern)
+        pattern /= np.linalg.norm(pattern) or 1.0
         patterns.append(pattern)
     # The patterns of a conjugate pair are complex, but the space that they span is real.
     spanning = np.array(patterns).reshape(len(zeros), len(drive)).T

@@ -73,6 +73,11 @@ class Topology:
         ]
         return [(first, last) for first, last in pairwise(joints) if last - first > 1]
 
+    @cached_property
+    def rooms(self) -> list[int]:
+        """How many zeros each section can hold."""
+        return [self.most_zeros(*section) for section in self.sections]
+
     def most_zeros(self, first: int, last: int) -> int:
         """The minimum-path rule: one zero for each resonator that the shortest path leaves out."""
         return last - first - (len(self.paths[last]) - len(self.paths[first]))

@@ -4,16 +4,19 @@ A measured matrix is never exactly realisable, and some topologies can realise i
 So this returns the rotations that come nearest, with the most plausible first.
 """
 
+from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tuner.extraction.fit.unknowns import layout_of
-from tuner.extraction.start.peeling import peel, peel_cascade
+from tuner.extraction.start.peeling import skeleton_of, walk_of
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.design import Design
+from tuner.synthesis.peeling import peel
+from tuner.synthesis.sections import cascades
+from tuner.synthesis.settle import Aim
+from tuner.synthesis.topology import Topology
 
 # An entry that should vanish counts as one standard deviation when it is this large.
 _LEFTOVER = 0.01
@@ -35,11 +38,14 @@ def reduce_to_topology(
     All but one of the `tries` start at random. With the `zeros`, each way to share them among a
     cascade's sections is a start too. An `exact` matrix is known to fit the topology.
     """
-    peeled = with_golden_signs(peel(matrix, design), design)
+    aim = _aim(design, exact)
+    peeled = with_golden_signs(peel(matrix, walk_of(design)), design)
     starts = [peeled, *_random_rotations(peeled, design, tries - 1)]
     if zeros is not None:
-        starts += peel_cascade(matrix, design, zeros)
-    matrices, costs = _descend(with_golden_signs(np.array(starts), design), design, exact)
+        starts += _cascades(matrix, skeleton_of(design), zeros)
+    signed = with_golden_signs(np.array(starts), design)
+    matrices = with_golden_signs(aim.descend(signed, _still_gaining), design)
+    costs = aim.costs(matrices)
     distinct: list[tuple[float, RealArray]] = []
     for index in np.argsort(costs):
         if all(np.abs(matrices[index] - other).max() > DISTINCT for _, other in distinct):
@@ -92,64 +98,24 @@ def _random_rotations(matrix: RealArray, design: Design, count: int) -> list[Rea
     return rotated
 
 
-class _Problem(NamedTuple):
-    """The upper triangle with its weights, the planes, and where the derivatives are found."""
-
-    entries: tuple[NDArray[np.intp], ...]
-    weight: RealArray
-    planes: tuple[NDArray[np.intp], ...]
-    by_row: NDArray[np.intp]
-    by_column: NDArray[np.intp]
-
-
 @lru_cache(maxsize=32)
-def _problem(design: Design, exact: bool) -> _Problem:
-    size, layout = design.order + 2, layout_of(design)
-    spread = np.full((size, size), _LEFTOVER / 20 if exact else _LEFTOVER)
+def _aim(design: Design, exact: bool) -> Aim:
+    """The golden, as firmly as the prior holds each entry."""
+    spread = np.full_like(design.golden.matrix, _LEFTOVER / 20 if exact else _LEFTOVER)
     # Twice the prior's core stands in for its heavy tails.
-    spread[layout.rows, layout.columns] = 2 * layout.spread[layout.entries]
-    entries = np.triu_indices(size)
-    p, q = (index + 1 for index in np.triu_indices(design.order, 1))
-    # A turn in the plane (p, q) adds row q to row p and takes row p from row q, and does the same
-    # to the columns. These index the flattened [M, −M, 0].
-    r, c, negated = entries[0][:, None], entries[1][:, None], size * size
-    by_row = np.select([r == p, r == q], [q * size + c, negated + p * size + c], 2 * negated)
-    by_column = np.select([c == p, c == q], [r * size + q, negated + r * size + p], 2 * negated)
-    return _Problem(entries, 1 / spread[entries], (p, q), by_row, by_column)
+    rows, columns = np.transpose(design.entries)
+    couplings = 0.06 * np.abs(design.golden.matrix[rows, columns]) + 0.015
+    spread[rows, columns] = 2 * np.where(rows == columns, 1.2, couplings)
+    return Aim(design.golden.matrix, 1 / spread)
 
 
-def _descend(matrices: RealArray, design: Design, exact: bool) -> tuple[RealArray, RealArray]:
-    """Levenberg-Marquardt over orthogonal matrices, for all starts at once."""
-    (rows, columns), weight, (p, q), by_row, by_column = _problem(design, exact)
-    identity = np.eye(design.order + 2)
+def _still_gaining(costs: list[RealArray], gains: RealArray) -> NDArray[np.bool_]:
+    """The fit that follows does the rest, so a rough optimum of χ² will do."""
+    return (np.abs(gains) > 0.3 + 0.003 * costs[-1]) & (len(costs) <= _MOST_STEPS)
 
-    def residuals(stack: RealArray) -> RealArray:
-        return (stack - design.golden.matrix)[:, rows, columns] * weight
 
-    def costs_of(stack: RealArray) -> RealArray:
-        sums: RealArray = np.square(residuals(stack)).sum(axis=1)
-        return sums
-
-    costs = costs_of(matrices)
-    damping, active = costs + 1, np.arange(len(matrices))
-    for _ in range(_MOST_STEPS):
-        now = matrices[active]
-        flat = now.reshape(len(active), -1)
-        padded = np.concatenate([flat, -flat, np.zeros((len(active), 1))], axis=1)
-        jacobian = (padded[:, by_row] + padded[:, by_column]) * weight[:, None]
-        normal = jacobian.mT @ jacobian + damping[active, None, None] * np.eye(len(p))
-        angles = np.linalg.solve(normal, -jacobian.mT @ residuals(now)[..., None])[..., 0]
-        skew = np.zeros_like(now)
-        skew[:, p, q], skew[:, q, p] = angles / 2, -angles / 2
-        rotation = np.linalg.solve(identity - skew, identity + skew)  # Cayley's transform
-        trial = rotation @ now @ rotation.mT
-        gain = costs[active] - costs_of(trial)
-        better = gain > 0
-        matrices[active[better]] = trial[better]
-        costs[active[better]] -= gain[better]
-        damping[active] *= np.where(better, 0.2, 6)
-        active = active[np.abs(gain) > 0.3 + 0.003 * costs[active]]
-        if not len(active):
-            break
-    matrices = with_golden_signs(matrices, design)
-    return matrices, costs_of(matrices)
+def _cascades(matrix: RealArray, topology: Topology, zeros: ComplexArray) -> Iterator[RealArray]:
+    """None unless two sections have zeros. Of more zeros than they hold, the nearest count."""
+    room = sum(topology.rooms)
+    if np.count_nonzero(topology.rooms) > 1 and len(zeros) >= room:
+        yield from cascades(matrix, topology, list(zeros[np.argsort(np.abs(zeros))[:room], None]))
