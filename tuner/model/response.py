@@ -60,6 +60,8 @@ class FilterModel:
     matrix: RealArray
     loss: RealArray
     dispersion: Dispersion | None = None
+    unlisted: RealArray | None = None
+    """Couplings that the hardware has and the design does not list, in the matrix's shape."""
 
     @classmethod
     def with_q(cls, matrix: RealArray, band: Band, unloaded_q: float | RealArray | None) -> Self:
@@ -70,6 +72,10 @@ class FilterModel:
     @property
     def order(self) -> int:
         return len(self.loss)
+
+    @property
+    def whole_matrix(self) -> RealArray:
+        return self.matrix if self.unlisted is None else self.matrix + self.unlisted
 
     def with_matrix(self, matrix: RealArray) -> Self:
         return replace(self, matrix=matrix)
