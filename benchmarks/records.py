@@ -126,7 +126,7 @@ def report_on_a_lot(store: Store) -> None:
     page = lot_page([lot])
     event.remove(Engine, "before_cursor_execute", note)
     print(
-        f"lot report on {len(lot.units()):,} units: {time.perf_counter() - started:.1f} s, "
+        f"lot report on {len(lot.tally.units()):,} units: {time.perf_counter() - started:.1f} s, "
         f"{len(page) / 1e6:.1f} MB, {sum('sweeps' in text for text in statements)} sweeps read"
     )
 

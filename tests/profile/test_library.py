@@ -53,3 +53,8 @@ def test_a_folder_without_profiles_is_refused_at_once(tmp_path):
         Library(tmp_path)
     with pytest.raises(ProfileError, match="Cannot read the library"):
         Library(tmp_path / "missing")
+
+
+def test_a_guessed_code_page_is_noted(folder):
+    (folder / "rx.yaml").write_text(f"name: 滤波器\n{PLAIN}serial_pattern: RX", "gbk")
+    assert "Save it as UTF-8" in Library(folder).profile_for("RX").warnings[0]

@@ -118,3 +118,19 @@ def test_the_hash_follows_the_content_and_not_its_layout():
     assert parse_profile(retyped, "other.yaml").content_hash == parse_profile(text).content_hash
     changes = [("-18", "-17"), ("C\n", "D\n"), ("0.5", "0.4"), ("22", "23"), ("-1.76", "1.76")]
     assert len({parse_profile(text.replace(*c)).content_hash for c in [("", ""), *changes]}) == 6
+
+
+@pytest.mark.parametrize(
+    ("band", "span_hz", "covered"),
+    [
+        ("type: lowpass\ncutoff: 1 GHz", (0.3e9, 2e9), True),
+        ("type: lowpass\ncutoff: 1 GHz", (0.7e9, 2e9), False),
+        ("center: 2 GHz\nbandwidth: 200 MHz", (1.9e9, 2.1e9), True),
+        ("center: 2 GHz\nbandwidth: 200 MHz", (1.95e9, 2.2e9), False),
+    ],
+)
+def test_a_default_limit_yields_to_a_sweep_that_holds_most_of_it(band, span_hz, covered):
+    profile = parse_profile(f"order: 3\n{band}\nprototype: {{return_loss: 22 dB}}")
+    (verdict,) = judge_limits(Sweep(np.linspace(*span_hz, 99), [0.01] * 99, [1] * 99), profile)
+    assert verdict.met == covered
+    assert (span_hz[0] <= verdict.limit.from_hz < verdict.limit.to_hz <= span_hz[1]) == covered

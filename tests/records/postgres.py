@@ -1,5 +1,6 @@
 """A throw-away PostgreSQL cluster on loopback."""
 
+import os
 import shutil
 import socket
 import subprocess
@@ -40,8 +41,9 @@ class Cluster:
         with (self.folder / "data" / "postgresql.conf").open("a") as settings:
             settings.write(f"{SETTINGS}port = {self.port}\n")
 
-    def start(self):
-        self._run("pg_ctl", "start", "--wait", "--log=log")
+    def start(self, **settings):
+        options = " ".join(f"-c {name}={value}" for name, value in settings.items())
+        self._run("pg_ctl", "start", "--wait", "--log=log", f"--options={options}")
 
     def stop(self, mode="fast"):
         """The mode `immediate` is a crash: the next start recovers from the log."""
@@ -54,6 +56,19 @@ class Cluster:
             yield
         finally:
             self.start()
+
+    @contextmanager
+    def in_german(self, **settings):
+        """With a locale that is built here, so that the machine need not have it."""
+        need(Path("/usr/share/i18n/locales/de_DE").exists(), "Debian's package locales")
+        locale = self.folder / "de_DE.ISO-8859-1"
+        subprocess.run(["localedef", "-i", "de_DE", "-f", "ISO-8859-1", locale], check=True)
+        with self.stopped():
+            self.start(lc_messages=locale.name, **settings)
+            try:
+                yield
+            finally:
+                self.stop()
 
     def url(self, database, user=USER, password=PASSWORD):
         return f"postgresql://{user}:{password}@127.0.0.1:{self.port}/{database}"
@@ -70,6 +85,7 @@ class Cluster:
         subprocess.run(
             [self.programs / program, "-D", "data", *arguments],
             cwd=self.folder,
+            env=os.environ | {"LOCPATH": str(self.folder), "LANG": "C", "LC_ALL": "C"},
             user="nobody" if is_root() else None,  # PostgreSQL refuses to run as root.
             stdout=subprocess.DEVNULL,
             check=True,

@@ -65,6 +65,32 @@ def garbled():
     return diagnose(Sweep(sweep.frequency_hz, *(sweep.traces * twist)), profile())
 
 
+@cache
+def open_ports():
+    leak = np.random.default_rng(2).normal(0, 3e-5, len(FREQUENCY_HZ))
+    full = np.full(len(FREQUENCY_HZ), 0.999)
+    return diagnose(Sweep(FREQUENCY_HZ, full, leak, full), profile())
+
+
+@cache
+def allowed_invalid():
+    return diagnose(replace(measure(), corrected=False), profile(), allow_invalid=True)
+
+
+def given_up_visit(serial, last=None, *, hour=0, **options):
+    at = NOON + timedelta(hours=hour)
+    return describe_visit(
+        serial,
+        None,
+        last,
+        profile=profile(),
+        given_up=True,
+        started_at=at,
+        finished_at=at,
+        **options,
+    )
+
+
 def tuning_visit(serial, first=None, last=None, *, hour=0, seconds=120, moves=3, **changes):
     started_at = NOON + timedelta(hours=hour)
     visit = describe_visit(

@@ -1,5 +1,6 @@
 import json
 import socket
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -15,6 +16,8 @@ from tests.records.production import (
     measure,
 )
 from tests.records.visits import assert_same_sweep, sql, stored_serials
+from tuner.cli.simulate import simulated_analyser
+from tuner.files.profiles.read import load_profile
 from tuner.files.sweeps.touchstone_writer import write_touchstone
 from tuner.records.address import data_folder
 from tuner.records.recorder import Recorder
@@ -83,6 +86,7 @@ def test_a_serial_makes_a_record_and_json_names_it(check, url, monkeypatch):
     store = Recorder(url).store
     (record,) = store.find(Selection())
     extra = {"verdict": "pass", "serial": "A-1", "record": {"id": record.id, "committed": True}}
+    extra["allowed_invalid"] = False
     assert line == record.last_diagnosis | extra
     assert (record.origin, record.station, record.operator) == ("check", "gate", "Zoë")
     assert record.profile_text == PROFILE_TEXT
@@ -150,3 +154,61 @@ def test_junit_replaces_no_other_kind_of_file(check):
     outcome = check(measure(), "--junit", "triple.yaml")
     assert outcome.status == 2
     assert Path("triple.yaml").read_text() == PROFILE_TEXT
+
+
+def behind_a_pad(sweep, loss_db=2.5):
+    through = 10 ** (-loss_db / 20)
+    return replace(sweep, s11=sweep.s11 * through**2, s21=sweep.s21 * through)
+
+
+def test_a_lossy_fixture_passes_a_unit_only_by_the_flag_and_leaves_its_mark(check, run_tuner):
+    Path("triple.yaml").write_text(PROFILE_TEXT.replace("min: -1 dB", "min: -4 dB"))
+    bad = measure({"2-2": 0.15})
+    assert check(bad).status == 1
+
+    refused = check(behind_a_pad(bad), "--serial", "A")
+    assert refused.status == 1
+    assert "FAIL A: The measurement is invalid. About 2.5 dB is lost" in refused.stdout
+    assert junit_outcomes() == ["pass", "pass", "pass", "invalid"]
+
+    allowed = check(behind_a_pad(bad), "--serial", "B", "--allow-invalid")
+    assert allowed.status == 0
+    assert "Recorded B: pass (invalid measurement allowed)." in allowed.stdout
+    junit = ElementTree.parse("ci/j.xml")
+    assert junit.find(".//property[@name='allowed_invalid']").get("value") == "true"
+    assert "2.5 dB is lost" in junit.find(".//skipped").get("message")
+    lines = run_tuner("records", "list", "--json").stdout.splitlines()
+    assert [json.loads(line)["allowed_invalid"] for line in lines] == [True, False]
+
+
+def test_correction_off_passes_no_unit(run_tuner):
+    with simulated_analyser(load_profile("interdigital-422")) as simulator:
+        command = ["check", "-p", "interdigital-422", "--resource", simulator.resource, "--json"]
+        assert run_tuner(*command).status == 0
+        simulator.hand.correction(False)
+        refused = run_tuner(*command, "--serial", "A")
+    assert (refused.status, json.loads(refused.stdout)["verdict"]) == (1, "fail")
+    assert "correction is off" in refused.stderr
+    assert stored_serials(None, verdict="pass") == []
+
+
+def test_the_serial_picks_the_profile_from_a_library(check, run_tuner):
+    check(measure())
+    Path("types").mkdir()
+    Path("types/a.yaml").write_text(PROFILE_TEXT + "serial_pattern: A.\nrevision: C")
+    Path("types/b.yaml").write_text(PROFILE_TEXT.replace("-18", "-30") + "serial_pattern: B.")
+    command = ["check", "unit.s2p", "--profiles", "types", "--work-order", "7", "--reason", "Dent"]
+    statuses = [run_tuner(*command, "--serial", serial).status for serial in ("A1", "B1", "C1")]
+    assert statuses == [0, 1, 2]
+    assert "Add --serial" in run_tuner(*command).stderr
+    assert "not one of triple" in check(measure(), "-p", "types/a.yaml", "--serial", "B2").stderr
+    found = Recorder().store.find(Selection(work_order="7"))
+    assert [(r.serial, r.revision, r.reason) for r in found] == [
+        ("B1", "", "Dent"),
+        ("A1", "C", ""),
+    ]
+
+
+def test_a_serial_that_has_passed_is_not_taken_without_a_word(check):
+    assert check(measure(), "--serial", "A").stderr == ""
+    assert "A has passed already" in check(measure(), "--serial", "A").stderr

@@ -73,7 +73,9 @@ def test_each_filter_narrows_the_list(run_tuner, tmp_path):
     record(
         tuning_visit("A"),
         tuning_visit("B", last=detuned(), hour=11),
-        tuning_visit("C", hour=12, profile="other"),
+        tuning_visit(
+            "C", hour=12, profile="other", station="s", operator="o", work_order="w", revision="r"
+        ),
     )
     (tmp_path / "triple.yaml").write_text(PROFILE_TEXT)
     cases = {
@@ -86,6 +88,11 @@ def test_each_filter_narrows_the_list(run_tuner, tmp_path):
         ("--until", "2025-03-01"): "BA",
         ("--until", "2025-03-01T23:00Z"): "A",
         ("--since", "2025-03-02 00:00+01:00"): "CB",
+        ("--station", "s"): "C",
+        ("--operator", "Zoë"): "BA",
+        ("--work-order", "w", "--station", "s"): "C",
+        ("--work-order", ""): "BA",
+        ("--revision", "r"): "C",
         ("--limit", 2): "CB",
     }
     for options, serials in cases.items():
@@ -98,6 +105,7 @@ def test_each_filter_narrows_the_list(run_tuner, tmp_path):
         (["--since", "01/03/2025"], "not a date"),
         (["--until", "9999-12-31"], "not a date"),
         (["--since", "2025-03-02", "--until", "2025-03-01"], "Swap"),
+        (["--by", "station", "--verdict", "pass"], "needs every record"),
         (["--json", "--csv"], "exclude"),
         (["--serial", "a\nb"], "control character"),
     ],
@@ -207,3 +215,28 @@ def test_every_command_refuses_a_newer_database(run_tuner, command):
     outcome = run_tuner(*command)
     assert (outcome.status, outcome.stdout) == (3, "")
     assert "newer version" in outcome.stderr
+
+
+def test_a_void_record_is_kept_with_its_reason_and_counts_no_more(run_tuner, url):
+    wrong = tuning_visit("A", hour=1)
+    record(tuning_visit("A", last=detuned()), wrong, url=url)
+    stored = sql(url, "SELECT id, verdict FROM records ORDER BY id")
+    void = ["records", "void", "--db", url, "--operator", "Ann"]
+    because, by_id = ["--reason", "Wrong label"], ["--id", wrong.record.id[:8]]
+    for options, words in (
+        (by_id, "Add --reason"),
+        (because, "Name the record"),
+        ([*because, "--serial", "A"], "has 2 records"),
+        ([*because, "--id", "%"], "No record matches"),
+    ):
+        assert words in run_tuner(*void, *options).stderr
+    assert Recorder(url).earlier_pass("A").record == wrong.record
+
+    assert run_tuner(*void, *because, *by_id).status == 0
+    assert "void already: Wrong label" in run_tuner(*void, "--reason", "Again", *by_id).stderr
+    assert sql(url, "SELECT id, verdict FROM records ORDER BY id") == stored
+    assert Recorder(url).earlier_pass("A").record is None
+    assert [row["verdict"] for row in listed(run_tuner, "--db", url)] == ["fail"]
+    assert "Void records left out: 1" in run_tuner("records", "list", "--db", url).stderr
+    entry = listed(run_tuner, "--db", url, "--voided")[0]["void"]
+    assert (entry["reason"], entry["operator"]) == ("Wrong label", "Ann")

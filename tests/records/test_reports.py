@@ -2,22 +2,29 @@
 
 import re
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from tests.records.needs import need, need_module
 from tests.records.production import (
     AWKWARD_SERIALS,
+    PROFILE_TEXT,
+    allowed_invalid,
     detuned,
     garbled,
+    given_up_visit,
     measure,
     profile,
     tuned,
     tuning_visit,
 )
 from tuner.files.profiles.read import parse_profile
+from tuner.records.record import describe_void
 from tuner.records.recorder import Recorder
+from tuner.records.report.figures import draw_panel, plan_panels
 from tuner.session import diagnose
 
 # A4 less the page's margins, in CSS pixels.
@@ -64,6 +71,7 @@ def show(browser):
     page.on("console", lambda message: complaints.append(message.text))
 
     def open_file(file):
+        requests.clear()
         page.goto(file.as_uri())
         assert [url for url in requests if not url.startswith("data:")] == [file.as_uri()]
         assert complaints == []
@@ -238,3 +246,55 @@ def test_a_report_that_cannot_be_made_writes_nothing(
     assert outcome.status == 2
     assert words in outcome.stderr
     assert [file.read_text() for file in tmp_path.glob("*.*")] == ["mine"]
+
+
+def test_a_lot_shows_revisions_stations_and_all_that_is_no_clean_pass(report, show):
+    looser = diagnose(measure(), parse_profile(PROFILE_TEXT.replace("-18", "-9") + "revision: <b>"))
+    wrong = tuning_visit("D", hour=3)
+    Recorder().save(wrong)
+    Recorder().store.void(wrong.record, describe_void("Wrong label", "Ann", "office"))
+    visits = [
+        tuning_visit("A"),
+        tuning_visit("B", last=allowed_invalid(), hour=1),
+        given_up_visit("C", hour=2, station="<b>", reason="<b>Dent"),
+        tuning_visit("E", looser, looser, hour=4),
+    ]
+    page = show(file := report(visits))
+    assert [(row[0], *row[2:4]) for row in rows(page, ".lots")] == [
+        ("triple", "3", "66.6 %"),
+        ("triple, revision <b>", "1", "100.0 %"),
+    ]
+    assert [row[:3] for row in rows(page, ".by-station")] == [
+        ["<b>", "1", "0.0 %"],
+        ["bench 2", "2", "100.0 %"],
+    ]
+    assert "--allow-invalid: 1 of 3 units" in page.inner_text(".caution")
+    assert page.inner_text(".voided") == "Void records left out: 1."
+    assert rows(page, ".reasons") == [["<b>Dent", "1"]]
+    assert page.locator("b").count() == 0
+
+    for serial, stamp, words in (
+        ("B", "PASS\ninvalid measurement allowed", "correction is off"),
+        ("C", "FAIL", "The unit was given up. It was not swept."),
+        ("D", "VOID", "by Ann: Wrong label"),
+    ):
+        file.unlink()
+        page = show(file := report([], "--serial", serial))
+        assert page.inner_text(".verdict") == stamp
+        assert words in page.inner_text("main")
+
+
+def test_a_lot_is_filtered_and_split(report):
+    visits = [tuning_visit(f"U{n}", garbled(), work_order=f"W{n % 3}") for n in range(4)]
+    visits.append(tuning_visit("other", station="elsewhere", work_order="W9"))
+    page = report(visits, "--station", "bench 2", "--by", "work-order").read_text("utf-8")
+    assert re.findall("<h1>.*work order (W.)", page) == ["W0", "W1", "W2"]
+
+
+def test_a_unit_shows_every_trace_and_its_golden_stays_inside_the_passband_panel():
+    golden = measure()
+    lossy = replace(golden, s21=golden.s21 * 0.9, further={"s31": golden.s21})
+    panels = plan_panels(lossy, profile().design, list(profile().limits))
+    assert [panel.trace for panel in panels] == ["s11", "s21", "s22", "s31", "s21", "group_delay"]
+    draw_panel(axes := Figure().add_subplot(), panels[4], {"Golden": golden, "After": lossy}, 0)
+    assert axes.get_ylim()[1] > 20 * np.log10(np.abs(golden.s21).max())

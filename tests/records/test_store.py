@@ -6,7 +6,7 @@ from alembic.migration import MigrationContext
 from sqlalchemy import Engine, event
 
 from tests.records.visits import NOON, made_up_visit, sql, stored_serials, whole_serials
-from tuner.errors import DatabaseError
+from tuner.errors import DatabaseError, TunerError
 from tuner.records import schema, store
 from tuner.records.migrations import known_revisions
 from tuner.records.recorder import Recorder
@@ -148,6 +148,8 @@ def test_a_file_that_is_no_database_is_refused_untouched(tmp_path):
         Selection(serial="A", verdict="pass", profile="example"),
         Selection(profile="example", since=NOON),
         Selection(verdict="pass"),
+        Selection(work_order="7"),
+        Selection(station="bench 2"),
     ],
 )
 def test_a_page_is_read_from_an_index_without_a_sort(selection):
@@ -168,3 +170,32 @@ def test_a_page_is_read_from_an_index_without_a_sort(selection):
     first_filter = next((name for name, value in vars(selection).items() if value), "time")
     assert f"USING INDEX records_by_{first_filter}" in plans[-1]
     assert "TEMP B-TREE" not in plans[-1]
+
+
+def test_pages_hold_still_while_records_arrive(url):
+    recorder, everything = Recorder(url), Selection()
+    for n in range(4):
+        recorder.save(made_up_visit(str(n), finished_at=NOON + timedelta(0, n)))
+    first = recorder.store.page(everything, 2)
+    recorder.save(made_up_visit("new", finished_at=NOON + timedelta(1)))
+    second = recorder.store.page(everything, 2, first.next)
+    assert [record.serial for record in first.records + second.records] == list("3210")
+    assert second.next is None
+    with pytest.raises(TunerError, match="first page"):
+        recorder.store.page(everything, 2, "no\0id")
+
+
+def test_saving_needs_no_clause_that_sqlite_lacks_before_3_35():
+    statements = []
+
+    def note(connection, cursor, statement, *_):
+        statements.append(statement)
+
+    Recorder().verify()  # Alembic asks the library's version before it uses the clause.
+    event.listen(Engine, "before_cursor_execute", note)
+    try:
+        Recorder().save(made_up_visit("A"))
+    finally:
+        event.remove(Engine, "before_cursor_execute", note)
+    inserts = [statement for statement in statements if statement.startswith("INSERT")]
+    assert ["RETURNING" in insert for insert in inserts] == [False] * 3

@@ -8,32 +8,39 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tuner.cli.options.analyser import (
-    ChannelOption,
-    DriverOption,
-    ResourceOption,
-    TimeoutOption,
-    VisaLibraryOption,
-    open_analyser,
+from tuner.cli.options.analyser import AnalyserOptions, ResourceOption, with_analyser_options
+from tuner.cli.options.common import ForceOption, ForwardOnlyOption, JsonOption
+from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption
+from tuner.cli.options.records import (
+    DatabaseOption,
+    OperatorOption,
+    StationOption,
+    WorkOrderOption,
 )
-from tuner.cli.options.common import ForceOption, ForwardOnlyOption, JsonOption, ProfileOption
-from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption, PortsOption
-from tuner.cli.options.records import DatabaseOption, OperatorOption, StationOption
+from tuner.cli.options.station import AllowInvalidOption, LibraryOption, StationProfileOption
 from tuner.cli.output import console, print_json, warn
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
+    from tuner.profile.profile import Profile
     from tuner.records.junit import JUnitFile
-    from tuner.records.recorder import Receipt
+    from tuner.records.record import Visit
+    from tuner.records.recorder import Receipt, Recorder
     from tuner.tuning.diagnosis import Diagnosis
 
 
+@with_analyser_options
 def command(
-    profile_name: ProfileOption,
+    options: AnalyserOptions,
     file: Annotated[
         str | None, typer.Argument(metavar="[FILE]", help="A saved sweep. Or give --resource.")
     ] = None,
+    profile_name: StationProfileOption = None,
+    profiles: LibraryOption = None,
     serial: Annotated[str | None, typer.Option(help="Record the unit under this serial.")] = None,
+    work_order: WorkOrderOption = None,
+    reason: Annotated[str | None, typer.Option(help="The reason to record if it fails.")] = None,
+    allow_invalid: AllowInvalidOption = False,
     junit: Annotated[
         Path | None, typer.Option(metavar="OUT", help="Write JUnit XML, a test case per limit.")
     ] = None,
@@ -44,19 +51,13 @@ def command(
     operator: OperatorOption = None,
     station: StationOption = None,
     resource: ResourceOption = None,
-    driver: DriverOption = None,
-    channel: ChannelOption = None,
-    visa_library: VisaLibraryOption = None,
-    timeout: TimeoutOption = None,
-    ports: PortsOption = None,
     frequency_unit: FrequencyUnitOption = None,
     data_format: DataFormatOption = None,
 ) -> None:
     """Judge one sweep against the profile's limits. Exits 0 for a pass and 1 for a fail."""
-    from tuner.files.profiles.read import load_profile
     from tuner.files.sweeps.read import read_sweep
     from tuner.records.junit import JUnitFile
-    from tuner.records.record import checked_name, describe_visit, verdict_of
+    from tuner.records.record import checked_name, describe_visit, optional_name, verdict_of
     from tuner.session import diagnose
 
     report = JUnitFile(junit, force=force) if junit else None
@@ -64,32 +65,33 @@ def command(
     with _faults_noted_in(report):
         if (file is None) == (resource is None):
             raise TunerError("Give either a FILE or --resource.")
+        work_order, reason = (
+            optional_name(work_order, "work order"),
+            optional_name(reason, "reason"),
+        )
         if serial is not None:
             from tuner.records.recorder import Recorder
 
             serial, recorder = checked_name(serial, "serial"), Recorder(db)
-        elif db or operator or station:
+        elif db or operator or station or work_order or reason:
             warn("Nothing is recorded without --serial.")
-        profile = load_profile(profile_name)
+        profile = _chosen_profile(profile_name, profiles, serial)
         if resource is not None:
-            with open_analyser(
-                resource,
-                profile,
-                driver=driver,
-                channel=channel,
-                visa_library=visa_library,
-                timeout=timeout,
-                forward_only=forward_only,
-            ) as source:
+            with options.open(resource, profile, forward_only=forward_only) as source:
                 sweep, analyser = source.read(), source.identity
         elif file is not None:
             sweep = read_sweep(
-                file, profile, ports=ports, frequency_unit=frequency_unit, data_format=data_format
+                file,
+                profile,
+                ports=options.ports,
+                frequency_unit=frequency_unit,
+                data_format=data_format,
             )
-        diagnosis = diagnose(sweep.forward_only() if forward_only else sweep, profile)
+        sweep = sweep.forward_only() if forward_only else sweep
+        diagnosis = diagnose(sweep, profile, allow_invalid=allow_invalid)
         if not as_json:
             _print_table(diagnosis, serial)
-        if serial and recorder:
+        if recorder:
             visit = describe_visit(
                 serial,
                 diagnosis,
@@ -99,8 +101,10 @@ def command(
                 operator=operator,
                 station=station,
                 origin="check",
+                work_order=work_order,
+                reason=reason,
             )
-            receipt = recorder.save(visit)
+            receipt = _save(recorder, visit)
 
     if as_json:
         _print_json(diagnosis, serial, receipt)
@@ -109,8 +113,40 @@ def command(
     if receipt and receipt.held:
         warn(f"Records held on this station: {receipt.held}. {receipt.problem}")
     if report:
-        report.write(diagnosis, serial)
+        report.write(diagnosis, serial, work_order, allow_invalid=allow_invalid)
     raise typer.Exit(0 if verdict_of(diagnosis) == "pass" else 1)
+
+
+def _chosen_profile(name: str | None, folder: Path | None, serial: str | None) -> "Profile":
+    from tuner.files.profiles.library import Library
+    from tuner.files.profiles.read import load_profile
+
+    if name is not None and folder is None:
+        profile = load_profile(name)
+        if serial:
+            profile.check_serial(serial)
+        return profile
+    if name is not None or folder is None:
+        raise TunerError("Give either --profile or --profiles.")
+    if not serial:
+        raise TunerError("With --profiles the serial picks the profile. Add --serial.")
+    library = Library(folder)
+    profile = library.profile_for(serial)
+    for fault in library.faults:
+        warn(f"A file of the library was passed over. {fault}")
+    return profile
+
+
+def _save(recorder: "Recorder", visit: "Visit") -> "Receipt":
+    """A gate has nobody to ask about a serial that has passed, and a second check is usual."""
+    from tuner.records.listing import format_time
+
+    if earlier := recorder.earlier_pass(visit.record.serial, visit.record.profile).record:
+        warn(
+            f"{earlier.serial} has passed already, on {format_time(earlier.finished_at)} UTC at "
+            f"{earlier.station}. If this is another unit, void this record and check its label."
+        )
+    return recorder.save(visit)
 
 
 @contextmanager
@@ -128,8 +164,12 @@ def _print_json(diagnosis: "Diagnosis", serial: str | None, receipt: "Receipt | 
     from tuner.records.record import verdict_of
 
     record = {"id": receipt.record.id, "committed": receipt.committed} if receipt else None
-    extra = {"verdict": verdict_of(diagnosis), "serial": serial, "record": record}
+    verdict = verdict_of(diagnosis)
+    allowed = verdict == "pass" and bool(diagnosis.invalid)
+    extra = {"verdict": verdict, "serial": serial, "record": record, "allowed_invalid": allowed}
     print_json(diagnosis.to_dict() | extra)
+    for why in diagnosis.invalid:
+        warn(why)
 
 
 def _print_table(diagnosis: "Diagnosis", serial: str | None) -> None:

@@ -13,6 +13,7 @@ from tuner.cli.options.records import (
     ProfileFilterOption,
     RevisionFilterOption,
     SinceOption,
+    SplitOption,
     StationFilterOption,
     UntilOption,
     WorkOrderFilterOption,
@@ -20,6 +21,7 @@ from tuner.cli.options.records import (
     open_store,
     profile_filter,
     records_of_unit,
+    split_column,
 )
 from tuner.cli.output import console
 from tuner.errors import TunerError
@@ -41,6 +43,7 @@ def command(
     operator: OperatorFilterOption = None,
     work_order: WorkOrderFilterOption = None,
     revision: RevisionFilterOption = None,
+    by: SplitOption = None,
     record_id: IdOption = None,
     stage: Annotated[
         Literal["first", "last"] | None,
@@ -66,11 +69,14 @@ def command(
         operator=operator,
         work_order=work_order,
         revision=revision,
+        with_voided=True,
     )
     if record_id and not selection.serial:
         raise TunerError("--id picks among the records of one unit. Add --serial.")
     if stage and selection.serial:
         raise TunerError("A unit's report shows both stages. Leave out --stage, or --serial.")
+    if by and selection.serial:
+        raise TunerError("--by splits a lot. Leave it out, or --serial.")
     name = f"unit-{safe_file_name(selection.serial)}" if selection.serial else "lot"
     output = output or Path(f"{name}.html")
     if output.suffix.lower() not in (".html", ".htm"):
@@ -82,16 +88,16 @@ def command(
 
         page = unit_page(store, records_of_unit(store, selection, record_id))
     else:
-        page = _lot_page(store, selection, stage or "first")
+        page = _lot_page(store, selection, stage or "first", split_column(by))
     write_atomically(output, page, overwrite=force)
     print(f"Wrote {output}.")
 
 
-def _lot_page(store: "Store", selection: "Selection", stage: "Stage") -> str:
+def _lot_page(store: "Store", selection: "Selection", stage: "Stage", split: str | None) -> str:
     from tuner.records.lot import gather_lots
     from tuner.records.report.lot import lot_page
 
     with console(stderr=True).status("Reading the records"):
-        if lots := gather_lots(store.find(selection), stage):
+        if lots := gather_lots(store.find(selection), stage, split):
             return lot_page(lots)
     raise no_records(store, "No record matches")

@@ -1,6 +1,6 @@
 """Limits, judged on the measured traces."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,9 @@ _WIDEST_STEP_OF_BAND = 1 / 8
 # Group delay is a difference of phases, so its noise grows as the points close up. The aperture
 # is kept at this share of the bandwidth or more.
 NARROWEST_APERTURE = 0.005
+# A default limit gives up this share of its range at either end to lie inside the sweep: enough for
+# a sweep of f0 ± BW/2, whose ends miss the geometric band's. Towards 0 Hz it gives up more.
+_DEFAULT_YIELDS, _DEFAULT_YIELDS_TOWARDS_DC = 0.05, 0.5
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,7 @@ def judge_limits(sweep: Sweep, profile: Profile) -> tuple[Verdict, ...]:
 
 
 def judge(sweep: Sweep, limit: Limit, band: Band) -> Verdict:
+    limit = _inside_sweep(limit, sweep.frequency_hz, band)
     points, covered = points_under(limit, sweep.frequency_hz, band)
     frequency_hz = sweep.frequency_hz[points]
     trace = sweep.trace(_measured_on(limit))
@@ -126,6 +130,7 @@ def coverage_warning(verdict: Verdict, sweep: Sweep) -> str:
 
 def points_under(limit: Limit, frequency_hz: RealArray, band: Band) -> tuple[slice, bool]:
     """The points that a limit is judged on, and whether they cover it."""
+    limit = _inside_sweep(limit, frequency_hz, band)
     slack_hz = _ROUNDING * limit.to_hz
     first = int(frequency_hz.searchsorted(limit.from_hz - slack_hz))
     last = int(frequency_hz.searchsorted(limit.to_hz + slack_hz, "right"))
@@ -141,6 +146,22 @@ def points_under(limit: Limit, frequency_hz: RealArray, band: Band) -> tuple[sli
         return around, bool(np.ptp(frequency_hz[around]) <= widest_hz)
     stops_hz = frequency_hz[around].clip(limit.from_hz, limit.to_hz)
     return slice(first, last), bool((stops_hz[1:] - stops_hz[:-1]).max() <= widest_hz)
+
+
+def _inside_sweep(limit: Limit, frequency_hz: RealArray, band: Band) -> Limit:
+    """Nobody chose a default limit's range, so it yields to a sweep that holds most of it."""
+    if not limit.default:
+        return limit
+    width_hz = limit.to_hz - limit.from_hz
+    from_hz = max(limit.from_hz, float(frequency_hz[0]))
+    to_hz = min(limit.to_hz, float(frequency_hz[-1]))
+    below = _DEFAULT_YIELDS if band.edges_hz[0] else _DEFAULT_YIELDS_TOWARDS_DC
+    if (
+        from_hz - limit.from_hz > below * width_hz
+        or limit.to_hz - to_hz > _DEFAULT_YIELDS * width_hz
+    ):
+        return limit
+    return replace(limit, from_hz=from_hz, to_hz=to_hz)
 
 
 def _measured_on(limit: Limit) -> str:

@@ -77,6 +77,8 @@ class Profile:
     serial_pattern: str | None = None
     content_hash: str = ""
     """Of the values in `text`, whatever their comments and layout."""
+    warnings: tuple[str, ...] = ()
+    """What its reader had to say."""
 
     def check_serial(self, serial: str) -> None:
         """Raise unless a unit of this type can have that serial."""

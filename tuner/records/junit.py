@@ -13,6 +13,7 @@ from tuner.tuning.diagnosis import Diagnosis
 from tuner.units import format_frequency
 
 FIT_CASE = "The model explains the sweep"
+VALID_CASE = "The measurement is valid"
 FAULT_CASE = "The check ran"
 
 _SUITE = "tuner check"
@@ -33,11 +34,21 @@ class JUnitFile:
         check_writable(path, overwrite=self._overwrite)
         self._path = path
 
-    def write(self, diagnosis: Diagnosis, serial: str | None) -> None:
-        """A case for each limit, and one more for an unreliable fit."""
+    def write(
+        self, diagnosis: Diagnosis, serial: str | None, work_order: str, *, allow_invalid: bool
+    ) -> None:
+        """A case for each limit, and one each for an unreliable fit and an invalid measurement."""
         suite = _element(None, "testsuite", name=diagnosis.profile.name)
         properties = SubElement(suite, "properties")
-        facts = {"serial": serial, "source": diagnosis.sweep.source, "status": diagnosis.status}
+        facts = {
+            "serial": serial,
+            "source": diagnosis.sweep.source,
+            "status": diagnosis.status,
+            "revision": diagnosis.profile.revision,
+            "profile_hash": diagnosis.profile.content_hash,
+            "work_order": work_order,
+            "allowed_invalid": "true" if allow_invalid and diagnosis.invalid else None,
+        }
         for name, value in facts.items():
             if value:
                 _element(properties, "property", name=name, value=value)
@@ -53,6 +64,12 @@ class JUnitFile:
         if diagnosis.status == "unreliable":
             case = _element(suite, "testcase", classname=group, name=FIT_CASE)
             _mark(case, "failure", "unreliable", " ".join(diagnosis.warnings))
+        if why := " ".join(diagnosis.invalid):
+            case = _element(suite, "testcase", classname=group, name=VALID_CASE)
+            if allow_invalid:
+                _mark(case, "skipped", "allowed", f"Allowed by --allow-invalid: {why}")
+            else:
+                _mark(case, "failure", "invalid", why)
         SubElement(suite, "system-err").text = "\n".join(map(printable, diagnosis.warnings))
         self._write(suite)
 
@@ -70,6 +87,7 @@ class JUnitFile:
         root.append(suite)
         for element in (root, suite):
             element.attrib.update({name: str(count) for name, count in totals.items()})
+        suite.set("skipped", str(tags["skipped"]))
         indent(root)
         document = tostring(root, "utf-8", xml_declaration=True) + b"\n"
         write_atomically(self._path, document, overwrite=self._overwrite)

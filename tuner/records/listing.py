@@ -1,7 +1,7 @@
 """Records as JSON, as CSV and as a table."""
 
 import csv
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any, TextIO
 
@@ -14,6 +14,7 @@ from tuner.records.stored import least_margin_db, profile_hash
 CSV_COLUMNS = (
     *("serial", "verdict", "status", "margin_db", "profile", "origin", "started_at", "finished_at"),
     *("duration_s", "moves", "station", "operator", "analyser", "version", "id"),
+    *("revision", "profile_hash", "work_order", "reason", "given_up", "allowed_invalid", "void"),
 )
 # Enough of an id to tell one unit's records apart.
 SHORT_ID = 8
@@ -22,6 +23,7 @@ SHORT_ID = 8
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 _NARROW_COLUMNS = ("Finished (UTC)", "Serial", "Verdict", "Margin", "Profile", "Id")
 _NUMBER_COLUMNS = ("Margin", "Moves", "Time")
+_STYLES = {"pass": None, "void": "dim"}
 
 
 def to_json(record: Record) -> dict[str, Any]:
@@ -38,27 +40,33 @@ def to_json(record: Record) -> dict[str, Any]:
     }
 
 
-def write_csv(records: Iterable[Record], stream: TextIO) -> None:
+def csv_row(record: Record) -> dict[str, Any]:
+    return to_json(record) | {
+        "moves": len(record.moves),
+        "void": record.void and record.void.reason,
+    }
+
+
+def write_csv(rows: Iterable[dict[str, Any]], columns: Sequence[str], stream: TextIO) -> None:
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(CSV_COLUMNS)
-    for record in records:
-        values = to_json(record) | {"moves": len(record.moves)}
-        writer.writerow(_inert(values[column]) for column in CSV_COLUMNS)
+    writer.writerow(columns)
+    writer.writerows([_inert(row[column]) for column in columns] for row in rows)
 
 
 def to_table(records: list[Record], *, narrow: bool) -> Table:
+    """A column that is empty in every row is left out."""
     rows = [_cells(record) for record in records]
-    columns = _NARROW_COLUMNS if narrow else tuple(rows[0])
+    columns = _NARROW_COLUMNS if narrow else [n for n in rows[0] if any(row[n] for row in rows)]
     table = Table(box=None, pad_edge=False)
     for name in columns:
         table.add_column(
             name,
             justify="right" if name in _NUMBER_COLUMNS else "left",
             overflow="fold",
-            no_wrap=name in ("Finished (UTC)", "Verdict", "Id", *_NUMBER_COLUMNS),
+            no_wrap=name in ("Finished (UTC)", "Id", *_NUMBER_COLUMNS),
         )
     for record, row in zip(records, rows, strict=True):
-        style = "red" if record.verdict == "fail" else None
+        style = _STYLES.get(record.outcome, "red" if record.verdict == "fail" else "yellow")
         table.add_row(*(Text(printable(row[name])) for name in columns), style=style)
     return table
 
@@ -88,14 +96,17 @@ def _cells(record: Record) -> dict[str, str]:
     return {
         "Finished (UTC)": format_time(record.finished_at),
         "Serial": record.serial,
-        "Verdict": record.verdict,
+        "Verdict": record.outcome,
         "Margin": format_margin(least_margin_db(record)),
         "Profile": record.profile,
+        "Revision": record.revision,
         "Moves": str(len(record.moves)) if tuned else "–",
         "Time": format_duration(record.duration_s) if tuned else "–",
         "Station": record.station,
         "Operator": record.operator,
+        "Work order": record.work_order,
         "Id": record.id[:SHORT_ID],
+        "Reason": record.void.reason if record.void else record.reason,
     }
 
 

@@ -89,9 +89,11 @@ class Record:
         """The verdict, and what a reader must not overlook about it."""
         if self.void:
             return "void"
-        if self.allowed_invalid:
-            return "pass (invalid measurement allowed)"
-        return "given up" if self.given_up else self.verdict
+        if self.given_up:
+            return "given up"
+        if self.last_diagnosis.get("invalid"):
+            return f"{self.verdict} (invalid measurement{' allowed' * self.allowed_invalid})"
+        return self.verdict
 
     @property
     def duration_s(self) -> float:

@@ -25,6 +25,7 @@ class Selection:
     work_order: str | None = None
     revision: str | None = None
     with_voided: bool = False
+    id_start: str | None = None
 
     @classmethod
     def typed(

@@ -166,6 +166,8 @@ def _conditions(tables: Tables, selection: Selection) -> Iterator[ColumnElement[
     for place, (name, wanted) in enumerate(selection.exact.items()):
         # As an expression a column has no index, which SQLite might prefer to the first one's.
         yield (column[name] + "" if place else column[name]) == wanted
+    if selection.id_start:
+        yield column.id.startswith(printable(selection.id_start), autoescape=True)
     if selection.since is not None:
         yield column.finished_at >= selection.since
     if selection.before is not None:

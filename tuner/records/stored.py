@@ -56,6 +56,12 @@ def shows_matrix(diagnosis: dict[str, Any]) -> bool:
     return diagnosis["matrix"] is not None and not diagnosis.get("coarse")
 
 
+def is_trusted(diagnosis: dict[str, Any]) -> bool:
+    """Whether its margins tell of a unit, and not of open ports, a moving screw or the bench."""
+    flawed = diagnosis.get("invalid") or diagnosis.get("torn")
+    return diagnosis["status"] != "unreliable" and not flawed
+
+
 def least_margin_db(record: Record) -> float | None:
     """The smallest margin in dB that the unit left with.
 

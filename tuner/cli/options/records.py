@@ -1,7 +1,8 @@
 """Options of the commands that write or read records."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -49,6 +50,12 @@ UntilOption = Annotated[
     str | None,
     typer.Option(metavar="DATE", help="Up to the end of this day, or up to this time."),
 ]
+SplitOption = Annotated[
+    Literal["station", "operator", "work-order", "profile"] | None,
+    typer.Option(
+        "--by", case_sensitive=False, help="Give the yield and the Cpk for each of these."
+    ),
+]
 IdOption = Annotated[
     str | None,
     typer.Option("--id", help="One record of that serial, by the start of its id."),
@@ -83,14 +90,21 @@ def profile_filter(given: str | None) -> str | None:
     return given
 
 
+def split_column(by: str | None) -> str | None:
+    """Profiles are always kept apart, so that choice needs no column."""
+    return by.replace("-", "_") if by and by != "profile" else None
+
+
 def records_of_unit(store: "Store", selection: "Selection", id_start: str | None) -> list["Record"]:
-    """The records of the selected serial, newest first: at least one, and with an id just one."""
+    """The selected records, newest first: at least one, and with an id just one."""
     start = (id_start or "").strip().lower()
-    found = [record for record in store.find(selection) if record.id.startswith(start)]
+    found = list(store.find(replace(selection, id_start=start), 2 if start else None))
     if not found:
-        raise no_records(store, f"No record of the serial {selection.serial!r} matches")
+        of = f" of the serial {selection.serial!r}" if selection.serial else ""
+        void = ", but for void ones," if store.count_voided(selection) and not start else ""
+        raise no_records(store, f"No record{of} matches{void}")
     if start and len(found) > 1:
-        raise TunerError(f"The ids of {len(found)} records start with {start}. Give more of it.")
+        raise TunerError(f"The ids of several records start with {start}. Give more of it.")
     return found
 
 

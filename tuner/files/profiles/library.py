@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 
 from tuner.errors import ProfileError
-from tuner.files.profiles.read import MOST_PROFILE_BYTES, parse_profile
+from tuner.files.profiles.read import MOST_PROFILE_BYTES, decode_profile
 from tuner.files.profiles.schema import read_serial_pattern
 from tuner.files.profiles.yaml_document import Document
 from tuner.files.text import decode, read_bytes
@@ -21,12 +21,12 @@ class _File:
     """Its pattern is read alone, so a fault in another key cannot hand a serial to a neighbour."""
 
     path: Path
-    text: str
+    content: bytes
     pattern: str | None
 
     @cached_property
     def profile(self) -> Profile:
-        return parse_profile(self.text, str(self.path))
+        return decode_profile(self.content, str(self.path))
 
 
 class Library:
@@ -81,10 +81,10 @@ class Library:
         return list(files.values())
 
     def _read_file(self, path: Path) -> _File:
-        text = decode(read_bytes(path, MOST_PROFILE_BYTES, ProfileError))
-        if (known := self._files.get(path)) and known.text == text:
+        content = read_bytes(path, MOST_PROFILE_BYTES, ProfileError)
+        if (known := self._files.get(path)) and known.content == content:
             return known
-        return _File(path, text, read_serial_pattern(Document(text, str(path))))
+        return _File(path, content, read_serial_pattern(Document(decode(content), str(path))))
 
     def _listed(self) -> list[Path]:
         try:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from difflib import get_close_matches
 from importlib.resources import files
 from pathlib import Path
@@ -11,7 +12,7 @@ from tuner.errors import ProfileError
 from tuner.files.profiles.design import build_design, parse_entries
 from tuner.files.profiles.schema import LimitKeys, ProfileKeys, ScrewKeys, read_keys
 from tuner.files.profiles.yaml_document import Document, Place
-from tuner.files.text import decode, plain_lines, read_bytes
+from tuner.files.text import decode, encoding_warning, plain_lines, read_bytes
 from tuner.kinds.table import kind_of
 from tuner.model.band import Band
 from tuner.model.design import Design
@@ -44,7 +45,12 @@ def load_profile(path_or_name: str | Path) -> Profile:
                 + "".join(f"Did you mean {match}? " for match in nearest)
                 + f"The shipped ones are {', '.join(shipped_profiles())}."
             )
-    return parse_profile(decode(read_bytes(name, MOST_PROFILE_BYTES, ProfileError)), name)
+    return decode_profile(read_bytes(name, MOST_PROFILE_BYTES, ProfileError), name)
+
+
+def decode_profile(content: bytes, source: str) -> Profile:
+    profile, guess = parse_profile(decode(content), source), encoding_warning(content, source)
+    return replace(profile, warnings=(guess,)) if guess else profile
 
 
 def parse_profile(text: str, source: str = "profile") -> Profile:

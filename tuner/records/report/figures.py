@@ -2,7 +2,7 @@
 
 import math
 from base64 import b64encode
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,50 +10,64 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.arrays import RealArray
 from tuner.model.design import Design
+from tuner.model.ports import Pair, pairs_of
 from tuner.model.sweep import Sweep
 from tuner.model.traces import decibels, group_delay_s
-from tuner.plots.figure import BLUE, GOLDEN, GREEN, RED, frequency_unit, render, styled
+from tuner.plots.figure import BLUE, GOLDEN, GREEN, RED, render, styled
+from tuner.plots.limits import draw_limits
+from tuner.profile.limit_lines import limit_lines
+from tuner.profile.limits import NARROWEST_APERTURE
 from tuner.profile.profile import Limit
 from tuner.records.trend import Trend
+from tuner.units import frequency_unit
 
 # The text width of an A4 page, so that labels print at their nominal size.
 _WIDTH_IN = 7.2
+_MOST_COLUMNS = 3
 # Past this many units the dots become one bitmap, which keeps the page small.
 _MOST_VECTOR_DOTS = 400
 # The limits and the golden's ripple set the scale, not the depth of a null or of the noise.
 _DB_BELOW_LIMITS = 22
-_FLOORS_DB = {"s11": -40.0, "s22": -40.0, "s21": -80.0}
+_REFLECTION_FLOOR_DB, _TRANSMISSION_FLOOR_DB = -40.0, -80.0
 # A limit on S21 above this level is on the passband, and needs a scale of its own.
 _PASSBAND_DB = -15
 
 _CURVES: dict[str, dict[str, Any]] = {
     "Before": {"color": "#9a9a9a", "linewidth": 1.0},
-    "Golden": {"color": GOLDEN, "linewidth": 1.0, "linestyle": "--"},
+    "Golden": {"color": GOLDEN, "linewidth": 1.0, "linestyle": "--", "zorder": 3},
     "After": {"color": BLUE},
     "Measured": {"color": BLUE},
 }
 
 
+class Panel(NamedTuple):
+    title: str
+    trace: str
+    limits: list[Limit]
+    span_hz: tuple[float, float] | None = None
+    """The range that it closes in on. Without one it shows the whole sweep."""
+
+
 def draw_curves(
     before: Sweep | None, after: Sweep, design: Design | None, limits: list[Limit]
 ) -> str:
-    """S11 and S21, and a panel more for each other kind of limit."""
+    """Each measured trace, then the passband's loss and group delay."""
     sweeps = {
         "Before": before,
         "Golden": _golden_sweep(design, after.frequency_hz) if design else None,
         "After" if before else "Measured": after,
     }
     curves = {name: sweep for name, sweep in sweeps.items() if sweep is not None}
-    panels = _panels(limits)
-    columns = 2 if len(panels) in (2, 4) else 3
-    rows = math.ceil(len(panels) / columns)
-    with styled((_WIDTH_IN, 0.3 + 2.3 * rows)) as figure:
-        for place, (title, trace, shown, zoomed) in enumerate(panels, 1):
-            axes = figure.add_subplot(rows, columns, place)
-            axes.set_title(title)
-            _draw_panel(axes, trace, curves, shown, zoomed)
+    aperture_hz = NARROWEST_APERTURE * design.band.bandwidth_hz if design else 0.0
+    panels = plan_panels(after, design, limits)
+    rows = np.array_split(range(len(panels)), math.ceil(len(panels) / _MOST_COLUMNS))
+    with styled((_WIDTH_IN, 0.3 + 1.7 * len(rows))) as figure:
+        grid = figure.add_gridspec(len(rows), 1)
+        for row, places in zip(grid, rows, strict=True):
+            for cell, place in zip(row.subgridspec(1, len(places)), places, strict=True):
+                draw_panel(figure.add_subplot(cell), panels[place], curves, aperture_hz)
         figure.legend(*_legend(figure), loc="outside upper center", ncols=4)
         return _url(figure)
 
@@ -92,70 +106,73 @@ def draw_effort(numbers: RealArray, durations_s: RealArray, moves: RealArray) ->
         return _url(figure)
 
 
-def _panels(limits: list[Limit]) -> list[tuple[str, str, list[Limit], bool]]:
-    """Each panel's title, trace and limits, and whether it shows their range alone."""
-    on = {
-        trace: [limit for limit in limits if limit.trace == trace]
-        for trace in (*_FLOORS_DB, "group_delay")
-    }
-    passband = [limit for limit in on["s21"] if limit.bound != "max" and limit.value > _PASSBAND_DB]
-    others = [
-        ("S22 (dB)", "s22", on["s22"], False),
-        ("S21 in the passband (dB)", "s21", passband, True),
-        ("Group delay (ns)", "group_delay", on["group_delay"], True),
-    ]
-    always = [("S11 (dB)", "s11", on["s11"], False), ("S21 (dB)", "s21", on["s21"], False)]
-    return always + [panel for panel in others if panel[2]]
+def plan_panels(sweep: Sweep, design: Design | None, limits: list[Limit]) -> list[Panel]:
+    def on(trace: str) -> list[Limit]:
+        return [limit for limit in limits if limit.trace == trace]
+
+    panels = [Panel(f"{pair.name.upper()} (dB)", pair.name, on(pair.name)) for pair in sweep.pairs]
+    loss = [limit for limit in on("s21") if limit.bound != "max" and limit.value > _PASSBAND_DB]
+    for title, trace, shown in (
+        ("S21 in the passband (dB)", "s21", loss),
+        ("Group delay (ns)", "group_delay", on("group_delay")),
+    ):
+        ends_hz = [end for limit in shown for end in (limit.from_hz, limit.to_hz)]
+        if ends_hz := ends_hz or (list(design.band.edges_hz) if design else []):
+            panels.append(Panel(title, trace, shown, (min(ends_hz), max(ends_hz))))
+    return panels
 
 
-def _draw_panel(
-    axes: Axes, trace: str, curves: dict[str, Sweep], limits: list[Limit], zoomed: bool
-) -> None:
+def draw_panel(axes: Axes, panel: Panel, curves: dict[str, Sweep], aperture_hz: float) -> None:
     last = [*curves.values()][-1]
     scale, unit = frequency_unit(last.frequency_hz[-1])
+    low_hz, high_hz = panel.span_hz or last.frequency_hz[[0, -1]]
+    lines = limit_lines(panel.limits, panel.trace)
+    levels = [line.level for line in lines]
+    seen = list(levels)
     for name, sweep in curves.items():
-        if (values := _levels(sweep, trace)) is not None:
+        if (values := _levels(sweep, panel.trace, aperture_hz)) is not None:
             axes.plot(sweep.frequency_hz / scale, values, label=name, **_CURVES[name])
-    # A ripple bounds a spread, and has no level to draw.
-    bounds = [limit for limit in limits if limit.bound != "ripple"]
-    levels = [limit.value * (1e9 if trace == "group_delay" else 1) for limit in bounds]
-    for limit, level in zip(bounds, levels, strict=True):
-        span = [limit.from_hz / scale, limit.to_hz / scale]
-        axes.plot(span, [level] * 2, color="black", linewidth=1.6, marker="|", label="Limit")
+            if name != "Before":
+                seen += list(
+                    values[(sweep.frequency_hz >= low_hz) & (sweep.frequency_hz <= high_hz)]
+                )
+    draw_limits(axes, lines, scale)
 
-    low_hz, high_hz = last.frequency_hz[[0, -1]]
-    if zoomed:
-        low_hz, high_hz = min(x.from_hz for x in limits), max(x.to_hz for x in limits)
-        inside = (last.frequency_hz >= low_hz) & (last.frequency_hz <= high_hz)
-        seen = [*levels, *np.asarray(_levels(last, trace))[inside]] or [0.0]
-        room = 0.4 * float(np.ptp(seen)) or 1.0
-        axes.set_ylim(min(seen) - room, max(seen) + room)
+    if panel.span_hz:
+        bottom, top = min(seen, default=0.0), max(seen, default=0.0)
+        room = 0.25 * (top - bottom) or 1.0
+        axes.set_ylim(bottom - room, top + room)
         room_hz = 0.1 * (high_hz - low_hz) or 0.01 * high_hz
         low_hz, high_hz = max(low_hz - room_hz, 0), high_hz + room_hz
     else:
-        floor = min([_FLOORS_DB[trace], *(level - _DB_BELOW_LIMITS for level in levels)])
+        pair = Pair.parse(panel.trace)
+        floor = _REFLECTION_FLOOR_DB if pair.out == pair.into else _TRANSMISSION_FLOOR_DB
+        floor = min([floor, *(level - _DB_BELOW_LIMITS for level in levels)])
         floor = max(floor, axes.get_ylim()[0])
         axes.set_ylim(floor, -0.04 * floor)
-    axes.set(xlim=(low_hz / scale, high_hz / scale), xlabel=unit)
+    axes.set(title=panel.title, xlim=(low_hz / scale, high_hz / scale), xlabel=unit)
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
 
 
-def _levels(sweep: Sweep, trace: str) -> RealArray | None:
+def _levels(sweep: Sweep, trace: str, aperture_hz: float) -> RealArray | None:
     if trace == "group_delay":
-        return group_delay_s(sweep.frequency_hz, sweep.s21) * 1e9
-    values: ComplexArray | None = getattr(sweep, trace)
+        return group_delay_s(sweep.frequency_hz, sweep.s21, aperture_hz) * 1e9
+    values = sweep.trace(trace)
     return None if values is None else decibels(values)
 
 
 def _golden_sweep(design: Design, frequency_hz: RealArray) -> Sweep:
     above_zero = np.maximum(frequency_hz, frequency_hz[1] * 1e-6)
-    return Sweep(frequency_hz, *design.golden.response(design.band.omega(above_zero)))
+    s11, s21, s22, *others = traces = design.golden.response(design.band.omega(above_zero))
+    names = [pair.name for pair in pairs_of(math.isqrt(2 * len(traces)))]
+    return Sweep(frequency_hz, s11, s21, s22, further=dict(zip(names[3:], others, strict=True)))
 
 
 def _legend(figure: Figure) -> tuple[list[Line2D], list[str]]:
     """Each label once, though many panels use it."""
     lines = {str(line.get_label()): line for axes in figure.axes for line in axes.lines}
-    return list(lines.values()), list(lines)
+    labels = [label for label in lines if not label.startswith("_")]
+    return [lines[label] for label in labels], [label.capitalize() for label in labels]
 
 
 def _dots(axes: Axes, numbers: RealArray, values: RealArray, color: str) -> None:

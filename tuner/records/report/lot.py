@@ -5,18 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from tuner.model.arrays import RealArray
-from tuner.profile.limits import describe_limit, format_level
-from tuner.profile.profile import Limit, Profile
-from tuner.records.lot import Lot, Unit
+from tuner.profile.profile import Profile
+from tuner.records.lot import Deltas, Lot
 from tuner.records.report.figures import draw_effort, draw_trend
 from tuner.records.report.page import format_hertz, format_per_cent, render_page
 from tuner.records.report.reference import tolerances_hz
 from tuner.records.stored import stored_profile
+from tuner.records.summary import describe_lot
 from tuner.records.trend import FEWEST_UNITS, Trend, find_trend
 from tuner.tuning.moves import describe_entry
 
-# Two printed pages. A larger lot lists only its failed units.
+# Two printed pages. A larger lot lists only the units without a clean pass.
 MOST_UNIT_ROWS = 100
+# With this many units, a Cpk of 1.33 is still known only to ±0.36, at 95 % confidence.
+_STEADY_CPK_UNITS = 30
 # A change below this share of an entry's tolerance harms no unit. The floor also hides the slight
 # echo that a real drift leaves in the fit of its neighbours.
 _NEGLIGIBLE_SHARE = 0.1
@@ -52,11 +54,13 @@ def lot_page(lots: list[Lot]) -> str:
         "lot.html",
         sections=[_section(lot) for lot in lots],
         fewest_units=FEWEST_UNITS,
+        steady_cpk_units=_STEADY_CPK_UNITS,
+        most_parts=MOST_UNIT_ROWS,
     )
 
 
 def _section(lot: Lot) -> dict[str, object]:
-    units = lot.units()
+    units, deltas = lot.tally.units(), lot.deltas()
     tuned = {number: unit for number, unit in enumerate(units, 1) if unit.tuned}
     numbers = np.array(list(tuned), float)
     durations_s = np.array([unit.duration_s for unit in tuned.values()])
@@ -64,49 +68,41 @@ def _section(lot: Lot) -> dict[str, object]:
     listed = [
         (number, unit)
         for number, unit in enumerate(units, 1)
-        if len(units) <= MOST_UNIT_ROWS or not unit.passed
+        if len(units) <= MOST_UNIT_ROWS or not unit.passed or unit.allowed_invalid
     ]
     profile = stored_profile(lot.newest)
-    table = _delta_table(lot, units, profile)
+    table = _delta_table(lot, deltas, profile)
     # For each unit that showed no matrix, whether its last sweep stands in.
     stood_in = [
         np.isfinite(row).any()
-        for row, unit in zip(table, units, strict=True)
-        if unit.same_golden and unit.deltas is None
+        for row, unit in zip(table, deltas, strict=True)
+        if unit.same_golden and unit.at_stage is None
     ]
     return {
         "lot": lot,
         "units": units,
         "records": sum(unit.records for unit in units),
-        "passed": sum(unit.passed for unit in units),
-        "passed_at_once": sum(unit.passed_at_once for unit in units),
+        "title": describe_lot(lot),
+        "parts": {
+            split.replace("_", " "): sorted(parts.items())
+            for split, parts in lot.parts.items()
+            if any(parts) and split != lot.split
+        },
         "tuned": len(tuned),
         "duration_s": np.percentile(durations_s, [50, 90]) if tuned else None,
         "moves": np.percentile(moves, [50, 90]) if tuned else None,
         "effort": draw_effort(numbers, durations_s, moves) if tuned else None,
-        "limits": [_limit_row(limit, margins) for limit, margins in lot.margins.items()],
         "entries": _histories(lot, table, {} if lot.is_ladder else tolerances_hz(profile)),
         "amount": format_per_cent if lot.is_ladder else format_hertz,
-        "other_golden": sum(not unit.same_golden for unit in units),
+        "other_golden": sum(not unit.same_golden for unit in deltas),
         "from_last_sweep": sum(stood_in),
         "no_matrix": len(stood_in) - sum(stood_in),
         "listed": listed[-MOST_UNIT_ROWS:],
+        "unlisted": max(0, len(listed) - MOST_UNIT_ROWS),
     }
 
 
-def _limit_row(limit: Limit, margins: list[float | None]) -> dict[str, object]:
-    known = [margin for margin in margins if margin is not None]
-    return {
-        "label": describe_limit(limit),
-        "units": len(margins),
-        "missed": sum(margin < 0 for margin in known),
-        "uncovered": len(margins) - len(known),
-        "median": format_level(limit, float(np.median(known)), "+") if known else "–",
-        "least": format_level(limit, min(known), "+") if known else "–",
-    }
-
-
-def _delta_table(lot: Lot, units: list[Unit], profile: Profile | None) -> RealArray:
+def _delta_table(lot: Lot, units: list[Deltas], profile: Profile | None) -> RealArray:
     """A row for each unit and a column for each of the lot's names, with NaN where it is unknown.
 
     Tuning leaves an entry without a screw as it came. So a unit that arrived too far out to show
@@ -118,10 +114,10 @@ def _delta_table(lot: Lot, units: list[Unit], profile: Profile | None) -> RealAr
         fixed = np.array([name not in tuned for name in lot.names], bool)
     table = np.full((len(units), len(lot.names)), np.nan)
     for row, unit in zip(table, units, strict=True):
-        if unit.deltas is not None:
-            row[:] = unit.deltas
-        elif unit.same_golden and unit.final_deltas is not None:
-            row[fixed] = unit.final_deltas[fixed]
+        if unit.at_stage is not None:
+            row[:] = unit.at_stage
+        elif unit.same_golden and unit.final is not None:
+            row[fixed] = unit.final[fixed]
     return table
 
 

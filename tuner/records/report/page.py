@@ -5,11 +5,11 @@ from importlib.metadata import version
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from tuner.profile.limits import describe_limit
 from tuner.records.listing import SHORT_ID, format_duration, format_margin, format_time
 from tuner.records.record import printable
+from tuner.records.summary import NOTHING, format_limit_margin, format_share
 from tuner.units import format_frequency
-
-NOTHING = "–"
 
 
 def render_page(template: str, **values: object) -> str:
@@ -24,6 +24,9 @@ def render_page(template: str, **values: object) -> str:
         duration=format_duration,
         frequency=format_frequency,
         hertz=format_hertz,
+        label=describe_limit,
+        limit_margin=format_limit_margin,
+        share=format_share,
         margin=format_margin,
         number=_format_number,
         printable=printable,

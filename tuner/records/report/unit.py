@@ -1,6 +1,7 @@
 """The page on one unit."""
 
 from dataclasses import dataclass
+from itertools import combinations
 
 from tuner.records.record import Record
 from tuner.records.report.figures import draw_curves
@@ -12,6 +13,7 @@ from tuner.records.stored import (
     grounds,
     least_margin_db,
     limits_of,
+    profile_hash,
     shows_matrix,
     stored_profile,
 )
@@ -39,24 +41,35 @@ class EntryRow:
 
 
 def unit_page(store: Store, newest_first: list[Record]) -> str:
-    """Report on a unit's records: "before" is how it first came, and "after" how it last left."""
-    last = newest_first[0]
-    first = next(record for record in reversed(newest_first) if record.profile == last.profile)
-    one_sweep = first is last and last.origin == "check"
-    profile = stored_profile(last)
-    limits = limits_of(last)
-    curves = draw_curves(
-        None if one_sweep else store.sweep(first, "first"),
-        store.sweep(last, "last"),
-        profile.design if profile else None,
-        [verdict.limit for verdict in limits],
-    )
+    """Report on a unit's records: "before" is how it first came, and "after" how it last left.
+
+    Void records only stand in its history, unless it has no others.
+    """
+    standing = [record for record in newest_first if not record.void] or newest_first[:1]
+    last = standing[0]
+    swept = [record for record in standing if record.profile == last.profile and record.has_sweeps]
+    first = swept[-1] if last.has_sweeps else last
+    one_sweep = first is last and (last.origin == "check" or not last.has_sweeps)
+    profile, limits, curves = stored_profile(last), limits_of(last), None
+    if last.has_sweeps:
+        curves = draw_curves(
+            None if one_sweep else store.sweep(first, "first"),
+            store.sweep(last, "last"),
+            profile.design if profile else None,
+            [verdict.limit for verdict in limits],
+        )
     return render_page(
         "unit.html",
         record=last,
         diagnosis=last.last_diagnosis,
         first=None if one_sweep else first,
         history=[(record, least_margin_db(record)) for record in newest_first],
+        profile_hash=profile_hash,
+        temperature=profile and profile.temperature,
+        reused=any(
+            later.origin == "live" and earlier.verdict == "pass"
+            for later, earlier in combinations(swept, 2)
+        ),
         grounds=grounds(last.last_diagnosis),
         limits=limits,
         limits_before={
