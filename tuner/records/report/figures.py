@@ -65,9 +65,10 @@ def draw_curves(
     rows = np.array_split(range(len(panels)), math.ceil(len(panels) / _MOST_COLUMNS))
     with styled((_WIDTH_IN, 0.3 + 1.7 * len(rows))) as figure:
         grid = figure.add_gridspec(len(rows), 1)
-        for row, places in zip(grid, rows, strict=True):
-            for cell, place in zip(row.subgridspec(1, len(places)), places, strict=True):
-                draw_panel(figure.add_subplot(cell), panels[place], curves, aperture_hz)
+        for row, places in enumerate(rows):
+            cells = grid[row].subgridspec(1, len(places))
+            for column, place in enumerate(places):
+                draw_panel(figure.add_subplot(cells[column]), panels[place], curves, aperture_hz)
         figure.legend(*_legend(figure), loc="outside upper center", ncols=4)
         return _url(figure)
 
