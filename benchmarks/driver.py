@@ -64,7 +64,7 @@ def main() -> None:
     for dialect in DIALECTS:
         with (
             simulated_analyser(profile, dialect=dialect, points=401, paced=False) as simulation,
-            closing(AnalyserSource(simulation.resource)) as source,
+            closing(AnalyserSource(simulation.resource, band=profile.design.band)) as source,
         ):
             median, slow, cpu = times_ms(source.read, SWEEPS)
         print(f"{dialect:<10} {median:9.1f} {slow:8.1f} {cpu:16.1f} {plain_ms / median:22.0f}")

@@ -13,6 +13,7 @@ import numpy as np
 
 from simulators.dialects import DIALECTS
 from tuner.acquisition.analyser import AnalyserSource
+from tuner.acquisition.span import needed_span
 from tuner.cli.simulate import Simulation, simulated_analyser
 from tuner.errors import InstrumentError
 from tuner.files.profiles.read import load_profile
@@ -46,14 +47,22 @@ def soak(
     rate: float,
     timeout_s: float = 0.2,
     points: int | None = None,
+    transport: str = "socket",
 ) -> Tally:
     rng, tally, session = np.random.default_rng(seed), Tally(), Session(profile)
     offsets = {screw.name: 0.0 for screw in profile.screws if screw.adjusts.is_resonator}
+    span = needed_span(profile.design.band, profile.limits, points or 401)
     with (
         simulated_analyser(
-            profile, dialect=dialect, seed=seed, points=points, fault_rate=rate, paced=False
+            profile,
+            dialect=dialect,
+            seed=seed,
+            points=points,
+            fault_rate=rate,
+            paced=False,
+            transport=transport,
         ) as simulation,
-        closing(AnalyserSource(simulation.resource, timeout_s=timeout_s)) as source,
+        closing(AnalyserSource(simulation.resource, span=span, timeout_s=timeout_s)) as source,
     ):
         in_a_row = 0
         while tally.sweeps < sweeps:
@@ -96,11 +105,12 @@ def main() -> None:
     parser.add_argument("--sweeps", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=0, help="of the first dialect")
     parser.add_argument("--rate", type=float, default=0.2, help="faults per sweep")
+    parser.add_argument("--transport", default="socket", help="socket, vxi11 or hislip")
     given = parser.parse_args()
     profile, wrong = load_profile(given.profile), 0
     print("dialect    sweeps faults failed reads wrong sweeps wrong diagnoses unreliable  worst")
     for seed, dialect in enumerate(given.dialects, given.seed):
-        t = soak(profile, dialect, given.sweeps, seed, given.rate)
+        t = soak(profile, dialect, given.sweeps, seed, given.rate, transport=given.transport)
         print(
             f"{dialect:<10} {t.sweeps:6} {t.faults.total():6} {t.failed_reads:12} "
             f"{t.wrong_sweeps:12} {t.wrong_diagnoses:15} {t.unreliable:10} {t.worst_error:6.4f}",

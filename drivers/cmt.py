@@ -7,9 +7,7 @@ class Cmt(ReadByParameter):
     family = "Copper Mountain"
     models = r"^(CMT|Planar|Copper Mountain[^,]*),"
     active_channel_query = "SERV:CHAN:ACT?"
-
-    def keep_selection(self) -> None:
-        self.keep_active_trace()
+    active_trace_query = "SERV:CHAN{ch}:TRAC:ACT?"
 
     def choose_format(self) -> None:
         # The Linux server ignores the setting, never answers its query, and always sends text.

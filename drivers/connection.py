@@ -1,52 +1,65 @@
 """An analyser over as many links as it takes, left as it was found."""
 
 import threading
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
 
-from drivers.base import Driver, Traces
+from drivers.address import Address
+from drivers.base import Driver, Step, Traces
 from drivers.errors import DriverError, UsageError
 from drivers.families import DRIVERS, choose_driver, identify
 from drivers.link import Link, Listener
-from drivers.transport import PURE_PYTHON, check_resource, open_transport
-
-DEFAULT_TIMEOUT_S = 5.0
-_LONGEST_TIMEOUT_S = 3600.0
+from drivers.transport import Transport, open_transport
 
 
-@dataclass(frozen=True)
-class Address:
-    """Which analyser, and how to speak to it. None leaves the choice to the analyser."""
+class Changes(NamedTuple):
+    """What it takes to put an analyser back."""
 
-    resource: str
-    driver: str | None = None
-    channel: int | None = None
-    visa_library: str = PURE_PYTHON
-    timeout_s: float = DEFAULT_TIMEOUT_S
-    forward_only: bool = False
+    channel: int
+    steps: list[Step]
 
-    def __post_init__(self) -> None:
-        check_resource(self.resource, self.visa_library)
-        if self.driver not in (None, *DRIVERS):
-            raise UsageError(
-                f"There is no driver {self.driver!r}. Choose from {', '.join(DRIVERS)}."
-            )
-        if self.channel is not None and self.channel < 1:
-            raise UsageError(f"There is no channel {self.channel}. Channels count from 1.")
-        if not 0 < self.timeout_s <= _LONGEST_TIMEOUT_S:
-            raise UsageError(f"Give a time-out above 0 and up to {_LONGEST_TIMEOUT_S:g} seconds.")
+
+class Journal:
+    """Keeps an analyser's changes for the next run. This one lasts only as long as the process."""
+
+    def __init__(self) -> None:
+        self.kept: dict[str, Changes] = {}
+
+    def read(self, analyser: str) -> Changes | None:
+        return self.kept.get(analyser)
+
+    def write(self, analyser: str, changes: Changes) -> None:
+        self.kept[analyser] = changes
 
 
 class Connection:
     """Connects when first used, and again after every fault. One thread sweeps; any may close."""
 
-    def __init__(self, address: Address, listener: Listener | None = None) -> None:
+    def __init__(
+        self,
+        address: Address,
+        listener: Listener | None = None,
+        journal: Journal | None = None,
+        opener: Callable[[Address], Transport] | None = None,
+    ) -> None:
+        if address.driver not in (None, *DRIVERS):
+            raise UsageError(
+                f"There is no driver {address.driver!r}. Choose from {', '.join(DRIVERS)}."
+            )
         self.address = address
         self.identity = ""
         self.driver: Driver | None = None
+        self.inherited: dict[str, Changes] = {}
+        """What earlier runs had left changed, as the journal gave it."""
         self._listener = listener
+        self._journal = journal or Journal()
+        self._opener = opener or open_transport
         self._link: Link | None = None
         self._lock = threading.Lock()
         self._closing = threading.Event()
+        self._driver_name = address.driver
 
     def connect(self) -> Driver:
         """Identify the analyser and make it ready, unless that has been done."""
@@ -64,7 +77,10 @@ class Connection:
 
     def close(self) -> None:
         """End a sweep that is waiting, and undo every change. Raises if that cannot be done."""
+        first = not self._closing.is_set()
         self._closing.set()
+        if first and self._lock.locked() and (link := self._link):
+            link.interrupt()
         with self._lock:
             try:
                 if self._link and self.driver:
@@ -75,6 +91,9 @@ class Connection:
                         self._drop()
                 if self.driver and self.driver.undo:
                     self._open(called_off=None)
+                if self._link and self.driver:
+                    with suppress(DriverError):
+                        self.driver.leave()
             finally:
                 self._drop()
                 if self.driver:
@@ -96,13 +115,14 @@ class Connection:
     def _open(self, called_off: threading.Event | None) -> Driver:
         """Make a new link, and undo over it whatever an earlier one left changed."""
         address = self.address
-        transport = open_transport(address.resource, address.visa_library, address.timeout_s)
-        link = self._link = Link(transport, address.timeout_s, called_off, self._listener)
+        link = Link(self._opener(address), address.timeout_s, called_off, self._listener)
+        self._link = link
         link.start()
-        identity = identify(link, address.driver)
+        expected = self._driver_name if link.is_serial else address.driver
+        identity = identify(link, expected)
         # Garbage, or the last link's late reply, must not pass for another analyser.
         replaced = self.driver and identity != self.driver.identity
-        if replaced and identify(link, address.driver) != identity:
+        if replaced and identify(link, expected) != identity:
             raise link.nonsense(identity)
         if self.driver and not replaced:
             self.driver.link = link
@@ -110,13 +130,32 @@ class Connection:
                 self.driver.restore()
             return self.driver
         self.identity = identity
-        kind = DRIVERS[address.driver or choose_driver(identity)]
-        if address.channel not in (None, 1) and not kind.has_channels:
-            raise UsageError(f"A {kind.family} has no channels. Leave the channel out.")
-        self.driver = kind(link, identity, address.channel, address.forward_only)
-        return self.driver
+        self._driver_name = address.driver or choose_driver(identity)
+        driver = DRIVERS[self._driver_name](link, identity, address, self._keep)
+        self._undo_earlier_run(driver)
+        self.driver = driver
+        return driver
+
+    def _undo_earlier_run(self, driver: Driver) -> None:
+        left = self._journal.read(_name(driver))
+        if left and left.steps:
+            self.inherited[_name(driver)] = left
+            address = replace(self.address, channel=left.channel)
+            earlier = type(driver)(driver.link, driver.identity, address, self._keep)
+            earlier.undo, earlier.inherited = list(left.steps), True
+            earlier.restore()
+            driver.notices.append(
+                "An earlier run left the analyser's settings changed. They have been put back."
+            )
+
+    def _keep(self, driver: Driver) -> None:
+        self._journal.write(_name(driver), Changes(driver.channel, list(driver.undo)))
 
     def _drop(self) -> None:
         if self._link:
             self._link.close()
         self._link = None
+
+
+def _name(driver: Driver) -> str:
+    return f"{driver.family}: {driver.identity}"

@@ -7,6 +7,7 @@ class Ena(BusTriggered):
     family = "Keysight ENA"
     models = r"(keysight|agilent).*,E50[67]\d"
     active_channel_query = "SERV:CHAN:ACT?"
+    active_trace_query = "SERV:CHAN{ch}:TRAC:ACT?"
     reports_sweep_time = True
 
     def choose_format(self) -> None:
@@ -14,9 +15,5 @@ class Ena(BusTriggered):
         self.change("FORM:BORD", "SWAP", usual="NORM")
         self.binary = True
 
-    def keep_selection(self) -> None:
-        self.keep_active_trace()
-
     def data_query(self, parameter: str) -> str:
-        calculate = f"CALC{self.channel}"
-        return f"{calculate}:PAR{self.sources[parameter]}:SEL;:{calculate}:DATA:SDAT?"
+        return self.about(parameter, "DATA:SDAT?")

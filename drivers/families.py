@@ -2,34 +2,43 @@
 
 import re
 
-from drivers import nanovna
+from drivers import litevna, nanovna
 from drivers.base import Driver
 from drivers.cmt import Cmt
 from drivers.ena import Ena
 from drivers.errors import UnsupportedError
+from drivers.fieldfox import FieldFox
 from drivers.librevna import LibreVna
 from drivers.link import Link
 from drivers.pna import Pna
 from drivers.replies import printable, read_line
 from drivers.shockline import ShockLine
 from drivers.siglent import Siglent
+from drivers.vectorstar import VectorStar
 from drivers.znb import Znb
+from drivers.zva import Zva
 
 DRIVERS: dict[str, type[Driver]] = {
     "pna": Pna,
     "ena": Ena,
+    "fieldfox": FieldFox,
     "znb": Znb,
+    "zva": Zva,
     "cmt": Cmt,
     "siglent": Siglent,
     "shockline": ShockLine,
+    "vectorstar": VectorStar,
     "librevna": LibreVna,
     "nanovna": nanovna.NanoVna,
+    "litevna": litevna.LiteVna,
 }
 
 
 def identify(link: Link, driver: str | None) -> str:
     """The reply to `*IDN?`, or its like from a NanoVNA, as printable text."""
-    if driver == "nanovna" or (driver is None and link.is_serial):
+    if driver == "litevna":
+        reply = litevna.identify(link)
+    elif driver == "nanovna" or (driver is None and link.is_serial):
         reply = nanovna.identify(link)
     else:
         link.send(b"*IDN?\n")

@@ -5,8 +5,6 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-import pyvisa
-
 from drivers.errors import DriverError, SilenceError
 from drivers.transport import Transport
 
@@ -32,11 +30,14 @@ class Link:
         listener: Listener | None = None,
     ) -> None:
         self.timeout_s = timeout_s
-        self.is_serial = transport.is_serial
+        self.is_serial, self.has_messages = transport.is_serial, transport.has_messages
+        self.nonce = transport.nonce
         self.called_off = called_off
         self._transport = transport
         self._listener = listener or (lambda direction, data: None)
         self._buffer = bytearray()
+        self._ended = False
+        """The buffer reaches to the end of a message, and that end is yet to be read."""
         self._request = ""
         self._patience_s = self._deadline = 0.0
 
@@ -47,10 +48,10 @@ class Link:
     def send(self, data: bytes, patience_s: float | None = None) -> None:
         """Send a message. Its reply is due within `patience_s`, by default the time-out."""
         self._listener(">", data)
-        self._request = data.decode("latin-1").strip() or "a line end"
+        self._request = _legible(data)
         self._patience_s = self.timeout_s if patience_s is None else patience_s
         with _translated():
-            self._transport.send(data)
+            self._transport.send(data, self._patience_s)
         self._deadline = time.monotonic() + self._patience_s
 
     def hesitates(self) -> bool:
@@ -79,13 +80,17 @@ class Link:
         return data
 
     def read_until(self, end: bytes, most: int = MOST_LINE_BYTES) -> bytes:
-        """The bytes before `end`, which is read too."""
+        """The bytes before `end`, which is read too. The end of a message ends a line as well."""
         searched = 0
         while (found := self._buffer.find(end, searched)) < 0:
             if len(self._buffer) > most:
                 raise self._too_long(most)
+            if self._ended and end == b"\n":
+                self._ended = False
+                return self.read(len(self._buffer))
             searched = max(len(self._buffer) - len(end) + 1, 0)
             self._fill(None if end.endswith(b"\n") else 1)
+        self._ended &= found + len(end) < len(self._buffer)
         return self.read(found + len(end))[:found]
 
     def nonsense(self, reply: bytes | str) -> DriverError:
@@ -96,6 +101,9 @@ class Link:
             "Check the driver, and that no other program is using the analyser."
         )
 
+    def interrupt(self) -> None:
+        self._transport.interrupt()
+
     def close(self) -> None:
         self._transport.close()
 
@@ -104,15 +112,20 @@ class Link:
             if self.called_off and self.called_off.is_set():
                 raise DriverError("The connection is being closed.")
             remaining_s = self._deadline - time.monotonic()
-            with _translated():
-                data = self._transport.receive(expected, max(remaining_s, 0))
-            self._buffer += data
+            try:
+                with _translated():
+                    data, ended = self._transport.receive(expected, max(remaining_s, 0))
+            except SilenceError:
+                raise self._silence() from None
+            if data:
+                self._buffer += data
+                self._ended = ended
             # What has come is taken even past the deadline: this process may be the slow one.
             if data and remaining_s > -self.timeout_s:
                 earned = self._deadline + len(data) / _SLOWEST_BYTES_PER_S
                 self._deadline = max(self._deadline, min(earned, time.monotonic() + self.timeout_s))
                 return
-            if remaining_s <= 0:
+            if remaining_s <= 0 or (self.has_messages and time.monotonic() >= self._deadline):
                 raise self._silence()
 
     def _silence(self) -> DriverError:
@@ -130,17 +143,25 @@ class Link:
         )
 
 
+def _legible(request: bytes) -> str:
+    text = request.decode("latin-1").strip()
+    return (text or "a line end") if text.isprintable() else f"the bytes {request[:8].hex(' ')}"
+
+
 @contextmanager
 def _translated() -> Iterator[None]:
     try:
         yield
+    except DriverError:
+        raise
     except ConnectionRefusedError as error:
         raise DriverError(
             "The connection was refused. Check the address and the port, and that the analyser's "
             "socket server is on."
         ) from error
-    except (OSError, EOFError, RuntimeError, pyvisa.Error) as error:
-        reason = str(getattr(error, "strerror", None) or error).rstrip(".")
+    except Exception as error:
+        # pyvisa-py lets out what its RPC, HiSLIP and USB layers raise, down to AssertionError.
+        reason = str(getattr(error, "strerror", None) or error).rstrip(".") or type(error).__name__
         raise DriverError(
             f"The link is down ({reason}). Check the cable, and that the analyser is on."
         ) from error

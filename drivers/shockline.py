@@ -7,6 +7,8 @@ class ShockLine(NumberedTraces):
     family = "Anritsu ShockLine"
     models = r"anritsu.*,MS46[135]\d\d"
     trigger = "SENS{ch}:HOLD:FUNC HOLD;:TRIG:SING"
+    average_mode_query = "SENS{ch}:AVER:TYP?"
+    go_to_local = "RTL"
 
     def choose_format(self) -> None:
         # Binary is documented for the sister series only. Without it, text comes in a block.
@@ -14,7 +16,7 @@ class ShockLine(NumberedTraces):
         self.binary = self.change_if_present("FORM:DATA", "REAL" if ordered else "ASC") and ordered
 
     def take_trigger(self) -> None:
-        self.change(f"SENS{self.channel}:HOLD:FUNC", "HOLD")
+        self.change(f"SENS{self.ch}:HOLD:FUNC", "HOLD")
 
     def data_query(self, parameter: str) -> str:
-        return f"CALC{self.channel}:PAR{self.sources[parameter]}:DATA:SDAT?"
+        return f"CALC{self.ch}:PAR{self.sources[parameter]}:DATA:SDAT?"

@@ -1,20 +1,27 @@
 """Commands and replies as lines, and finding out which queries a model has."""
 
 from abc import abstractmethod
+from functools import cached_property
 
 from drivers import replies
-from drivers.base import Driver
-from drivers.link import Link
+from drivers.address import Span
+from drivers.base import Driver, Step, out_of_range
 
 # By IEEE 488.2 a new message may discard a reply that was not read, and queue this error.
 _INTERRUPTED = "-410"
 
 
 class TextDriver(Driver):
-    def __init__(self, link: Link, identity: str, channel: int | None, forward_only: bool) -> None:
-        super().__init__(link, identity, channel, forward_only)
-        self.has_query: dict[str, bool] = {}
+    @cached_property
+    def has_query(self) -> dict[str, bool]:
         """What `ask_optional` has found out."""
+        return {}
+
+    @abstractmethod
+    def read_span(self) -> Span: ...
+
+    @abstractmethod
+    def write_span(self, span: Span) -> None: ...
 
     @abstractmethod
     def take_errors(self) -> list[str]:
@@ -47,18 +54,39 @@ class TextDriver(Driver):
         return reply
 
     def run_sweep(self, trigger: str, patience_s: float) -> None:
-        self.write(trigger)
+        self.write(trigger, patience_s)
         replies.parse_number(self.link, self.ask("*OPC?", patience_s), 1, 1)
 
     def on_exit(self, command: str) -> None:
-        self.undo.append(lambda: self.write(command))
+        self.note("send", command)
+
+    def carry_out(self, step: Step) -> None:
+        match step:
+            case ("send", str(command)):
+                self.write(command)
+            case ("span", start_hz, stop_hz, int(points), *taken):
+                # A span that the operator has set since an earlier run ended is theirs.
+                if not (self.inherited and taken) or list(self.read_span()) == taken:
+                    self.write_span(Span(start_hz, stop_hz, points))
+
+    def take_span(self, needed: Span) -> None:
+        self.check_errors()
+        self.operators_span = self.read_span()
+        self.note("span", *self.operators_span)
+        self.write_span(needed)
+        if self.take_errors():
+            raise out_of_range(needed)
+        self.note("span", *self.operators_span, *self.read_span(), instead_of_last=True)
 
     def _overtake(self, query: str) -> str | None:
         """Tell a slow reply from none without waiting: replies come in the order of the queries."""
         reply = self.ask("*IDN?")
         if replies.printable(reply) == self.identity:
-            interrupted = any(entry.startswith(_INTERRUPTED) for entry in self.take_errors())
-            return self.ask(query) if interrupted else None
+            errors = self.take_errors()
+            interrupted = any(entry.startswith(_INTERRUPTED) for entry in errors)
+            # A HiSLIP client drops an overtaken reply itself, and no error tells of it.
+            dropped = self.link.has_messages and not errors
+            return self.ask(query) if interrupted or dropped else None
         if replies.printable(identity := replies.read_line(self.link)) != self.identity:
             raise self.link.nonsense(identity)
         return reply

@@ -39,8 +39,13 @@ class Channel:
     power_dbm: float = 0.0
     corrected: bool = True
     one_path_calibration: bool = False
+    calibrated_hz: tuple[float, float] = (0.0, np.inf)
+    sweep_type: str = "LIN"
     averaging: bool = False
     average_count: int = 4
+    average_mode: str = "SWE"
+    """`POIN` averages point by point, so that one trigger does the whole average."""
+    sweeps_per_trigger: int = 1
     continuous: bool = True
     traces: list[Trace] = field(default_factory=list)
     selected: Trace | None = None
@@ -82,6 +87,9 @@ class Panel:
     remote_display: bool = False
     data_format: str = "ASC"
     byte_order: str = "NORM"
+    block_header: int = 1
+    window_split: str = "D2"
+    shows_center_and_span: bool = True
 
 
 @dataclass
@@ -153,6 +161,14 @@ class Analyser:
         memory.began = max(time.monotonic(), memory.ends)
         memory.ends = memory.began + len(driven) * channel.sweep_time_s
         self.sweeps += 1
+
+    def trigger(self, channel: Channel) -> None:
+        """Start as many sweeps as one trigger stands for."""
+        whole = channel.averaging and (
+            channel.average_mode == "POIN" or self.panel.trigger_averages
+        )
+        for _ in range(channel.average_count if whole else channel.sweeps_per_trigger):
+            self.start_sweep(channel)
 
     def restart_average(self, channel: Channel) -> None:
         self._memory(channel).averaged = 0

@@ -9,7 +9,7 @@ With any number, the source's column is that of (I − S·G)⁻¹·S, plus d on 
 diagonal, and holds s at the source and l at every other port.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,6 +34,11 @@ class Bench:
     points: int = 401
     one_path: bool = False
     """Only port 1 has a source."""
+
+    def on_one_path_analyser(self) -> "Bench":
+        """Its firmware has no load-match term, so a real port 2 shows whatever the calibration."""
+        raw_db = BENCHES["pocket"].load_match_db if self.load_match_db > -np.inf else -np.inf
+        return replace(self, load_match_db=raw_db, one_path=True)
 
 
 BENCHES = {

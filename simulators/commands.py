@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Callable, Iterator, Mapping
+from functools import cache
 
 Reply = str | bytes | None
 Handler = Callable[..., Reply]
@@ -21,6 +22,8 @@ _MESSAGES = {
     -224: "Illegal parameter value",
     -310: "System error",
     -350: "Queue overflow",
+    -410: "Query INTERRUPTED",
+    -420: "Query UNTERMINATED",
 }
 _STRING = r"""'(?:[^']|'')*'|"(?:[^"]|"")*\""""
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:E[-+]?\d+)?)\s*([A-Z]*)", re.ASCII)
@@ -39,33 +42,38 @@ class CommandTable:
     """Finds the handler of a header.
 
     In a pattern, capitals are the short form and brackets hold what may be left out. `#` is a
-    numeric suffix, and `@` one that names a channel. A handler takes the suffixes, then the
-    arguments as text.
+    numeric suffix, `@` one that names a channel, and `%` the only channel, which has no suffix.
+    A handler takes the suffixes, then the arguments as text.
     """
 
     def __init__(self, handlers: Mapping[str, Handler], channel: Callable[[int], object]) -> None:
         self._channel = channel
-        self._rows = [
-            (_compile(pattern), re.findall("[#@]", pattern), handler, *_arity(handler))
-            for pattern, handler in handlers.items()
-        ]
+        self._handlers = handlers
+        self._known: dict[str, tuple[Handler, list[tuple[str, int]], int, int]] = {}
 
     def run(self, header: str, arguments: list[str]) -> Reply:
-        for regex, kinds, handler, least, most in self._rows:
-            if match := regex.fullmatch(header):
+        if header not in self._known:
+            self._known[header] = self._look_up(header)
+        handler, numbers, least, most = self._known[header]
+        suffixes = [n if kind == "#" else self._channel(n) for kind, n in numbers]
+        if not least <= (given := len(suffixes) + len(arguments)) <= most:
+            raise CommandError(-109 if given < least else -108)
+        return handler(*suffixes, *arguments)
+
+    def _look_up(self, header: str) -> tuple[Handler, list[tuple[str, int]], int, int]:
+        """The handler, each suffix with its mark, and the least and most that the handler takes."""
+        for pattern, handler in self._handlers.items():
+            if match := _compile(pattern).fullmatch(header):
                 numbers = [int(digits or 1) for digits in match.groups()]
-                suffixes = [
-                    self._channel(n) if kind == "@" else n
-                    for kind, n in zip(kinds, numbers, strict=True)
-                ]
-                if not least <= (given := len(suffixes) + len(arguments)) <= most:
-                    raise CommandError(-109 if given < least else -108)
-                return handler(*suffixes, *arguments)
+                marks = re.findall("[#@%]", pattern)
+                return handler, [*zip(marks, numbers, strict=True)], *_arity(handler)
         raise CommandError(-113)
 
 
+@cache
 def _compile(pattern: str) -> re.Pattern[str]:
     marks = {"[": "(?:", "]": ")?", "#": r"(\d{0,3})", "@": r"(\d{0,3})", "?": r"\?", "*": r"\*"}
+    marks["%"] = "()"
     regex = re.sub(r"[a-z]+|.", lambda m: marks.get(m[0], _optional(m[0])), pattern)
     return re.compile(regex, re.IGNORECASE | re.ASCII)
 

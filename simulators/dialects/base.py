@@ -1,5 +1,6 @@
 """What the server needs of a dialect."""
 
+import re
 from abc import ABC, abstractmethod
 
 from simulators.analyser import Analyser, Trace
@@ -11,6 +12,9 @@ class Dialect(ABC):
 
     identity: str
     most_points: int
+    most_ports = 2
+    one_path = False
+    """Only port 1 has a source."""
     lowest_hz = 1.0
     highest_hz = 2e12
     trace_names = ("Trc1", "Trc2")
@@ -26,6 +30,8 @@ class Dialect(ABC):
         self.analyser = analyser
         self.panel = analyser.panel
         channel = self.panel.channels[1]
+        if analyser.ports > self.most_ports:
+            raise SimulatorError(f"This family has {self.most_ports} ports at most.")
         if not 2 <= channel.points <= self.most_points:
             raise SimulatorError(f"This analyser sweeps 2 to {self.most_points} points.")
         if not self.lowest_hz <= channel.start_hz < channel.stop_hz <= self.highest_hz:
@@ -35,6 +41,10 @@ class Dialect(ABC):
             )
         channel.traces = [*map(Trace, self.trace_names, ("S11", "S21"))]
         channel.selected = channel.traces[0]
+
+    def split(self, received: bytes) -> list[bytes]:
+        """The whole messages, each with its end, and last what is left over."""
+        return re.split(b"(?<=[%s])" % self.line_ends, received)
 
     @abstractmethod
     def respond(self, line: str) -> bytes:

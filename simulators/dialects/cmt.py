@@ -37,7 +37,9 @@ class Cmt(BusTriggered):
 
     def _set_source_port(self, channel: Channel, number: int, port: str) -> None:
         trace = self.trace(channel, number)
-        trace.parameter = self.parameter(f"{trace.parameter[:2]}{integer(port, 1, 2)}")
+        trace.parameter = self.parameter(
+            f"{trace.parameter[:2]}{integer(port, 1, self.analyser.ports)}"
+        )
 
     def _split(self, layout: str) -> None:
         if integer(layout, 1, 16) != len(self.panel.channels):

@@ -1,5 +1,6 @@
 """The SCPI server of LibreVNA-GUI."""
 
+import time
 from collections.abc import Callable
 
 import numpy as np
@@ -20,6 +21,10 @@ class LibreVna(Dialect):
     def __init__(self, analyser: Analyser) -> None:
         super().__init__(analyser)
         self.device, self.mode = "SIMULATED", "VNA"
+        self.calibration = "SOLT_12"
+        self.imported: dict[str, complex] = {}
+        """Traces from a file, and their value. To every query they look like a live S11."""
+        self._runs_until = 0.0
         self._channel = self.panel.channels[1]
         self._single = False
         self._status = 0
@@ -47,13 +52,13 @@ class LibreVna(Dialect):
             "VNA:ACQuisition:SINGLE?": lambda: _truth(self._single),
             "VNA:ACQuisition:RUN": lambda: self._set_single(_truth(self._single)),
             "VNA:ACQuisition:RUN?": lambda: _truth(channel.continuous or self._sweeping),
-            "VNA:ACQuisition:STOP": lambda: setattr(channel, "continuous", False),
+            "VNA:ACQuisition:STOP": self._stop,
             "VNA:ACQuisition:FINished?": lambda: _truth(not self._sweeping),
-            "VNA:CALibration:ACTIVE?": lambda: "SOLT_12" if channel.corrected else "None",
+            "VNA:CALibration:ACTIVE?": lambda: self.calibration if channel.corrected else "None",
             "VNA:CALibration:ACTivate?": lambda: "SOLT_1,SOLT_2,SOLT_12",
             "VNA:TRACe:LIST?": lambda: ",".join(trace.name for trace in channel.traces),
             "VNA:TRACe:NEW": self._new,
-            "VNA:TRACe:DELete": lambda name: channel.traces.remove(self._find(name)),
+            "VNA:TRACe:DELete": self._delete,
             "VNA:TRACe:PARAMeter": lambda name, parameter: setattr(
                 self._find(name), "parameter", choice(parameter, *self.analyser.parameters)
             ),
@@ -99,8 +104,20 @@ class LibreVna(Dialect):
         }
 
     def _complete(self) -> str:
-        self.analyser.wait()
+        """It answers at the last point, but the sweep counts as running for one point more."""
+        if self._sweeping:
+            self.analyser.wait()
+            self._runs_until = time.monotonic() + 1 / self._channel.if_bandwidth_hz
         return "1"
+
+    def _stop(self) -> None:
+        self._channel.continuous, self._runs_until = False, 0.0
+        self.analyser.abort()
+
+    def _delete(self, name: str) -> None:
+        if self.identity.endswith(",1.6.0"):
+            raise CommandError(-113)
+        self._channel.traces.remove(self._find(name))
 
     def _take_status(self) -> str:
         status, self._status = self._status, 0
@@ -111,7 +128,10 @@ class LibreVna(Dialect):
         self._channel.averaging = self._channel.average_count > 1
 
     def _set_single(self, text: str) -> None:
-        self._single = choice(text, "TRUE", "FALSE") == "TRUE"
+        single = choice(text, "TRUE", "FALSE") == "TRUE"
+        if single and self._single and (self._sweeping or time.monotonic() < self._runs_until):
+            return
+        self._single = single
         self._channel.continuous = not self._single
         if self._single:
             self.analyser.restart_average(self._channel)
@@ -133,6 +153,8 @@ class LibreVna(Dialect):
     def _data(self, name: str) -> str:
         trace = self._find(name)
         s = self.analyser.read(self._channel, trace.parameter)
+        if trace.name in self.imported:
+            s = np.full_like(s, self.imported[trace.name])
         if trace.paused or not s.any():
             return "EMPTY"
         rows = np.column_stack([self._channel.frequency_hz, s.real, s.imag])

@@ -1,22 +1,22 @@
 """The families whose traces have names: Keysight PNA and Rohde & Schwarz."""
 
 from simulators.analyser import Channel, Trace
-from simulators.commands import CommandError, Handler, accept, choice, integer, string
+from simulators.commands import CommandError, Handler, accept, choice, string
 from simulators.dialects.scpi import Scpi
 
 
 class NamedTraces(Scpi):
     quote: str
+    most_ports = 8
 
     def commands(self) -> dict[str, Handler]:
         return super().commands() | {
             **self.byte_order_commands(),
-            "FORMat[:DATA]": self._set_format,
-            "FORMat[:DATA]?": self._format,
+            **self.sized_format_commands(),
             "SENSe@:SWEep:TIME?": lambda channel: self.show(channel.sweep_time_s),
             "CALCulate@:PARameter:SELect": self.select,
             "CALCulate@:PARameter:SELect?": lambda channel: self.quoted(
-                channel.selected.name if channel.selected else ""
+                self.spelled(channel.selected.name) if channel.selected else ""
             ),
             "CALCulate@:PARameter:DELete[:NAME]": self._delete,
             "CALCulate@:FORMat": lambda channel, text: self.set_form(self.selected(channel), text),
@@ -27,14 +27,18 @@ class NamedTraces(Scpi):
     def quoted(self, text: str) -> str:
         return self.quote + text.replace(self.quote, 2 * self.quote) + self.quote
 
+    def spelled(self, name: str) -> str:
+        """A trace's name as the analyser gives it back."""
+        return name
+
     def catalog(self, channel: Channel) -> str:
-        return ",".join(f"{trace.name},{trace.parameter}" for trace in channel.traces)
+        return ",".join(f"{self.spelled(each.name)},{each.parameter}" for each in channel.traces)
 
     def find(self, name: str, channel: Channel | None = None) -> tuple[Channel, Trace]:
         """The trace of a quoted name, in one channel or in any."""
         for each in [channel] if channel else self.panel.channels.values():
             for trace in each.traces:
-                if trace.name == string(name):
+                if self.spelled(trace.name) == self.spelled(string(name)):
                     return each, trace
         raise CommandError(-224)
 
@@ -63,16 +67,3 @@ class NamedTraces(Scpi):
 
     def _selected_data(self, channel: Channel, kind: str) -> bytes:
         return self.trace_data(channel, self.selected(channel), kind)
-
-    def _set_format(self, kind: str, length: str | None = None) -> None:
-        bits = None if length is None else integer(length, 0, 64)
-        if choice(kind, "ASCii", "REAL") == "ASC" and not bits:
-            self.panel.data_format = "ASC"
-        elif kind.upper() == "REAL" and bits in (None, 32, 64):
-            self.panel.data_format = f"REAL{bits or 32}"
-        else:
-            raise CommandError(-224)
-
-    def _format(self) -> str:
-        kind = self.panel.data_format
-        return f"{kind[:4]},{self.show(int(kind[4:] or 0))}"

@@ -24,11 +24,14 @@ class NanoVna(Dialect):
     reply_end = b"ch> "
     one_client = True
     serial = True
+    one_path = True
 
     def __init__(self, analyser: Analyser) -> None:
         super().__init__(analyser)
         self.sends_binary = True
         """Older firmware ignores the mask's binary bit."""
+        self.calibration = "load isoln Es Er Et"
+        """The standards and the error terms that the calibration holds."""
         self._channel = self.panel.channels[1]
         self._channel.if_bandwidth_hz = _WIDEST_IF_HZ
         self._scanned = replace(self._channel)
@@ -43,7 +46,7 @@ class NanoVna(Dialect):
             "data": self._data,
             "bandwidth": self._bandwidth,
             "power": self._power,
-            "cal": lambda _: "load open short thru cal'ed \n" if self._channel.corrected else "\n",
+            "cal": lambda _: self.calibration + " cal'ed" * self._channel.corrected + " \n",
             "pause": lambda _: self._run(False),
             "resume": lambda _: self._run(True),
         }
@@ -88,6 +91,7 @@ class NanoVna(Dialect):
         start, stop, points = [*values, *now[len(values) :]][:3]
         if not (refusal := self._refusal(start, stop, points)):
             channel.start_hz, channel.stop_hz, channel.points = start, stop, points
+            self.panel.shows_center_and_span = False
         return refusal
 
     def _scan(self, values: list[int]) -> str | bytes:

@@ -59,6 +59,7 @@ class BusTriggered(NumberedTraces):
             "SERVice:CHANnel:COUNt?": lambda: self.show(16),
             "SERVice:CHANnel@:TRACe:ACTive?": lambda channel: self.show(self.active_trace(channel)),
             "SERVice:CHANnel:TRACe:COUNt?": lambda: self.show(self.most_traces),
+            "SERVice:PORT:COUNt?": lambda: self.show(self.analyser.ports),
             "SERVice:SWEep:POINts?": lambda: self.show(self.most_points),
             "CALCulate@[:SELected]:DATA:SDATa?": lambda channel: self.numbered_data(
                 channel, self.active_trace(channel)
@@ -100,6 +101,4 @@ class BusTriggered(NumberedTraces):
         self._armed_once.clear()
         self._awaited = True
         for channel in armed:
-            whole_average = self.panel.trigger_averages and channel.averaging
-            for _ in range(channel.average_count if whole_average else 1):
-                self.analyser.start_sweep(channel)
+            self.analyser.trigger(channel)

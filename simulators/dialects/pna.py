@@ -36,7 +36,7 @@ class Pna(NamedTraces):
     def commands(self) -> dict[str, Handler]:
         return super().commands() | {
             "SYSTem:ACTive:CHANnel?": lambda: self.show(self.panel.active_channel),
-            "SYSTem:CAPability:HARDware:PORTs:COUNt?": lambda: self.show(2),
+            "SYSTem:CAPability:HARDware:PORTs:COUNt?": lambda: self.show(self.analyser.ports),
             **self.options(
                 "TRIGger[:SEQuence]:SOURce", "trigger_source", "IMMediate", "EXTernal", "MANual"
             ),
@@ -46,10 +46,9 @@ class Pna(NamedTraces):
             "INITiate@[:IMMediate]": self._initiate,
             "SENSe@:SWEep:GROups:COUNt": self._set_groups,
             "SENSe@:SWEep:GROups:COUNt?": lambda _: self.show(self._groups),
-            # Accepted and checked, but the simulated sweep keeps its own pace and kind of average.
+            # Accepted and checked, but the simulated sweep keeps its own pace.
             "SENSe@:SWEep:TIME": lambda _, seconds: accept(number(seconds, 0, 86400)),
-            "SENSe@:AVERage:MODE": lambda _, mode: accept(choice(mode, "SWEep")),
-            "SENSe@:AVERage:MODE?": lambda _: "SWE",
+            **self.options("SENSe@:AVERage:MODE", "average_mode", "SWEep", "POINt"),
             "SENSe@:X[:VALues]?": self.axis,
             "CALCulate@:X[:VALues]?": self.axis,
             "CALCulate@:PARameter:CATalog[:EXTended]?": lambda channel: self.quoted(
@@ -95,12 +94,12 @@ class Pna(NamedTraces):
         channel.continuous = mode == "CONT"
         if self.panel.trigger_source == "IMM":
             for _ in range({"SING": 1, "GRO": self._groups}.get(mode, 0)):
-                self.analyser.start_sweep(channel)
+                self.analyser.trigger(channel)
 
     def _initiate(self, channel: Channel) -> None:
         if channel.continuous and self.panel.trigger_source != "MAN":
             raise CommandError(-213)
-        self.analyser.start_sweep(channel)
+        self.analyser.trigger(channel)
 
     def _delete_all(self, _: int) -> None:
         for channel in self.panel.channels.values():

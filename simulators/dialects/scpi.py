@@ -30,6 +30,9 @@ class Scpi(Dialect):
     error_form = '{code},"{message}"'
     integer_form = "{:+d}"
     internal_trigger = "INT"
+    most_ports = 4
+    go_to_local: str | None = None
+    """The command that frees the front panel, in a family where any other one locks it."""
     block_digits = 0
     """The digits of a block's byte count. With 0, as few as it needs."""
 
@@ -37,6 +40,7 @@ class Scpi(Dialect):
         super().__init__(analyser)
         self.panel.trigger_source = self.internal_trigger
         self.status = Status(analyser)
+        self.panel_locked = False
         self._table = CommandTable(self.commands(), self.channel)
 
     def commands(self) -> dict[str, Handler]:
@@ -54,7 +58,7 @@ class Scpi(Dialect):
             **self._frequency("STOP", "stop_hz", lambda c, hz: (min(c.start_hz, hz), hz)),
             **self._frequency("CENTer", "center_hz", lambda c, hz: _around(hz, c.span_hz)),
             **self._frequency("SPAN", "span_hz", lambda c, hz: _around(c.center_hz, hz)),
-            "SENSe@:SWEep:TYPE?": lambda _: "LIN",
+            **self.options("SENSe@:SWEep:TYPE", "sweep_type", "LINear", "SEGMent"),
             **self.setting(
                 "SENSe@:SWEep:POINts", "points", lambda n: integer(n, 2, self.most_points)
             ),
@@ -68,6 +72,10 @@ class Scpi(Dialect):
         }
 
     def respond(self, line: str) -> bytes:
+        if self.go_to_local:
+            self.panel_locked = line.strip().upper() != self.go_to_local
+            if not self.panel_locked:
+                return b""
         replies = []
         try:
             for header, arguments in split_line(line):
@@ -130,6 +138,10 @@ class Scpi(Dialect):
     def byte_order_commands(self) -> dict[str, Handler]:
         return self.options("FORMat:BORDer", "byte_order", "NORMal", "SWAPped")
 
+    def sized_format_commands(self) -> dict[str, Handler]:
+        """Formats in the manner of `REAL,64`."""
+        return {"FORMat[:DATA]": self._set_format, "FORMat[:DATA]?": self._format}
+
     def show(self, value: float | str) -> str:
         if isinstance(value, bool):
             return str(int(value))
@@ -183,6 +195,8 @@ class Scpi(Dialect):
             if start_hz < self.lowest_hz or stop_hz > self.highest_hz:
                 raise CommandError(-222)
             channel.start_hz, channel.stop_hz = start_hz, stop_hz
+            if start_hz < channel.calibrated_hz[0] or stop_hz > channel.calibrated_hz[1]:
+                channel.corrected = False
 
         pattern = f"SENSe@:FREQuency:{node}"
         return {pattern: change, f"{pattern}?": lambda channel: self.show(getattr(channel, name))}
@@ -195,6 +209,19 @@ class Scpi(Dialect):
         )
         self.panel.channels, self.panel.active_channel = {1: channel}, 1
         self.panel.trigger_source, self.panel.data_format = self.internal_trigger, "ASC"
+
+    def _set_format(self, kind: str, length: str | None = None) -> None:
+        bits = None if length is None else integer(length, 0, 64)
+        if choice(kind, "ASCii", "REAL") == "ASC" and not bits:
+            self.panel.data_format = "ASC"
+        elif kind.upper() == "REAL" and bits in (None, 32, 64):
+            self.panel.data_format = f"REAL{bits or 32}"
+        else:
+            raise CommandError(-224)
+
+    def _format(self) -> str:
+        kind = self.panel.data_format
+        return f"{kind[:4]},{self.show(int(kind[4:] or 0))}"
 
     def _next_error(self) -> str:
         if not self.status.errors:

@@ -12,6 +12,7 @@ class ShockLine(NumberedTraces):
     no_error = "No Error"
     integer_form = "{:d}"
     block_digits = 9
+    go_to_local = "RTL"
 
     def __init__(self, analyser: Analyser) -> None:
         super().__init__(analyser)
@@ -21,10 +22,11 @@ class ShockLine(NumberedTraces):
         commands = super().commands() | {
             **self.format_commands(),
             **self.setting("SOURce@:POWer:PORT1", "power_dbm", lambda dbm: number(dbm, -30, 15)),
+            **self.options("SENSe@:AVERage:TYPe", "average_mode", "SWEepbysweep", "POINtbypoint"),
             "SENSe@:HOLD:FUNCtion": self._set_hold,
             "SENSe@:HOLD:FUNCtion?": lambda channel: "CONT" if channel.continuous else "HOLD",
             "TRIGger[:SEQuence][:REMote]:SINGle": self._trigger,
-            "CALCulate@:PARameter#:DATA:SDATa?": self._trace_data,
+            "CALCulate@:PARameter#:DATA:SDATa?": self.held_data,
         }
         del commands["SOURce@:POWer"], commands["SOURce@:POWer?"]
         return commands
@@ -38,14 +40,14 @@ class ShockLine(NumberedTraces):
         function = choice(text, "CONTinuous", "HOLD", "SINGle")
         channel.continuous = function == "CONT"
         if function == "SING":
-            self.analyser.start_sweep(channel)
+            self.analyser.trigger(channel)
 
     def _trigger(self) -> None:
         for channel in self.panel.channels.values():
-            self.analyser.start_sweep(channel)
+            self.analyser.trigger(channel)
         self.analyser.wait()
 
-    def _trace_data(self, channel: Channel, number: int) -> bytes:
+    def held_data(self, channel: Channel, number: int) -> bytes:
         if channel.continuous:
             raise CommandError(-221)
         return self.numbered_data(channel, number)

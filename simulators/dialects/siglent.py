@@ -19,7 +19,7 @@ class Siglent(BusTriggered):
             "CALCulate@:DATA:XAXIs?": self.axis,
             **self.parameter_commands(),
             "SERVice:SWEep:POINts?": lambda: self.show(self.most_points),
-            "SERVice:PORT:COUNt?": lambda: self.show(2),
+            "SERVice:PORT:COUNt?": lambda: self.show(self.analyser.ports),
         }
         # Traces come and go with the display.
         del commands["CALCulate@:PARameter:COUNt"]

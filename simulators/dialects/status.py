@@ -7,8 +7,8 @@ from simulators.commands import CommandError, Handler, accept, integer
 
 _QUEUE_LENGTH = 100
 _COMPLETE_EVENT = 1
-# By the hundreds of an error's code: command, execution and device errors.
-_ERROR_EVENTS = {1: 32, 2: 16, 3: 8}
+# By the hundreds of an error's code: command, execution, device and query errors.
+_ERROR_EVENTS = {1: 32, 2: 16, 3: 8, 4: 4}
 _ERROR_BIT, _EVENT_BIT = 4, 32
 
 
@@ -27,7 +27,7 @@ class Status:
             "*ESE?": lambda: show(self._enabled),
             "*ESR?": lambda: show(self._take_events()),
             "*SRE": lambda mask: accept(integer(mask, 0, 255)),
-            "*STB?": lambda: show(self._status_byte()),
+            "*STB?": lambda: show(self.status_byte()),
             "SYSTem:ERRor:COUNt?": lambda: show(len(self.errors)),
         }
 
@@ -51,6 +51,6 @@ class Status:
         events, self._events = self._current_events(), 0
         return events
 
-    def _status_byte(self) -> int:
+    def status_byte(self) -> int:
         has_event = bool(self._current_events() & self._enabled)
         return _ERROR_BIT * bool(self.errors) + _EVENT_BIT * has_event

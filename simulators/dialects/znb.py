@@ -1,9 +1,9 @@
-"""Rohde & Schwarz ZNB, ZNA, ZVA and ZNL."""
+"""Rohde & Schwarz ZNB, ZNA and ZNL."""
 
 import numpy as np
 
 from simulators.analyser import Analyser, Channel, Trace
-from simulators.commands import CommandError, Handler, accept, boolean, choice, integer, string
+from simulators.commands import CommandError, Handler, boolean, choice, integer, string
 from simulators.dialects.named import NamedTraces
 from simulators.dialects.scpi import interleaved
 
@@ -17,6 +17,7 @@ class Znb(NamedTraces):
     no_error = '0,"No error"'
     integer_form = "{:d}"
     quote = "'"
+    go_to_local = "@LOC"
 
     def __init__(self, analyser: Analyser) -> None:
         super().__init__(analyser)
@@ -25,18 +26,19 @@ class Znb(NamedTraces):
     def commands(self) -> dict[str, Handler]:
         return super().commands() | {
             "INSTrument:NSELect?": lambda: self.show(self.panel.active_channel),
-            "INSTrument:PORT:COUNt?": lambda: self.show(2),
+            "INSTrument:PORT:COUNt?": lambda: self.show(self.analyser.ports),
             **self.setting("INITiate@:CONTinuous", "continuous", boolean),
             **self.setting("SYSTem:DISPlay:UPDate", "remote_display", boolean),
             "SENSe@:CORRection:SSTate?": lambda channel: self.quoted(
-                "Cal" if channel.corrected else "Cal Off"
+                "Cal" if channel.corrects(int(self.selected(channel).parameter[2])) else "Cal Off"
             ),
             "INITiate@[:IMMediate]": self._initiate,
             "INITiate[:IMMediate]:ALL": self._initiate_all,
             "INITiate:CONTinuous:ALL": self._set_all_continuous,
             "SYSTem:LANGuage?": lambda: self.quoted("SCPI"),
-            "SENSe@:SWEep:COUNt": lambda _, count: accept(integer(count, 1, 1)),
-            "SENSe@:SWEep:COUNt?": lambda _: self.show(1),
+            **self.setting(
+                "SENSe@:SWEep:COUNt", "sweeps_per_trigger", lambda n: integer(n, 1, 999)
+            ),
             "CALCulate@:PARameter:CATalog?": lambda channel: self.quoted(self.catalog(channel)),
             "CALCulate@:PARameter:SDEFine": self._define_active,
             "CALCulate@:PARameter:DEFine:SGRoup": self._define_group,
@@ -55,7 +57,7 @@ class Znb(NamedTraces):
     def _initiate(self, channel: Channel) -> None:
         if channel.continuous:
             raise CommandError(-213)
-        self.analyser.start_sweep(channel)
+        self.analyser.trigger(channel)
 
     def _initiate_all(self) -> None:
         for channel in self.panel.channels.values():

@@ -1,19 +1,24 @@
 """A simulated bench with a source on it, and ways to look behind both."""
 
-from contextlib import closing, contextmanager
+import re
+import time
+from contextlib import closing, contextmanager, nullcontext
 from copy import deepcopy
 from functools import cache
 
 import numpy as np
 
 from simulators.dialects import DIALECTS
+from tests.instruments.usb_device import plugged_in
 from tuner.acquisition.analyser import AnalyserSource
 from tuner.cli.simulate import simulated_analyser
 from tuner.errors import InstrumentError
 from tuner.files.profiles.read import parse_profile
 
 ALL = list(DIALECTS)
-SCPI = ["pna", "ena", "znb", "cmt", "siglent", "shockline"]
+ONE_PATH = ["nanovna", "litevna"]
+SCPI = [name for name in ALL if name not in ("librevna", *ONE_PATH)]
+MESSAGE_LINKS = ["vxi11", "hislip", "usb"]
 # Five times the noise of the largest signal.
 NOISE = 2e-3
 PATIENT_S = 60
@@ -48,12 +53,44 @@ def simulate(dialect="pna", **options):
 
 
 @contextmanager
-def bench(dialect="pna", *, paced=False, **options):
-    """The source takes the plain socket even to a NanoVNA: pyserial needs 0.3 s to close."""
-    with simulate(dialect, paced=paced) as simulation:
-        options = {"timeout_s": PATIENT_S} | options
-        with closing(AnalyserSource(simulation.server.socket_resource, **options)) as source:
+def bench(way="pna", *, paced=False, simulator=None, **options):
+    """`way` is a dialect, or one with its link, as in `ena/hislip`.
+
+    The source takes the plain socket even to a serial device: pyserial needs 0.3 s to close.
+    """
+    dialect, _, link = way.partition("/")
+    transport = link if link in ("vxi11", "hislip") else "socket"
+    with simulate(dialect, paced=paced, transport=transport, **simulator or {}) as simulation:
+        server = simulation.server
+        address = server.resource if link else server.socket_resource
+        if dialect == "litevna":
+            options = {"driver": dialect, "span": (400e6, 444e6, 101)} | options
+        with (
+            plugged_in(server) if link == "usb" else nullcontext(address) as resource,
+            closing(AnalyserSource(resource, **{"timeout_s": PATIENT_S} | options)) as source,
+        ):
             yield simulation, source
+
+
+def lack(simulation, pattern):
+    """Make the analyser a model that does not know the lines that match."""
+    respond = simulation.server.dialect.respond
+    simulation.server.dialect.respond = lambda line: respond(
+        "UNKNOWN\n" if re.search(pattern, line) else line
+    )
+
+
+def rewrite(simulation, change):
+    """Pass each line and its reply through `change`, which gives the reply that is sent."""
+    respond = simulation.server.dialect.respond
+    simulation.server.dialect.respond = lambda line: change(line, respond(line))
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENT_S
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
 
 
 def channel_of(simulation):
@@ -67,7 +104,7 @@ def settings(simulation):
 
 def true_matrices(simulation, frequency_hz):
     with simulation.server.analyser.lock:
-        return simulation.server.analyser.unit.scattering(np.array(frequency_hz))
+        return simulation.server.analyser.scattering(np.array(frequency_hz))
 
 
 def error_of(sweep, simulation):

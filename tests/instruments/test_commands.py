@@ -55,6 +55,11 @@ def test_simulate_serves_the_detuned_filter_to_another_process():
         ("--dialect hp8753", "Choose pna, ena"),
         ("--dialect nanovna --points 402", "2 to 401 points"),
         ("--dialect nanovna --profile lowpass-5g", "Choose another dialect"),
+        ("--bench attic", "ideal, lab, line, pocket"),
+        ("--dialect nanovna --transport hislip", "no transport 'hislip'"),
+        ("--dialect fieldfox --ports 3,4", "2 ports at most"),
+        ("--bench pocket --ports 2,1", "only source on port 1"),
+        ("--ports 1,2,3", "names 3 ports"),
         ("--fault-rate nan", "from 0 to 1"),
     ],
 )
@@ -76,13 +81,15 @@ def test_probe_prints_each_step_and_what_it_found(run_tuner, dialect):
     with simulate(dialect) as simulation:
         found = settings(simulation)
         resource = simulation.server.socket_resource
-        outcome = run_tuner("probe", "--resource", resource, "--timeout", PATIENT_S)
+        named = ["--driver", dialect, "-p", "interdigital-422"] if dialect == "litevna" else []
+        outcome = run_tuner("probe", "--resource", resource, "--timeout", PATIENT_S, *named)
         assert settings(simulation) == found
     lines = outcome.stdout.splitlines()
     assert (outcome.status, outcome.stderr) == (0, "")
     assert [line for line in lines if line.isalpha()] == ["Connect", "Sweep", "Restore", "Found"]
     assert all(line.isprintable() for line in lines)
-    for fact in ("> *IDN?", "SIMULATED", "101 points from 400.57", "Correction on"):
+    facts = ("> *IDN?", "SIMULATED", "101 points from 400.57", "Correction on")
+    for fact in ("LiteVNA", "points from 400.57", "Correction not reported") if named else facts:
         assert fact in outcome.stdout
 
 
@@ -117,6 +124,11 @@ def test_an_analyser_that_refuses_or_is_silent_gets_one_message(
         (["--resource", ""], 2, "is empty"),
         (["--driver", "hp"], 2, "Choose from pna, ena"),
         (["--channel", 0], 2, "count from 1"),
+        (["--ports", "3"], 2, "as in 3,4"),
+        (["--ports", "3,3"], 2, "as in 3,4"),
+        (["--ports", "1,2,3,4,5,6"], 2, "2 to 5 different ports"),
+        (["--set-span"], 2, "Give --profile"),
+        (["--baud", 9600], 2, "for a serial port"),
         (["--timeout", "nan"], 2, "time-out above 0"),
         (["--visa-library", "@none"], 3, "cannot be loaded"),
     ],

@@ -35,6 +35,8 @@ def say(dialect, line, end="\n"):
         ("znb", "CALC:PAR:CAT?", b"'Trc1,S11,Trc2,S21'\n"),
         ("znb", "FORM?;:FORM:BORD?", b"ASC,0;SWAP\n"),
         ("znb", "CALC:PAR:SDEF 'a;b','S22';SEL?", b"'a;b'\n"),
+        ("zva", "CALC:PAR:CAT?", b"'TRC1,S11,TRC2,S21'\n"),
+        ("fieldfox", "INST?;:FORM?", b'"NA";ASC,0\n'),
         ("cmt", "SYST:ERR?", b"0, No error\n"),
         ("shockline", ":SYST:ERR?", b"No Error\n"),
         ("librevna", "VNA:TRAC:LIST?;:VNA:CAL:ACTIVE?", b"S11,S21\nSOLT_12\n"),
@@ -48,7 +50,13 @@ def test_replies_have_the_familys_form(name, line, reply):
     ("name", "line", "code"),
     [
         *[(name, "SENS:FREQU:STAR?", -113) for name in SCPI],
-        *[(name, "SENS2:FREQ:STAR?", -114) for name in SCPI],
+        *[(name, "SENS2:FREQ:STAR?", -114) for name in SCPI if name != "fieldfox"],
+        ("fieldfox", "SENS1:FREQ:STAR?", -113),
+        ("fieldfox", "CALC:PAR:COUN 5", -222),
+        ("fieldfox", "TRIG:SING", -113),
+        ("fieldfox", "INIT:IMM", -213),
+        ("zva", "CALC:DATA:TRAC? 'Trc1',SDAT", -113),
+        ("vectorstar", "CALC1:PAR1:DATA:SDAT?", -113),
         *[(name, "SENS:SWE:POIN 300000", -222) for name in SCPI],
         *[(name, "SENS:SWE:POIN", -109) for name in SCPI],
         *[(name, "SENS:SWE:POIN many", -104) for name in SCPI],
@@ -197,6 +205,18 @@ def test_the_nanovna_ignores_a_line_feed():
     assert say(dialect_of("nanovna"), "version", "\n") == b"version"
 
 
+@pytest.mark.parametrize(("mode", "calibrated"), [("03", True), ("00", False)])
+def test_the_litevna_applies_its_calibration_only_in_mode_3(mode, calibrated):
+    litevna = dialect_of("litevna")
+    one_point_at_422_mhz = "23 00 80 35 27 19 00 00 00 00  21 20 01 00  20 30 00  18 30 01"
+    record = say(
+        litevna, bytes.fromhex(f"20 26 {mode} {one_point_at_422_mhz}").decode("latin-1"), ""
+    )
+    forward, _, transmitted = np.frombuffer(record, "<i4")[:6].astype(float).view(complex)
+    truth = litevna.analyser.scattering(np.array([422e6]))[0, 1, 0]
+    assert (abs(transmitted / forward - truth) < NOISE) == calibrated
+
+
 WORDS = [
     *("SENS:", "CALC:", "CALC0:", "PAR", "PAR9:", "FREQ:STAR", "SWE:POIN", "DATA", "SEL", "DEF"),
     *("DEL", "COUN", "FORM", "*OPC", "VNA:TRAC:", "scan ", "sweep ", "data ", "bandwidth "),
@@ -207,7 +227,10 @@ WORDS = [
 
 @given(st.lists(st.lists(st.sampled_from(WORDS), max_size=9).map("".join), max_size=20))
 def test_no_line_breaks_a_dialect(lines):
-    for name in ALL:
+    litevna = dialect_of("litevna")
+    say(litevna, "".join(lines), "")
+    assert say(litevna, "\0" * 9, "\r") == b"2"
+    for name in sorted(set(ALL) - {"litevna"}):
         dialect = dialect_of(name)
         end, question = ("\r", "info") if name == "nanovna" else ("\n", "*IDN?")
         for line in lines:

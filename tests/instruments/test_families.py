@@ -1,7 +1,6 @@
 """Telling the families apart, and the ways of single models."""
 
 import os
-import re
 import threading
 from contextlib import closing, suppress
 
@@ -9,8 +8,7 @@ import pytest
 
 from drivers import transport
 from drivers.errors import UnsupportedError
-from drivers.families import choose_driver, identify
-from drivers.link import Link
+from drivers.families import choose_driver
 from simulators.analyser import Trace
 from tests.instruments.rig import (
     NOISE,
@@ -18,9 +16,10 @@ from tests.instruments.rig import (
     bench,
     channel_of,
     error_of,
+    lack,
     settings,
 )
-from tests.instruments.wireless import Pipe, dialect_of
+from tests.instruments.wireless import dialect_of
 from tuner.acquisition.analyser import AnalyserSource, UnusableAnalyserError
 from tuner.errors import InstrumentError
 
@@ -36,7 +35,11 @@ from tuner.errors import InstrumentError
         ("Keysight Technologies,E5063A,MY1,A.07.06", "ena"),
         ("Keysight Technologies, E5061B, MY1, B.05", "ena"),
         ("Rohde-Schwarz,ZNB8-4Port,1,2.90.1.125", "znb"),
-        ("Rohde&Schwarz,ZVA50-4Port,1,3.60", "znb"),
+        ("Rohde&Schwarz,ZVA50-4Port,1,3.60", "zva"),
+        ("Rohde&Schwarz,ZVL-6,1,3.32", "zva"),
+        ("Keysight Technologies,E5081A,MY1,A.17", "pna"),
+        ("Agilent Technologies,N9914A,MY1,A.07.75", "fieldfox"),
+        ("ANRITSU,MS4647B,1,V2.3", "vectorstar"),
         ("Rohde-Schwarz,ZNLE18-2Port,1,1.41", "znb"),
         ("CMT, M5180, 1, 25.3.1/2", "cmt"),
         ("Planar, C1209, , 25.1.1/1", "cmt"),
@@ -62,30 +65,14 @@ def test_other_instruments_are_refused_with_the_reason(identity, reason):
         choose_driver(identity)
 
 
-def test_a_nanovna_v2_is_refused_with_the_reason_and_sent_nothing_but_its_own_probe():
-    def version_2(data):
-        assert set(data) == {0x0D}
-        return b"2" * len(data)
-
-    with pytest.raises(UnsupportedError, match=r"NanoVNA V2 .* without the calibration"):
-        identify(Link(Pipe(version_2), PATIENT_S), "nanovna")
-
-
 def test_a_named_driver_overrides_the_identity():
     with bench("ena") as (simulation, source):
         simulation.server.dialect.identity = "Acme,\x1b[2JVNA 1,1,1"
         with pytest.raises(UnusableAnalyserError, match=r"Acme,\?\[2JVNA 1"):
             source.read()
+        source.close()
         with closing(AnalyserSource(source.name, driver="ENA", timeout_s=PATIENT_S)) as named:
             assert error_of(named.read(), simulation) < NOISE
-
-
-def lack(simulation, pattern):
-    """Make the analyser a model that does not know the lines that match."""
-    respond = simulation.server.dialect.respond
-    simulation.server.dialect.respond = lambda line: respond(
-        "UNKNOWN\n" if re.search(pattern, line) else line
-    )
 
 
 @pytest.mark.parametrize(
@@ -98,6 +85,8 @@ def lack(simulation, pattern):
         ("siglent", r"TRIG:SCOP|(DEF|SOUR|CONT)\?"),
         ("shockline", r"FORM:"),
         ("shockline", r"FORM:BORD"),
+        ("vectorstar", r"FDH|SEL\?"),
+        ("fieldfox", r"DISP|BWID|CORR"),
         ("librevna", r"ACQ:AVG|IFBW"),
     ],
 )
@@ -135,13 +124,6 @@ def test_a_slow_reply_that_the_analyser_discards_is_asked_for_again():
         assert source.connection.driver.ask_optional("SENS1:AVER?") == "0"
 
 
-def test_a_librevna_calibrated_on_one_port_is_not_taken_as_corrected():
-    with bench("librevna") as (simulation, source):
-        respond = simulation.server.dialect.respond
-        simulation.server.dialect.respond = lambda line: respond(line).replace(b"_12", b"_1")
-        assert "correction is off" in source.read().warnings[0]
-
-
 def test_an_s22_of_zeros_is_left_out():
     with bench("cmt") as (simulation, source):
         respond = simulation.server.dialect.respond
@@ -153,8 +135,9 @@ def test_an_s22_of_zeros_is_left_out():
         assert error_of(sweep, simulation) < NOISE
 
 
-def test_a_pna_with_a_one_path_calibration_gives_no_s22():
-    with bench("pna") as (simulation, source):
+@pytest.mark.parametrize("dialect", ["pna", "znb"])
+def test_a_one_path_calibration_gives_no_s22(dialect):
+    with bench(dialect) as (simulation, source):
         channel_of(simulation).one_path_calibration = True
         sweep = source.read()
         assert (sweep.s22, sweep.warnings) == (None, ())
@@ -193,9 +176,9 @@ def test_a_full_channel_without_s21_is_refused_untouched():
 @pytest.mark.parametrize("state", ["paused", "holds_maximum"])
 def test_a_librevna_trace_that_is_not_live_is_passed_over(state):
     with bench("librevna") as (simulation, source):
-        setattr(channel_of(simulation).traces[1], state, True)
+        channel_of(simulation).traces.append(Trace("TUNER_S21", "S21", **{state: True}))
         assert error_of(source.read(), simulation) < NOISE
-        assert "TUNER_S21" in [trace.name for trace in channel_of(simulation).traces]
+        assert "TUNER_S21_2" in [trace.name for trace in channel_of(simulation).traces]
 
 
 @pytest.mark.parametrize(
@@ -213,18 +196,20 @@ def test_a_librevna_that_cannot_sweep_says_what_to_do(field, value, step):
             source.read()
 
 
-def test_a_second_librevna_client_pushes_the_first_out():
+def test_a_second_librevna_client_pushes_the_first_out(on_another_computer):
     with bench("librevna") as (_, first):
         first.read()
+        on_another_computer()
         with closing(AnalyserSource(first.name, timeout_s=PATIENT_S)) as second:
             second.read()
         with pytest.raises(InstrumentError, match="link is down"):
             first.read()
 
 
-def test_a_line_left_by_a_client_that_was_pushed_out_does_not_push_back():
+def test_a_line_left_by_a_client_that_was_pushed_out_does_not_push_back(on_another_computer):
     with bench("nanovna") as (simulation, first):
         first.read()
+        on_another_computer()
         server, began, second_is_in = simulation.server, threading.Event(), threading.Event()
         respond = server._respond
 
@@ -279,8 +264,10 @@ def test_a_nanovna_is_read_on_a_serial_device():
 
 @pytest.mark.parametrize("dialect", ["pna", "shockline", "cmt", "nanovna"])
 def test_the_public_visa_calls_alone_read_a_sweep(dialect, monkeypatch):
-    """This is the path of VXI-11, HiSLIP, USB and a vendor's library."""
-    monkeypatch.setattr(transport, "_SocketTransport", lambda visa, _: transport.Transport(visa))
+    """This is the path of a socket or a serial port in a vendor's library."""
+    monkeypatch.setattr(
+        transport, "_SocketTransport", lambda visa, _: transport.VisaTransport(visa)
+    )
     with bench(dialect) as (simulation, source):
         assert error_of(source.read(), simulation) < NOISE
 

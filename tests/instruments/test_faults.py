@@ -11,6 +11,7 @@ from tests.instruments.rig import (
     ALL,
     NOISE,
     PATIENT_S,
+    SCPI,
     bench,
     error_of,
     profile,
@@ -35,7 +36,7 @@ def errors_with_a_fault_at_each_reply(simulation, source, kind):
     return [*errors, error_of(read_at_last(source), simulation)]
 
 
-@pytest.mark.parametrize("dialect", ALL)
+@pytest.mark.parametrize("dialect", [*ALL, "pna/vxi11", "ena/hislip", "cmt/usb"])
 @pytest.mark.parametrize("kind", ["stall", "late", "cut"])
 def test_a_reply_that_fails_to_come_is_an_error_and_the_next_sweep_is_new(dialect, kind):
     with bench(dialect, timeout_s=0.1) as (simulation, source):
@@ -84,7 +85,7 @@ def test_without_the_second_look_at_the_stimulus_a_sweep_is_mismatched(monkeypat
         assert max(errors_with_a_fault_at_each_reply(simulation, source, "span")) > 0.1
 
 
-@pytest.mark.parametrize("dialect", ALL[:-1])
+@pytest.mark.parametrize("dialect", [*SCPI, "librevna"])
 def test_a_queued_error_voids_the_sweep(dialect):
     with bench(dialect) as (simulation, source):
         source.read()

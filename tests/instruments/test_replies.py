@@ -68,14 +68,14 @@ def test_a_block_past_the_limit_is_refused_by_its_header():
 )
 def test_a_reply_that_never_ends_is_refused(read, limit):
     endless = Pipe(None)
-    endless.receive = lambda *_: b"1," * 50_000
+    endless.receive = lambda *_: (b"1," * 50_000, False)
     with pytest.raises(DriverError, match=f"limit of {limit}"):
         read(Link(endless, timeout_s=1e9))
 
 
 def test_a_trickle_does_not_outlast_the_time_out():
     trickle = Pipe(lambda _: b"")
-    trickle.receive = lambda *_: b"1"
+    trickle.receive = lambda *_: (b"1", False)
     with patch("drivers.link.time") as clock:
         clock.monotonic.side_effect = count(step=0.1)
         link = Link(trickle, timeout_s=5)
@@ -88,9 +88,11 @@ def read_through(name, tamper):
     """One sweep from a dialect whose replies pass through `tamper`."""
     dialect = dialect_of(name, points=11)
     pipe = Pipe(lambda line: tamper(line, dialect.respond(line.decode("latin-1"))))
+    named = {"driver": name, "span": (400e6, 444e6, 11)} if name == "litevna" else {}
     with (
-        patch("drivers.connection.open_transport", return_value=pipe),
-        closing(AnalyserSource(UNOPENED)) as source,
+        patch("tuner.acquisition.analyser.Claim", **{"return_value.take.return_value": None}),
+        patch("tuner.acquisition.analyser.DiskJournal", return_value=None),
+        closing(AnalyserSource(UNOPENED, opener=lambda _: pipe, **named)) as source,
     ):
         return source.read()
 
@@ -111,7 +113,7 @@ def test_a_damaged_reply_gives_a_sweep_or_a_tuner_error(name, struck, place, los
     numbers = count()
 
     def damage(_, reply):
-        if not reply or next(numbers) != struck % (14 if name == "nanovna" else 70):
+        if not reply or next(numbers) != struck % {"nanovna": 14, "litevna": 5}.get(name, 70):
             return reply
         at = int(place * len(reply))
         return reply[:at] + junk + reply[at + lost :]

@@ -19,7 +19,8 @@ def dialect_of(name, points=101):
 class Pipe:
     """A transport that answers from a function. Where a real one would wait, it hangs up."""
 
-    is_serial = False
+    is_serial = has_messages = False
+    nonce = 0x5EED_1234
     prompt_s = 1.0
 
     def __init__(self, answer):
@@ -29,14 +30,14 @@ class Pipe:
     def prepare(self):
         pass
 
-    def send(self, data):
+    def send(self, data, wait_s):
         self._waiting += self._answer(data)
 
     def receive(self, expected, wait_s):
         if not self._waiting:
             raise ConnectionResetError("nothing more comes")
         data, self._waiting = self._waiting, b""
-        return data
+        return data, False
 
     def close(self):
         pass

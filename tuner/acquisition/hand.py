@@ -3,10 +3,11 @@
 import json
 import threading
 
+from drivers.address import Address
 from drivers.errors import DriverError
 from drivers.link import Link
 from drivers.replies import quote
-from drivers.transport import PURE_PYTHON, open_transport
+from drivers.transport import open_transport
 from tuner.errors import InstrumentError, TunerError
 
 _TIMEOUT_S = 30.0
@@ -61,7 +62,7 @@ class Hand:
         with self._lock:
             try:
                 if self._link is None:
-                    transport = open_transport(self._resource, PURE_PYTHON, _TIMEOUT_S)
+                    transport = open_transport(Address(self._resource, timeout_s=_TIMEOUT_S))
                     self._link = Link(transport, _TIMEOUT_S)
                     self._link.start()
                 self._link.send(f"{query}\n".encode())

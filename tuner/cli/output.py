@@ -1,18 +1,40 @@
 """What commands print. Results go to standard output, everything else to standard error."""
 
 import json
+import os
 import sys
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, redirect_stdout
+from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
     from rich.console import Console
     from rich.table import Table
 
+_json_streams: list[TextIO] = []
+
+
+@contextmanager
+def only_json_on_stdout() -> Iterator[None]:
+    """Send all but `print_json` to standard error, even what a library writes from C."""
+    with ExitStack() as undo:
+        stream = sys.stdout
+        if stream and sys.stderr and (stream, sys.stderr) == (sys.__stdout__, sys.__stderr__):
+            stream.flush()
+            descriptor = stream.fileno()
+            stream = undo.enter_context(os.fdopen(os.dup(descriptor), "w", encoding="ascii"))
+            undo.callback(os.dup2, stream.fileno(), descriptor)
+            os.dup2(sys.stderr.fileno(), descriptor)
+        _json_streams.append(stream)
+        undo.callback(_json_streams.pop)
+        with redirect_stdout(sys.stderr):
+            yield
+
 
 def print_json(value: object) -> None:
     """Print one line of strict JSON."""
-    print(json.dumps(value, allow_nan=False), flush=True)
+    stream = _json_streams[-1] if _json_streams else sys.stdout
+    print(json.dumps(value, allow_nan=False), file=stream, flush=True)
 
 
 def warn(sentence: str) -> None:

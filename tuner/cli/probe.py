@@ -1,8 +1,12 @@
 """`tuner probe`: what an analyser is, and every message of one sweep."""
 
+import json
 import platform
 import time
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from tuner.cli.options.analyser import (
     AnalyserOptions,
@@ -10,7 +14,7 @@ from tuner.cli.options.analyser import (
     open_analyser,
     with_analyser_options,
 )
-from tuner.cli.options.common import ForwardOnlyOption
+from tuner.cli.options.common import ForceOption, ForwardOnlyOption
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
@@ -55,30 +59,61 @@ class _Transcript:
 def command(
     resource: ResourceOption,
     options: AnalyserOptions,
+    profile: Annotated[
+        str | None,
+        typer.Option("--profile", "-p", help="For --set-span, and for a LiteVNA's span."),
+    ] = None,
+    save: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Keep the whole exchange, as JSON.")
+    ] = None,
+    force: ForceOption = False,
     forward_only: ForwardOnlyOption = False,
 ) -> None:
     """Take one sweep, and print what was found and each message. Send it with a bug report."""
     from importlib.metadata import version
 
+    from drivers.recording import Recorder
+    from tuner.files.atomic import check_writable, write_atomically
+    from tuner.files.profiles.read import load_profile
+
     if not resource:
         raise TunerError("--resource is empty. Name the analyser's VISA resource.")
-    transcript = _Transcript()
-    with open_analyser(
-        resource, forward_only=forward_only, listener=transcript, **vars(options)
-    ) as source:
-        packages = ", ".join(f"{name} {version(name)}" for name in _PACKAGES)
-        print(f"{packages}, Python {platform.python_version()}, {platform.system()}")
-        try:
-            transcript.step("Connect")
-            source.connect()
-            transcript.step("Sweep")
-            sweep = source.read()
-            sweep_ms = transcript.elapsed_ms
-        finally:
-            transcript.step("Restore")
+    if save:
+        check_writable(save, overwrite=force)
+    packages = ", ".join(f"{name} {version(name)}" for name in _PACKAGES)
+    software = f"{packages}, Python {platform.python_version()}, {platform.system()}"
+    transcript, recorder, source, fault = _Transcript(), Recorder(), None, ""
+    try:
+        with open_analyser(
+            resource,
+            load_profile(profile) if profile else None,
+            forward_only=forward_only,
+            listener=transcript,
+            opener=recorder.open,
+            **vars(options),
+        ) as source:
+            print(software)
+            sweep, sweep_ms = _take_sweep(source, transcript)
+    except BaseException as error:
+        fault = str(error.__cause__ or error) or type(error).__name__
+        raise
+    finally:
+        if save and source:
+            report = {"software": software} | recorder.report(source.connection, source.last, fault)
+            write_atomically(save, json.dumps(report, indent=1) + "\n", overwrite=force)
     print("\nFound")
     for label, text in _findings(source, sweep, sweep_ms):
         print(f"  {label:<11}{text}")
+
+
+def _take_sweep(source: "AnalyserSource", transcript: _Transcript) -> tuple["Sweep", float]:
+    try:
+        transcript.step("Connect")
+        source.connect()
+        transcript.step("Sweep")
+        return source.read(), transcript.elapsed_ms
+    finally:
+        transcript.step("Restore")
 
 
 def _findings(
@@ -95,11 +130,13 @@ def _findings(
             yield "Channel", str(driver.channel)
     first, last = (format_frequency(float(hertz), 9) for hertz in sweep.frequency_hz[[0, -1]])
     yield "Sweep", f"{len(sweep)} points from {first} to {last} in {sweep_ms:.0f} ms"
-    for name, trace in zip(("S11", "S21", "S22"), decibels(sweep.traces), strict=False):
-        yield name, f"{trace.min():.2f} to {trace.max():.2f} dB"
+    for pair, trace in zip(sweep.pairs, decibels(sweep.traces), strict=True):
+        yield pair.name.upper(), f"{trace.min():.2f} to {trace.max():.2f} dB"
     if sweep.s22 is None:
         yield "S22", "not measured"
     yield "Correction", {True: "on", False: "off", None: "not reported"}[source.corrected]
+    if driver and driver.one_path:
+        yield "Port 2", "its mismatch is never corrected, and shows in S11"
     yield "Restored", "no" if source.left_changed else "yes"
     for warning in sweep.warnings:
         yield "Warning", warning

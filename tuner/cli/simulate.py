@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tuner.cli.options.analyser import FAMILIES
+from tuner.cli.options.analyser import FAMILIES, parse_ports
 from tuner.cli.options.common import ProfileOption
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
-    from simulators.analyser import Channel, Device
+    from simulators.analyser import Device
     from simulators.server import Server
     from simulators.unit import Plan
     from tuner.acquisition.hand import Hand
@@ -23,9 +23,6 @@ if TYPE_CHECKING:
 RANDOM = "random"
 # A resonator this far out is 50 bandwidths away.
 _LARGEST_DELTA = 100.0
-# The span in Ω and its points. It grows to cover the profile's limits, and the points with it.
-_BANDPASS_SPAN, _LOWPASS_SPAN = (-4.0, 4.0), (0.02, 2.5)
-_MOST_POINTS = 1601
 
 BenchOption = Annotated[
     str,
@@ -56,6 +53,7 @@ def simulated_analyser(
     points: int | None = None,
     fault_rate: float = 0.0,
     paced: bool = True,
+    transport: str = "socket",
     bench: str = "ideal",
     ports: Sequence[int] = (1, 2),
     device: "Device | None" = None,
@@ -65,25 +63,33 @@ def simulated_analyser(
     `detune` is as on the command line. With `paced` off, a sweep takes no time. `ports` are
     the test ports that the unit is on. `device` is measured in its place, on as many `ports`.
     """
-    from simulators.analyser import Analyser
+    from simulators.analyser import Analyser, Channel
     from simulators.bench import BENCHES
     from simulators.dialects import DIALECTS
     from simulators.server import Server
     from simulators.unit import SimulatorError, Unit
     from tuner.acquisition.hand import Hand
+    from tuner.acquisition.span import needed_span
 
     if (kind := DIALECTS.get(dialect.lower())) is None:
         raise TunerError(f"There is no dialect {dialect!r}. Choose {FAMILIES}.")
     if (quality := BENCHES.get(bench.strip().lower())) is None:
         raise TunerError(f"There is no bench {bench!r}. Choose from {', '.join(BENCHES)}.")
+    if kind.one_path:
+        quality = quality.on_one_path_analyser()
+    if device is None and len(ports) != 2:
+        raise TunerError(f"--ports names {len(ports)} ports, and {profile.name} has 2.")
     if not 0 <= fault_rate <= 1:
         raise TunerError("The fault rate is a chance per sweep. Give a number from 0 to 1.")
     unit = Unit(_plan(profile), _parse_detune(detune, profile.design.order), seed)
-    channel = _channel(profile, points, quality.points, kind.most_points)
+    channel = Channel(*needed_span(profile.design.band, profile.limits, quality.points))
+    channel.points = min(channel.points, kind.most_points) if points is None else points
     try:
         analyser = Analyser(unit, channel, seed, paced=paced, bench=quality, wiring=tuple(ports))
         analyser.device = device
-        server = Server(kind(analyser), seed, port=port, fault_rate=fault_rate)
+        server = Server(
+            kind(analyser), seed, port=port, fault_rate=fault_rate, transport=transport.lower()
+        )
     except SimulatorError as error:
         raise TunerError(str(error)) from error
     with server, closing(Hand(server.socket_resource)) as hand:
@@ -94,6 +100,12 @@ def command(
     profile: ProfileOption,
     dialect: Annotated[str, typer.Option(metavar="NAME", help=f"{FAMILIES}.")] = "pna",
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 0,
+    transport: Annotated[
+        str, typer.Option(metavar="NAME", help="The resource to print: socket, vxi11 or hislip.")
+    ] = "socket",
+    ports: Annotated[
+        str, typer.Option(metavar="IN,OUT", help="The test ports that the filter is on.")
+    ] = "1,2",
     detune: Annotated[
         list[str] | None,
         typer.Option(
@@ -119,6 +131,8 @@ def command(
             seed=seed,
             dialect=dialect,
             port=port,
+            transport=transport,
+            ports=parse_ports(ports),
             bench=bench,
             points=points,
             fault_rate=fault_rate,
@@ -172,19 +186,3 @@ def _plan(profile: "Profile") -> "Plan":
         golden.dispersion or Plan.dispersion,
         series_first=profile.first_element == "series",
     )
-
-
-def _channel(
-    profile: "Profile", points: int | None, usual_points: int, most_points: int
-) -> "Channel":
-    """The sweep that an operator would have set up for this filter."""
-    from simulators.analyser import Channel
-
-    band = profile.design.band
-    low, high = map(band.frequency_hz, _BANDPASS_SPAN if band.center_hz else _LOWPASS_SPAN)
-    start = min([low, *(limit.from_hz for limit in profile.limits if limit.from_hz > 0)])
-    stop = max([high, *(limit.to_hz for limit in profile.limits)])
-    if points is None:
-        widening = round((stop - start) / (high - low))
-        points = min((usual_points - 1) * widening + 1, _MOST_POINTS, most_points)
-    return Channel(start // 1, -(-stop // 1), points)

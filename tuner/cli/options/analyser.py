@@ -1,9 +1,7 @@
 """The options of every command that reads an analyser, and the way to open one."""
 
 import inspect
-import signal
-import sys
-import threading
+import re
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
@@ -13,17 +11,24 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from tuner.cli.output import warn
+from tuner.cli.termination import before_console_closes, signals_unwind
+from tuner.errors import TunerError
 
 if TYPE_CHECKING:
+    from drivers.address import Address
     from drivers.link import Listener
+    from drivers.transport import Transport
     from tuner.acquisition.analyser import AnalyserSource
     from tuner.profile.profile import Profile
 
-FAMILIES = "pna, ena, znb, cmt, siglent, shockline, librevna or nanovna"
-_TERMINATIONS = ("SIGTERM", "SIGHUP", "SIGBREAK")
+# Spelled out, since importing the drivers would slow every command's start. A test compares them.
+FAMILIES = (
+    "pna, ena, fieldfox, znb, zva, cmt, siglent, shockline, vectorstar, librevna, nanovna "
+    "or litevna"
+)
 
 
-def _option(flag: str, metavar: str, text: str) -> object:
+def _option(flag: str, metavar: str | None, text: str) -> object:
     return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Analyser")
 
 
@@ -48,6 +53,12 @@ _PortsOption = Annotated[
     str | None,
     _option("--ports", "IN,OUT", "The filter's ports on a larger analyser or file, such as 3,4."),
 ]
+_SetSpanOption = Annotated[
+    bool, _option("--set-span", None, "Sweep what the profile needs, and put the old span back.")
+]
+_BaudOption = Annotated[
+    int | None, _option("--baud", "RATE", "For a device on a real serial port.")
+]
 
 
 @dataclass(frozen=True)
@@ -57,6 +68,8 @@ class AnalyserOptions:
     driver: DriverOption = None
     channel: ChannelOption = None
     ports: _PortsOption = None
+    set_span: _SetSpanOption = False
+    baud: _BaudOption = None
     visa_library: VisaLibraryOption = None
     timeout: TimeoutOption = None
 
@@ -95,47 +108,54 @@ def open_analyser(
     driver: str | None = None,
     channel: int | None = None,
     ports: str | None = None,
+    set_span: bool = False,
+    baud: int | None = None,
     visa_library: str | None = None,
     timeout: float | None = None,
     forward_only: bool = False,
     listener: "Listener | None" = None,
+    opener: "Callable[[Address], Transport] | None" = None,
 ) -> Iterator["AnalyserSource"]:
     """A source that connects on first use, and is restored however the block ends."""
-    from drivers.connection import Address
+    from drivers.address import Address
     from tuner.acquisition.analyser import AnalyserSource
+    from tuner.acquisition.span import needed_span
 
+    test_ports = Address.ports if ports is None else parse_ports(ports)
+    if profile and len(test_ports) != 2:
+        raise TunerError(f"--ports names {len(test_ports)} ports, and {profile.name} has 2.")
     source = AnalyserSource(
         resource,
         band=profile.design.band if profile else None,
+        span=needed_span(profile.design.band, profile.limits) if profile else None,
+        set_span=set_span,
+        ports=test_ports,
         driver=driver,
         channel=channel,
         visa_library=visa_library or Address.visa_library,
         timeout_s=Address.timeout_s if timeout is None else timeout,
+        baud=baud,
         forward_only=forward_only,
+        notify=warn,
         listener=listener,
+        opener=opener,
     )
     try:
-        with _termination_unwinds(), closing(source):
+        with signals_unwind(), before_console_closes(source.close), closing(source):
             yield source
     finally:
         if source.left_changed:
             warn(
                 f"{source.name} could not be reached to restore its settings. "
-                "Set its trigger back to continuous, and delete any trace that was added."
+                "The next run will restore them, and so does `tuner probe`."
             )
 
 
-@contextmanager
-def _termination_unwinds() -> Iterator[None]:
-    """Make a cancelled CI job or a closed terminal window run the clean-up, as Ctrl-C does."""
-    names = _TERMINATIONS if threading.current_thread() is threading.main_thread() else ()
-    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-    # One that is ignored, as under nohup, stays so.
-    taken = [number for number in numbers if signal.getsignal(number) is signal.SIG_DFL]
-    for number in taken:
-        signal.signal(number, lambda received, _: sys.exit(128 + received))
-    try:
-        yield
-    finally:
-        for number in taken:
-            signal.signal(number, signal.SIG_DFL)
+def parse_ports(text: str) -> tuple[int, ...]:
+    listed = re.fullmatch(r"\s*[1-9](\s*[,; ]\s*[1-9])+\s*", text)
+    ports = tuple(map(int, re.findall("[1-9]", text)))
+    if not listed or len(set(ports)) < len(ports):
+        raise TunerError(
+            f"--ports cannot be {text!r}. Give the input's port and the output's, as in 3,4."
+        )
+    return ports

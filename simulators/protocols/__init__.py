@@ -1,0 +1,1 @@
+"""The instrument protocols that carry whole messages."""
