@@ -54,8 +54,6 @@ class Address:
             raise UsageError(
                 f"Give 2 to {_MOST_PORTS} different ports from 1 to {_HIGHEST_PORT}, as in 3,4."
             )
-        if self.set_span and self.span is None:
-            raise UsageError("--set-span takes the span from a profile. Give --profile too.")
 
 
 def _is_resource(name: str) -> bool:

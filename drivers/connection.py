@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from drivers.address import Address
+from drivers.address import Address, Span
 from drivers.base import Driver, Step, Traces
 from drivers.errors import DriverError, UsageError
 from drivers.families import DRIVERS, choose_driver, identify
@@ -75,6 +75,10 @@ class Connection:
                 self._drop()
                 raise
 
+    def need(self, span: Span) -> None:
+        """Change the span that the device needs, from the next sweep on. It does not wait."""
+        self.address = replace(self.address, span=span)
+
     def close(self) -> None:
         """End a sweep that is waiting, and undo every change. Raises if that cannot be done."""
         first = not self._closing.is_set()
@@ -102,6 +106,10 @@ class Connection:
     def _ready(self) -> Driver:
         if self._closing.is_set():
             raise DriverError("The connection is closed.")
+        if self.driver and self.driver.address != self.address:
+            self.driver.address = self.address
+            if self.address.set_span:
+                self._drop()
         if self._link and self.driver:
             return self.driver
         try:

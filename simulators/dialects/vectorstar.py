@@ -11,7 +11,8 @@ class VectorStar(ShockLine):
     most_points = 25000
 
     def commands(self) -> dict[str, Handler]:
-        commands = super().commands() | {
+        commands = super().commands()
+        commands |= {
             "FDHX?": lambda: self.show(self.panel.block_header),
             "FDH#": self._set_header,
             "CALCulate@:PARameter:SELect?": lambda channel: self.show(self.active_trace(channel)),

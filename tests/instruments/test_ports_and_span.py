@@ -7,6 +7,7 @@ from simulators.analyser import Trace
 from tests.instruments.rig import ALL, NOISE, SCPI, bench, channel_of, error_of, lack, settings
 from tuner.acquisition.analyser import UnusableAnalyserError
 from tuner.errors import InstrumentError
+from tuner.files.profiles.read import load_profile
 
 LARGE = [name for name in SCPI if name != "fieldfox"]
 NEEDED = 410e6, 434e6, 61
@@ -98,6 +99,18 @@ def test_a_correction_that_the_new_span_switches_off_comes_back_on(dialect):
         channel.start_hz, channel.stop_hz = channel.calibrated_hz = 415e6, 430e6
         found = settings(simulation)
         assert source.read().corrected is False
+        source.close()
+        assert settings(simulation) == found
+
+
+@pytest.mark.parametrize("dialect", ["ena", "nanovna", "litevna"])
+def test_the_span_follows_a_change_of_profile(dialect):
+    with bench(dialect, set_span=True) as (simulation, source):
+        found = settings(simulation)
+        source.read()
+        for name, center_hz in (("open-loop-2848", 2848e6), ("interdigital-422", 422e6)):
+            source.set_profile(load_profile(name))
+            assert np.median(source.read().frequency_hz) == pytest.approx(center_hz, rel=0.03)
         source.close()
         assert settings(simulation) == found
 

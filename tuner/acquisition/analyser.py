@@ -19,6 +19,7 @@ from tuner.acquisition.span import is_too_narrow, needed_span
 from tuner.errors import InstrumentError, TunerError
 from tuner.model.band import Band
 from tuner.model.sweep import UNCORRECTED, Sweep
+from tuner.profile.profile import Profile
 from tuner.units import format_frequency
 
 # Analysers round a frequency by less than this share of the span.
@@ -90,6 +91,11 @@ class AnalyserSource:
     def corrected(self) -> bool | None:
         """Whether the last sweep was calibrated. None where the analyser does not say."""
         return self.last.corrected if self.last else None
+
+    def set_profile(self, profile: Profile) -> None:
+        """Take the band and the span from a profile, from the next `read` on. It does not wait."""
+        self._band = profile.design.band
+        self.connection.need(needed_span(self._band, profile.limits))
 
     def connect(self) -> None:
         """Connect now, so that a wrong address shows before anything else starts."""

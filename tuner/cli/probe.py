@@ -78,6 +78,8 @@ def command(
 
     if not resource:
         raise TunerError("--resource is empty. Name the analyser's VISA resource.")
+    if options.set_span and not profile:
+        raise TunerError("--set-span takes the span from a profile. Give --profile too.")
     if save:
         check_writable(save, overwrite=force)
     packages = ", ".join(f"{name} {version(name)}" for name in _PACKAGES)

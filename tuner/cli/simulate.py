@@ -180,7 +180,7 @@ def _plan(profile: "Profile") -> "Plan":
     return Plan(
         band.center_hz,
         band.bandwidth_hz,
-        golden.matrix.astype(float),
+        golden.whole_matrix.astype(float),
         golden.loss.astype(float),
         screws,
         golden.dispersion or Plan.dispersion,

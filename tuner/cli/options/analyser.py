@@ -119,15 +119,12 @@ def open_analyser(
     """A source that connects on first use, and is restored however the block ends."""
     from drivers.address import Address
     from tuner.acquisition.analyser import AnalyserSource
-    from tuner.acquisition.span import needed_span
 
     test_ports = Address.ports if ports is None else parse_ports(ports)
     if profile and len(test_ports) != 2:
         raise TunerError(f"--ports names {len(test_ports)} ports, and {profile.name} has 2.")
     source = AnalyserSource(
         resource,
-        band=profile.design.band if profile else None,
-        span=needed_span(profile.design.band, profile.limits) if profile else None,
         set_span=set_span,
         ports=test_ports,
         driver=driver,
@@ -140,6 +137,8 @@ def open_analyser(
         listener=listener,
         opener=opener,
     )
+    if profile:
+        source.set_profile(profile)
     try:
         with signals_unwind(), before_console_closes(source.close), closing(source):
             yield source
