@@ -62,6 +62,8 @@ class FilterModel:
     dispersion: Dispersion | None = None
     unlisted: RealArray | None = None
     """Couplings that the hardware has and the design does not list, in the matrix's shape."""
+    own_slopes: RealArray | None = None
+    """What each coupling's slope has beyond the `dispersion`, in the matrix's shape."""
 
     @classmethod
     def with_q(cls, matrix: RealArray, band: Band, unloaded_q: float | RealArray | None) -> Self:
