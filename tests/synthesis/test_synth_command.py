@@ -153,7 +153,7 @@ def test_a_written_profile_holds_the_rejection_and_the_circuits_ends(synth):
     [
         (f"{OPEN_LOOP} --order 5 --unloaded-q 190", 20, 20),
         (f"{OPEN_LOOP} --order 5 --margin 3dB", 20, 23),
-        ("--cutoff 5GHz --order 5 --ripple 0.1dB --margin 2", 16.43, 18.43),
+        ("--cutoff 5GHz --order 5 --ripple 0.1dB --margin 2", 16.42, 18.43),
         ("-p cavity-8 --return-loss 25dB", 25, 25),
     ],
 )

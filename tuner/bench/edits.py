@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from tuner.bench.what_if import Candidate
 from tuner.errors import TunerError
-from tuner.model.band import LowpassBand
+from tuner.kinds.table import kind_of
 from tuner.model.matrix import Entry
 from tuner.units import format_frequency, parse_frequency, parse_number
 
@@ -85,7 +85,7 @@ def _entries_named(candidate: Candidate, name: str) -> list[Entry]:
         return [Entry.parse(name, order)]
     resonators = [entry for entry in candidate.entries if entry.is_resonator]
     couplings = [entry for entry in candidate.entries if not entry.is_resonator]
-    if isinstance(candidate.band, LowpassBand):
+    if not kind_of(candidate.profile.design).has_resonators:
         if name == "resonators":
             raise TunerError("A lowpass has no resonators. Give a tolerance for the couplings.")
         resonators = []

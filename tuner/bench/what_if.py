@@ -3,15 +3,16 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from math import ceil
+from math import ceil, floor, log10
 from typing import Self
 
 import numpy as np
 
 from tuner.errors import SweepError
 from tuner.extraction.result import Extraction, PortTerms
+from tuner.kinds.table import kind_of
 from tuner.model.arrays import ComplexArray, RealArray
-from tuner.model.band import Band, LowpassBand
+from tuner.model.band import Band
 from tuner.model.batch_response import batch_response
 from tuner.model.matrix import Entry, entries_of, entry_hz
 from tuner.model.response import FilterModel
@@ -21,6 +22,7 @@ from tuner.model.zeros import transmission_zeros
 from tuner.profile.limit_lines import floor_db, limit_lines
 from tuner.profile.limits import NARROWEST_APERTURE, Verdict, judge_limits
 from tuner.profile.profile import Profile
+from tuner.units import format_frequency
 
 # Limits are judged on steps of this size over N² in arctan Ω. The narrowest ripple of a Chebyshev
 # passband, at its edge, then holds about 25 points, and a peak is missed by under 0.03 dB.
@@ -125,13 +127,19 @@ class Candidate:
         notches = [z.real for z in zeros if abs(z.imag) < _ON_AXIS and abs(z) < _FARTHEST_ZERO]
         return tuple(sorted(hz for hz in map(self.band.frequency_hz, notches) if hz > 0))
 
+    @property
+    def zeros_text(self) -> str:
+        """To a thousandth of the bandwidth or finer."""
+        digits = max(5, 4 - floor(log10(self.band.fractional)))
+        return ", ".join(format_frequency(hz, digits) for hz in self.zeros_hz)
+
     def view_hz(self, points: int = 801) -> RealArray:
         """An axis that shows the passband with the zeros and limits near it."""
         least, most = _VIEW_RANGE
         ends_hz = [hz for limit in self.profile.limits for hz in (limit.from_hz, limit.to_hz) if hz]
         features = np.abs(self.band.omega(np.array([*self.zeros_hz, *ends_hz])))
         reach = float(np.clip(1.25 * features[features < most].max(initial=0), least, most))
-        lowest = _NEARLY_DC if isinstance(self.band, LowpassBand) else -reach
+        lowest = -reach if kind_of(self.profile.design).has_resonators else _NEARLY_DC
         return np.linspace(self.band.frequency_hz(lowest), self.band.frequency_hz(reach), points)
 
     def floor_db(self, trace: str) -> float:

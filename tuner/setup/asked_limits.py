@@ -16,7 +16,8 @@ def asked_limits(synthesis: Synthesis) -> list[Limit]:
     stopbands = [_stopband(rejection, synthesis) for rejection in request.rejections]
     if request.least_return_loss_db is None:
         return stopbands
-    level_db = -round(request.least_return_loss_db, 2)
+    # Rounded down, or a prototype would miss the limit that its own ripple gives.
+    level_db = -floor(round(100 * request.least_return_loss_db, 6)) / 100
     return [replace(passband_limit(synthesis), value=level_db, default=False), *stopbands]
 
 

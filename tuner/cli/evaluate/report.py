@@ -8,7 +8,7 @@ from tuner.bench.yield_estimate import YieldEstimate
 from tuner.cli.output import cell, console, plain_table
 from tuner.kinds.table import kind_of
 from tuner.model.matrix import named_values
-from tuner.units import Scale, format_frequency
+from tuner.units import Scale
 
 
 def evaluation_json(
@@ -44,7 +44,7 @@ def print_evaluation(
     if deltas:
         _print_deltas(subject, deltas)
     for label, candidate in candidates.items():
-        if zeros := ", ".join(format_frequency(hz, 5) for hz in candidate.zeros_hz):
+        if zeros := candidate.zeros_text:
             screen.print(f"{f'Zeros, {label}:':<18}{zeros}")
     if any(candidate.zeros_hz for candidate in candidates.values()):
         screen.print()

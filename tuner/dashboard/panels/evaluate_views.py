@@ -8,7 +8,7 @@ from tuner.dashboard.drawing.braille import Curve, Plot
 from tuner.dashboard.drawing.limits import limit_curves
 from tuner.model.traces import decibels
 from tuner.profile.limit_lines import limit_lines
-from tuner.units import axis_unit, format_frequency
+from tuner.units import axis_unit
 
 _TRACES = {"s11": (0, theme.S11), "s21": (1, theme.S21)}
 
@@ -29,8 +29,7 @@ def trace_plot(
 
 def verdict_lines(candidate: Candidate, most: int) -> Text:
     """The zeros, and the first `most` limits with those that fail in front."""
-    zeros = ", ".join(format_frequency(hz, 5) for hz in candidate.zeros_hz)
-    lines = [Text.assemble(("Zeros  ", theme.MUTED), zeros or "none")]
+    lines = [Text.assemble(("Zeros  ", theme.MUTED), candidate.zeros_text or "none")]
     for verdict in sorted(candidate.verdicts, key=lambda verdict: verdict.met)[:most]:
         mark = Text("✓", theme.GOOD) if verdict.met else Text("✗", theme.BAD)
         lines.append(Text.assemble(mark + f" {verdict.margin_text:>9}", "  ", verdict.label))
