@@ -45,9 +45,14 @@ def build_design(keys: ProfileKeys, document: Document) -> Design:
         matrix = _given_matrix(keys.prototype, keys.order, document)
     golden = FilterModel.with_q(matrix, band, _unloaded_q(keys, band, document))
     if keys.dispersion is not None:
-        terms = keys.dispersion.model_dump(exclude_none=True)
-        golden = replace(golden, dispersion=Dispersion(**terms))
-    return Design(band, golden, _couplings(keys.strays or (), keys.order, document, ("strays",)))
+        terms = keys.dispersion.model_dump(exclude_none=True, exclude={"slopes"})
+        slopes = _by_coupling(
+            keys.dispersion.slopes, keys.order, document, ("dispersion", "slopes")
+        )
+        golden = replace(golden, dispersion=Dispersion(**terms), own_slopes=slopes)
+    design = Design(band, golden, _couplings(keys.strays or (), keys.order, document, ("strays",)))
+    unlisted = _parasitics(keys.prototype, design, document)
+    return replace(design, golden=replace(golden, unlisted=unlisted))
 
 
 def parse_zeros(text: str, band: Band) -> list[complex]:
@@ -159,6 +164,33 @@ def _couplings(
     return tuple(entries)
 
 
+def _by_coupling(
+    values: dict[str, float] | None, order: int, document: Document, place: Place
+) -> RealArray | None:
+    """A small value for some couplings, in the matrix's shape."""
+    if not values:
+        return None
+    entries = parse_entries(values, order, document, place)
+    for entry, (name, value) in zip(entries, values.items(), strict=True):
+        if entry.is_resonator or abs(value) > _LARGEST_ENTRY:
+            message = f"{name}: {value:g} is impossible. Give couplings only, and normalised."
+            raise document.fault((*place, name), message)
+    return build_matrix(order, dict(zip(entries, values.values(), strict=True)))
+
+
+def _parasitics(prototype: PrototypeKeys, design: Design, document: Document) -> RealArray | None:
+    place = ("prototype", "parasitics")
+    unlisted = _by_coupling(prototype.parasitics, design.order, document, place)
+    if unlisted is None:
+        return None
+    if prototype.matrix is None:
+        raise document.fault(place, "parasitics belong to a matrix. Give one, or remove them.")
+    if twice := [design.name_of(entry) for entry in design.entries if unlisted[entry]]:
+        message = f"{twice[0]} is listed in the matrix or the strays. Remove it from parasitics."
+        raise document.fault(place, message)
+    return unlisted if prototype.convention == "hong" else _from_cameron(unlisted)
+
+
 def _synthesized_matrix(
     prototype: PrototypeKeys, order: int, band: Band, document: Document
 ) -> RealArray:
@@ -211,6 +243,7 @@ def _given_matrix(prototype: PrototypeKeys, order: int, document: Document) -> R
     matrix = build_matrix(order, dict(zip(entries, values.values(), strict=True)))
     with document.at(*place):
         _check_connected(matrix)
+        _check_not_band_stop(matrix)
     return matrix if prototype.convention == "hong" else _from_cameron(matrix)
 
 
@@ -231,4 +264,21 @@ def _check_connected(matrix: RealArray) -> None:
         raise ProfileError(
             f"the matrix does not couple {node_name(node, order)} to the source. "
             f"Add {Entry(node - 1, node).name(order)}, or check the order."
+        )
+
+
+def _check_not_band_stop(matrix: RealArray) -> None:
+    """Its limits and its advice would be a passband's, and would pass a unit without a notch."""
+    # A trace of loss keeps a mode that no port sees from making the matrix singular.
+    model = FilterModel(matrix, np.full(len(matrix) - 2, 1e-6))
+    beside = np.geomspace(2, 50, 20)
+    below, inside, above = (
+        np.abs(model.response(omega)[1]) ** 2
+        for omega in (-beside, np.linspace(-1, 1, 201), beside)
+    )
+    passed = min(np.median(below), np.median(above))
+    if passed > 0.5 and inside.min() < passed / 2:
+        raise ProfileError(
+            "this matrix is a band-stop: it passes on both sides of its band. "
+            "Only bandpass and lowpass filters are handled."
         )

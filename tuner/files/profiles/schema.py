@@ -135,12 +135,14 @@ class PrototypeKeys(_Keys):
     cross_couplings: _Texts | None = None
     convention: Annotated[Literal["hong", "cameron"], _Word] | None = None
     matrix: dict[str, _Number] | None = None
+    parasitics: dict[str, _Number] | None = None
 
 
 class DispersionKeys(_Keys):
     slope: _Number | None = None
     curvature: _Number | None = None
     port_slope: _Number | None = None
+    slopes: dict[str, _Number] | None = None
 
 
 class TemperatureKeys(_Keys):

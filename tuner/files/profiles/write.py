@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +19,11 @@ from tuner.files.profiles.template import (
 )
 from tuner.files.profiles.yaml_document import Place
 from tuner.files.profiles.yaml_edit import replace_key, scalar
+from tuner.model.arrays import RealArray
 from tuner.model.band import LowpassBand
 from tuner.model.design import Design
+from tuner.model.matrix import Entry
+from tuner.model.response import Dispersion
 from tuner.model.sweep import Sweep
 from tuner.profile.profile import Limit, Profile, Screw
 from tuner.setup.golden import Capture, capture_golden
@@ -132,7 +136,16 @@ def _matrix_lines(design: Design) -> list[str]:
     # Without a main line, the stopband comes from paths that cancel, and rounding moves its zeros.
     decimals = _DECIMALS if matrix.diagonal(1).round(_DECIMALS).all() else _EXACT_DIGITS
     entries = (f"    {e.name(design.order)}: {matrix[e]:z.{decimals}f}" for e in design.entries)
-    return ["prototype:", "  convention: hong", "  matrix:", *entries]
+    parasitics = _coupling_lines("parasitics", design.golden.unlisted)
+    return ["prototype:", "  convention: hong", "  matrix:", *entries, *parasitics]
+
+
+def _coupling_lines(key: str, values: RealArray | None) -> list[str]:
+    if values is None:
+        return []
+    entries = (Entry(i, j) for i, j in np.argwhere(np.triu(values.round(_DECIMALS), 1)).tolist())
+    lines = [f"    {e.name(len(values) - 2)}: {values[e]:.{_DECIMALS}f}" for e in entries]
+    return [f"  {key}:", *lines] if lines else []
 
 
 def _stray_lines(design: Design) -> list[str]:
@@ -144,10 +157,11 @@ def _stray_lines(design: Design) -> list[str]:
 
 
 def _dispersion_lines(design: Design) -> list[str]:
-    if design.golden.dispersion is None:
+    slopes = _coupling_lines("slopes", design.golden.own_slopes)
+    if design.golden.dispersion is None and not slopes:
         return []
-    terms = design.golden.dispersion._asdict().items()
-    return ["dispersion:", *(f"  {name}: {value:.6g}" for name, value in terms)]
+    terms = (design.golden.dispersion or Dispersion())._asdict().items()
+    return ["dispersion:", *(f"  {name}: {value:.6g}" for name, value in terms), *slopes]
 
 
 def _screw_lines(screws: Iterable[Screw], order: int) -> list[str]:
@@ -159,6 +173,8 @@ def _screw_lines(screws: Iterable[Screw], order: int) -> list[str]:
         if effects := sorted(screw.side_effects_hz.items()):
             pairs = (f"{e.name(order)}: {format_frequency(hz, _RATE_DIGITS)}" for e, hz in effects)
             keys.append(f"side_effects: {{{', '.join(pairs)}}}")
+        turns = {"max_step": screw.max_step, "travel": screw.travel}
+        keys += (f"{key}: {value:.{_EXACT_DIGITS}g}" for key, value in turns.items() if value)
         lines.append(f"  - {{{', '.join(keys)}}}")
     return ["screws:", *lines] if lines else ["screws: []"]
 
@@ -167,14 +183,14 @@ def _rounded(limit: Limit) -> Limit:
     """The range drawn inward to a thousandth of its width, as one would type it."""
     step = 10 ** np.floor(np.log10((limit.to_hz - limit.from_hz) / 1000))
     ends = np.ceil(limit.from_hz / step) * step, np.floor(limit.to_hz / step) * step
-    return Limit(limit.trace, float(ends[0]), float(ends[1]), limit.bound, limit.value)
+    return replace(limit, from_hz=float(ends[0]), to_hz=float(ends[1]))
 
 
 def _limit_lines(limits: Iterable[Limit]) -> list[str]:
     lines = ["spec:"]
     for limit in limits:
         is_delay = limit.trace == "group_delay"
-        level = f"{limit.value * 1e9:g} ns" if is_delay else f"{limit.value:g} dB"
+        level = f"{limit.value * 1e9:g} ns" if is_delay else f"{limit.specified.value:g} dB"
         span = f"from: {_hz(limit.from_hz)}, to: {_hz(limit.to_hz)}"
         lines.append(f"  - {{trace: {limit.trace}, {span}, {limit.bound}: {level}}}")
     return lines
