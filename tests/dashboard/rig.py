@@ -4,6 +4,7 @@ import asyncio
 import threading
 import time
 from contextlib import asynccontextmanager
+from dataclasses import replace
 
 import numpy as np
 
@@ -41,7 +42,7 @@ class Bench:
 
     def __init__(self, offsets=None, profile=PROFILE):
         self.offsets, self.profile = offsets or {}, profile
-        self.fault = None
+        self.fault = self.corrected = None
         self.reads = 0
         self.closed = self.unplugged = self.waiting = False
         self.answering = threading.Event()
@@ -60,7 +61,7 @@ class Bench:
             raise InstrumentError("Closed.")
         if self.fault:
             raise self.fault
-        return sweep
+        return replace(sweep, corrected=self.corrected)
 
     def close(self):
         self.closed = True

@@ -10,9 +10,11 @@ from tests.dashboard.rig import PROFILE, sweep_of
 from tuner.dashboard.drawing.bar import centred_bar
 from tuner.dashboard.drawing.large_type import large_lines
 from tuner.dashboard.drawing.topology import draw_topology
-from tuner.dashboard.panels.bars import draw_bars
+from tuner.dashboard.panels.bars import bars_title, draw_bars
 from tuner.dashboard.panels.move import draw_move
-from tuner.dashboard.panels.plots import _span_mhz
+from tuner.dashboard.panels.plots import _span, draw_response
+from tuner.dashboard.panels.status_lines import draw_status, draw_title
+from tuner.dashboard.panels.tables import draw_limits, draw_matrix
 from tuner.dashboard.scene import Scene
 from tuner.files.profiles.read import parse_profile
 from tuner.model.matrix import Entry
@@ -51,7 +53,7 @@ def test_a_bar_shows_side_and_tolerance_without_colour(offset, drawn):
 def test_a_tighter_port_coupling_reads_as_a_lower_loaded_q():
     golden = PROFILE.design.golden.matrix[0, 1]
     text = plain(draw_bars(scene_of({"S-1": 0.1 * golden}), Size(50, 20)))
-    (row,) = [line for line in text.splitlines() if "Ql S" in line]
+    (row,) = [line for line in text.splitlines() if "Qe in" in line]
     expected = (1 / 1.1**2 - 1) * 422 / 11 / golden**2
     assert float(row.split()[-2]) == pytest.approx(expected, abs=0.02)
     assert row.index("■") < row.index("┼")
@@ -97,7 +99,44 @@ def test_the_plot_of_a_unit_that_is_far_out_shows_the_whole_sweep():
     """The sweep ends at Ω = ±3, and an ordinary plot at ±2.5."""
     diagnosis = scene_of({"3-3": 0.4}).diagnosis
     ends_mhz = tuple(diagnosis.sweep.frequency_hz[[0, -1]] / 1e6)
-    assert _span_mhz(replace(diagnosis, coarse=True)) == ends_mhz != _span_mhz(diagnosis)
+    assert _span(replace(diagnosis, coarse=True), 1e6) == ends_mhz != _span(diagnosis, 1e6)
+
+
+def test_an_error_of_360_hz_on_a_crystal_filter_does_not_read_as_zero():
+    profile = parse_profile(
+        "order: 4\ncenter: 10.7 MHz\nbandwidth: 2.4 kHz\nprototype: {return_loss: 20 dB}\n"
+    )
+    scene = replace(scene_of({"2-2": 0.3}, profile), in_mhz=True)
+    assert bars_title(scene) == "From golden · Hz"
+    for text in (plain(draw(scene, Size(78, 20))) for draw in (draw_bars, draw_matrix)):
+        assert float(re.search(r"2-2 .* (\+3\d\d\.\d)", text)[1]) == pytest.approx(360, abs=1)
+
+
+def test_a_default_limit_is_marked_wherever_it_shows():
+    scene = scene_of({}, parse_profile(PROFILE.text[: PROFILE.text.index("spec:")]))
+    for draw, size in [
+        (draw_limits, (34, 1)),
+        (draw_status, (78, 1)),
+        (draw_move, (78, 6)),
+        (draw_response, (33, 11)),
+    ]:
+        assert "default" in plain(draw(scene, Size(*size)))
+        assert "default" not in plain(draw(scene_of({}), Size(*size)))
+
+
+def test_the_limits_give_the_worst_value_and_its_frequency():
+    scene = scene_of({"3-3": 0.4})
+    hertz, s11 = scene.diagnosis.sweep.frequency_hz, abs(scene.diagnosis.sweep.s11)
+    at = np.argmax(s11 * (hertz >= 417e6) * (hertz <= 427e6))
+    worst = f"worst {20 * np.log10(s11[at]):.2f} dB at {hertz[at] / 1e6:.7g} MHz"
+    assert worst in plain(draw_limits(scene, Size(78, 4)))
+
+
+def test_the_title_gives_the_offset_for_temperature():
+    """The middle of the range is 30 K up, where the filter is 23 ppm/K · 30 K · 422 MHz lower."""
+    heat = "temperature: {drift: -23 ppm/K, bench: 23 °C, from: 23 °C, to: 83 °C}\n"
+    scene = scene_of({}, parse_profile(PROFILE.text + heat))
+    assert "aim +291 kHz for 23 to 83 °C" in plain(draw_title(scene, Size(78, 1)))
 
 
 def test_the_topology_draws_a_cross_coupling_and_marks_it():

@@ -23,9 +23,9 @@ async def test_80_by_24_holds_the_move_the_bars_the_plot_and_the_verdict():
     async with using(Viewer(station_of(Bench(HIGH_R3)))) as user:
         await user.sees("Turn R3 clockwise by 1.2", "▶R3", "S11 S21 limit golden")
         await user.sees_large("R3 ↷ 1.2")
-        await user.sees("✗ NOT IN SPEC", "fit 0.00", "Qu 45", "sweeps/s", "? help")
+        await user.sees("✗ NOT IN SPEC", "fit error 0.00", "Qu 45", "? help")
         assert re.search(r"\[─*┼.*■.* \+0\.40", row(user.text, "R3"))
-        for label in ("R1", "R2", "R4", "R5", "1-2", "2-3", "3-4", "4-5", "Ql S", "Ql L"):
+        for label in ("R1", "R2", "R4", "R5", "1-2", "2-3", "3-4", "4-5", "Qe in", "Qe out"):
             assert "●" in row(user.text, label)
 
         await user.press("u", "golden · MHz")
@@ -43,6 +43,8 @@ async def test_each_view_is_a_key_away_at_80_by_24():
         await user.sees("Turn R3")
         await user.press("v", "after move")
         await user.press("v", "Group delay")
+        await user.press("v", "Smith chart")
+        await user.until(lambda: re.search(r"│ +1 +2 +3 +4 +5 +│", user.text))
         await user.press("v", "(2)────[3]────(4)")
         await user.sees("Margin in dB")
         await user.press("v", "S11 ≤ -18 dB")
@@ -82,7 +84,7 @@ async def test_a_wrong_screw_is_called_out():
         bench.offsets = HIGH_R3 | {"2-2": -0.3}
         await user.sees("✗ Mistake", "✗ Wrong screw: R2", "-0.300")
         await user.lets_sweeps_pass(bench)
-        assert re.search(r"│ +Ql L .*±", user.text), "the bars are still in one column"
+        assert re.search(r"│ +Qe out .*±", user.text), "the bars are still in one column"
 
 
 async def test_a_long_message_keeps_its_remedy_at_80_by_24():
@@ -147,6 +149,7 @@ async def test_keys_answer_while_the_first_fit_is_still_running(monkeypatch):
     async with using(Viewer(station_of(Bench(HIGH_R3)))) as user:
         await user.until(entered.is_set)
         await user.press("question_mark", "Pause the sweeps")
+        await user.press("end", "external Q")
         await user.press("escape", "NO VERDICT")
         release.set()
         await user.sees("Turn R3")
@@ -161,6 +164,15 @@ async def test_pause_freezes_the_picture_until_it_is_lifted():
         await user.until(lambda: re.search(r"PAUSED [1-9]", user.text))
         assert "+0.40" in row(user.text, "R3")
         await user.press("p", "✓ IN SPEC")
+
+
+async def test_no_fit_has_one_name_on_the_screen():
+    bench = Bench()
+    bench.unplugged = True
+    async with using(Viewer(station_of(bench))) as user:
+        await user.sees_large("NO FIT")
+        await user.sees("? NO FIT")
+        assert "UNRELIABLE" not in user.text
 
 
 async def test_a_bug_in_the_background_ends_the_dashboard_rather_than_freeze_it():

@@ -8,7 +8,8 @@ from dataclasses import replace
 import pytest
 
 from tests.dashboard.rig import DEADLINE_S, PROFILE, Bench, station_of, wait_until
-from tuner.errors import InstrumentError
+from tuner.errors import InstrumentError, TunerError
+from tuner.files.profiles.read import parse_profile
 from tuner.records.store import Selection
 from tuner.station import feed
 from tuner.station.refusals import (
@@ -152,3 +153,30 @@ def test_a_unit_s_record_begins_after_the_cables_were_changed():
     bench.offsets, bench.unplugged = {"2-2": -0.3}, False
     unit = station.step().unit
     assert (unit.first.advice[0].screw, unit.moves) == ("R2", ())
+
+
+def test_open_ports_are_recorded_as_the_filter_was_last_seen_and_never_as_a_pass(recorder):
+    station = swept(bench := Bench(), recorder=recorder)
+    bench.unplugged = True
+    station.step()
+    station.accept("SN1", allow_fail=True)
+    (record,) = recorder.store.find(Selection())
+    assert record.verdict == "fail"
+    assert all(limit["margin"] > 0 for limit in record.last_diagnosis["limits"])
+
+
+def test_a_unit_that_was_worked_on_counts_even_without_a_serial(recorder):
+    station = Station(bench := Bench({"3-3": 0.4}), PROFILE, recorder=recorder)
+    station.step()
+    bench.offsets = {"3-3": 0.2}
+    station.step()
+    assert station.give_up("no label").verdict == "fail"
+
+
+def test_a_serial_of_another_type_is_refused_and_the_unit_stays():
+    station = Station(Bench(), parse_profile(PROFILE.text + "serial_pattern: 'SN[0-9]'\n"))
+    station.start_unit("SN1")
+    station.step()
+    with pytest.raises(TunerError, match="is not one of"):
+        station.start_unit("XY1")
+    assert (station.snapshot().serial, station.records()) == ("SN1", ())

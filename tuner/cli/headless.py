@@ -41,6 +41,8 @@ def report(now: Snapshot, before: Snapshot | None, *, as_json: bool) -> None:
         if earlier is None or sentence not in earlier.warnings:
             warn(sentence)
     margin = "" if diagnosis.margin_db is None else f"margin {diagnosis.margin_db:+6.2f} dB"
+    if margin and now.has_default_limits:
+        margin += " (default limit)"
     moves = diagnosis.advice or diagnosis.resizes
     if diagnosis.blocking:
         remark = f"Blocked by {', '.join(diagnosis.blocking)}"

@@ -14,14 +14,13 @@ from tuner.cli.options.analyser import (
 from tuner.cli.options.common import ForwardOnlyOption, JsonOption
 from tuner.cli.options.dashboard import HeadlessOption, require_terminal, show
 from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption
-from tuner.cli.options.records import DatabaseOption, OperatorOption, StationOption
+from tuner.cli.options.records import DatabaseOption, OperatorOption, StationOption, WorkOrderOption
 from tuner.cli.options.station import (
     AllowInvalidOption,
     LibraryOption,
     SettingsOption,
     StationOptions,
     StationProfileOption,
-    WorkOrderOption,
     open_station,
 )
 from tuner.errors import TunerError
@@ -90,6 +89,8 @@ def command(
         frequency_unit=frequency_unit,
         data_format=data_format,
     ).completed()
+    if headless and options.profiles:
+        raise TunerError("A headless run has no serial to pick a profile with. Give --profile.")
     if not headless:
         require_terminal()
     with open_station(options, recording=not headless) as opened:

@@ -37,6 +37,17 @@ def save_sweep(diagnosis: Diagnosis, serial: str) -> Path:
     return path
 
 
+def check_golden(diagnosis: Diagnosis) -> None:
+    """Raise if the sweep must not become a golden."""
+    if diagnosis.invalid:
+        raise TunerError(f"This sweep cannot be the golden. {diagnosis.invalid[0]}")
+    if any(verdict.limit.default and not verdict.met for verdict in diagnosis.limits):
+        raise TunerError(
+            "This unit misses the default limit, and as the golden it would set its own. "
+            "Tune it first, or give the profile a spec."
+        )
+
+
 def adopt_golden(diagnosis: Diagnosis, path: str) -> tuple[Profile, tuple[str, ...]]:
     """The profile that was written, and what its user should know."""
     capture = save_golden(path, [diagnosis.sweep], diagnosis.profile, overwrite=False)

@@ -1,4 +1,4 @@
-"""One picture of a diagnosis: the traces, the residual, the deltas, and the poles and zeros."""
+"""One picture of a diagnosis: the traces, the residual, deltas, roots and the lab views."""
 
 import textwrap
 from collections.abc import Sequence
@@ -16,11 +16,15 @@ from tuner.kinds.table import kind_of
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.traces import decibels
 from tuner.model.zeros import transmission_zeros
-from tuner.plots.figure import BLUE, GOLDEN, GREEN, GREY, RED, drawing, frequency_unit
+from tuner.plots.figure import BLUE, GOLDEN, GREEN, GREY, RED, TRACE_COLOURS, drawing
+from tuner.plots.lab_views import draw_smith, draw_time_domain
+from tuner.plots.limits import draw_limits
+from tuner.profile.limit_lines import limit_lines
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.display import readings_of
+from tuner.tuning.lab_views import LabViews
+from tuner.units import frequency_unit
 
-_COLOURS = {"s11": BLUE, "s21": RED, "s22": GREEN}
 # The picture shows Ω up to this, unless a limit lies further out. A lowpass has a shorter reach.
 _REACH, _LOWPASS_REACH = 5.0, 2.5
 # More points than a page has dots only make a vector file large.
@@ -31,16 +35,22 @@ _LINE_LENGTH = 150
 
 
 def plot_diagnosis(diagnosis: Diagnosis, path: Path, *, overwrite: bool) -> None:
-    with drawing(path, (12, 7.5), overwrite=overwrite) as figure:
+    with drawing(path, (16, 7.5), overwrite=overwrite) as figure:
         draw_diagnosis(figure, diagnosis)
 
 
 def draw_diagnosis(figure: Figure, diagnosis: Diagnosis) -> None:
     figure.suptitle(_title(diagnosis), x=0.01, ha="left", fontsize=11)
-    grid = figure.add_gridspec(2, 2, width_ratios=(4, 3), height_ratios=(2, 1))
+    grid = figure.add_gridspec(2, 3, width_ratios=(4, 3, 2.6), height_ratios=(3, 2))
     traces = figure.add_subplot(grid[0, 0])
     residual = figure.add_subplot(grid[1, 0], sharex=traces)
     deltas, roots = figure.add_subplot(grid[0, 1]), figure.add_subplot(grid[1, 1])
+    views, time = LabViews.of(diagnosis), figure.add_subplot(grid[1, 2])
+    draw_smith(figure.add_subplot(grid[0, 2]), views)
+    if views.time_domain:
+        draw_time_domain(time, views.time_domain)
+    else:
+        _draw_nothing(time, "Time domain", "it needs a bandpass,\nswept finely over twice its band")
     shown = _points_shown(diagnosis)
     frequency_hz, data = diagnosis.sweep.frequency_hz[shown], diagnosis.sweep.traces[:, shown]
     _draw_data(traces, diagnosis, frequency_hz, data)
@@ -76,16 +86,14 @@ def _draw_data(
     axis, golden = frequency_hz / scale, design.golden.response(design.band.omega(frequency_hz))
     axes.plot(axis, decibels(golden[:2]).T, "--", color=GOLDEN, linewidth=1)
     _plot_traces(axes, frequency_hz, data, linewidth=3.5, alpha=0.3)
-    for limit in diagnosis.profile.limits:
-        if limit.trace in _COLOURS and limit.bound != "ripple":
-            ends = np.array([limit.from_hz, limit.to_hz]) / scale
-            axes.plot(ends, [limit.value] * 2, "s-k", markerfacecolor=_COLOURS[limit.trace])
-    keys = [Line2D([], [], color=_COLOURS[name], label=name.upper()) for name in _COLOURS]
+    draw_limits(axes, limit_lines(diagnosis.profile.limits, *TRACE_COLOURS), scale)
+    keys = [
+        Line2D([], [], color=colour, label=name.upper()) for name, colour in TRACE_COLOURS.items()
+    ]
     styles = [
         Line2D([], [], color=GREY, linewidth=3.5, alpha=0.4, label="data"),
         Line2D([], [], color=GREY, linewidth=1, label="model"),
         Line2D([], [], color=GOLDEN, linestyle="--", linewidth=1, label="golden"),
-        Line2D([], [], color="k", marker="s", markerfacecolor="w", label="limit"),
     ]
     _legend_above(axes, keys[: len(data)] + styles)
     axes.set(title="Response", ylabel="dB", xlim=axis[[0, -1]], ylim=(_floor_db(data), 3))
@@ -112,7 +120,7 @@ def _draw_model(
 def _plot_traces(axes: Axes, frequency_hz: RealArray, traces: ComplexArray, **style: Any) -> None:
     axis = frequency_hz / frequency_unit(frequency_hz[-1])[0]
     # In a symmetric filter S22 is S11's double, and must not hide it.
-    for trace, colour, layer in zip(traces, _COLOURS.values(), (2.3, 2.2, 2.1), strict=False):
+    for trace, colour, layer in zip(traces, TRACE_COLOURS.values(), (2.3, 2.2, 2.1), strict=False):
         axes.plot(axis, decibels(trace), color=colour, zorder=layer, **style)
 
 

@@ -117,7 +117,14 @@ class Feed:
     def begin_unit(self, profile: Profile, **fields: Any) -> None:
         with self.changed:
             self._session_is_spent, self._reports = True, []
-            self.restart(unit=Unit(profile), paused=False, **fields)
+            self.restart(
+                unit=Unit(profile), paused=False, **{"doubt": "", "displaced": None} | fields
+            )
+
+    def finish_unit(self, unit: Unit, serial: str, next_profile: Profile) -> None:
+        """Sweeps are ignored for as long as the finished unit stays connected."""
+        leaving = unit.last.sweep if unit.last else None
+        self.begin_unit(next_profile, serial="", caution="", leaving=leaving)
 
     def report(self, screw: str, turns: float) -> int:
         """Note a finished move. Every sweep numbered above the result began after it."""
@@ -170,6 +177,9 @@ class Feed:
                 self.change(fault="")
                 return
             self.change(leaving=None)
+            if now.awaits_serial:
+                self.change(fault="")
+                return
             if self._session_is_spent:
                 self._renew_session(now.profile)
             session = self._session

@@ -57,10 +57,15 @@ def instruction_for(now: "Snapshot") -> Instruction:
     if now.leaving is not None:
         sentence = f"{now.receipt} Connect the next unit.".strip()
         return Instruction("NEXT UNIT", sentence, "plain", awaits="next_unit")
+    if now.awaits_serial:
+        return Instruction("SCAN", "The unit's serial picks its profile.", "plain", awaits="serial")
     if diagnosis is None or display is None:
         return Instruction("WAIT", "Reading the first sweep and finding its matrix…", "quiet")
     if now.stale_s is not None:
         return Instruction("STALE", "Waiting for a fresh sweep. Do not turn.", "caution")
+    if now.doubt:
+        sentence = f"{now.doubt} Its serial is needed again."
+        return Instruction("SCAN AGAIN", sentence, "caution", awaits="serial")
     if diagnosis.status == "in_spec":
         return _passed(diagnosis, display)
     return _advise(diagnosis, stopping=now.stopping)
@@ -68,7 +73,12 @@ def instruction_for(now: "Snapshot") -> Instruction:
 
 def _passed(diagnosis: Diagnosis, display: Display) -> Instruction:
     """A unit that passes halfway through a move has no margin yet, so the live bar stays."""
-    passed = Instruction("✓ IN SPEC", "Every limit is met.", "good", awaits="accept")
+    sentence = "Every limit is met."
+    if any(verdict.limit.default for verdict in diagnosis.limits):
+        sentence = "The default limit is met: the profile has no spec."
+    if diagnosis.invalid:
+        sentence += " The measurement is invalid, and the record will say so."
+    passed = Instruction("✓ IN SPEC", sentence, "good", awaits="accept")
     screw = diagnosis.in_hand and diagnosis.in_hand.screw
     if screw and not display.gauges[screw].stop:
         return replace(passed, sentence=f"Finish turning {screw} for more margin.", screw=screw)

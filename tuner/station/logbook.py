@@ -1,13 +1,9 @@
 """Where finished units go."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 
-from tuner.errors import DatabaseError
-from tuner.records.outbox import read_visit
 from tuner.records.record import Visit
-from tuner.records.recorder import Recorder
-from tuner.records.store import Selection
+from tuner.records.recorder import EarlierPass, Recorder
 
 
 @dataclass(frozen=True)
@@ -39,25 +35,14 @@ class Logbook:
     def enter(self, visit: Visit) -> Entered:
         """Raises DatabaseError if the record is neither committed nor held."""
         record = visit.record
-        held, sentence = False, f"{record.serial}: {record.verdict}. No record is kept."
+        held, sentence = False, f"{record.serial}: {record.outcome}. No record is kept."
         if self.recorder:
             receipt = self.recorder.save(visit)
             held, sentence = not receipt.committed, receipt.sentence
         return Entered(record.id, record.serial, record.verdict, held, sentence)
 
-    def has_passed(self, serial: str) -> bool:
-        """While the database is away, only the records held here can tell."""
-        if self.recorder is None:
-            return False
-        with suppress(DatabaseError):
-            if any(self.recorder.store.find(Selection(serial=serial, verdict="pass"), limit=1)):
-                return True
-        for path in self.recorder.outbox.files():
-            with suppress(DatabaseError):
-                visit = read_visit(path)
-                if visit and (visit.record.serial, visit.record.verdict) == (serial, "pass"):
-                    return True
-        return False
+    def earlier_pass(self, serial: str) -> EarlierPass:
+        return self.recorder.earlier_pass(serial) if self.recorder else EarlierPass(None)
 
     def deliver(self) -> None:
         if self.recorder:

@@ -30,6 +30,12 @@ class Snapshot:
     serial: str = ""
     doubt: str = ""
     """Why the unit on the bench may not be the one that `serial` names."""
+    displaced: Unit | None = None
+    """While there is a doubt, the unit that `serial` did name."""
+    caution: str = ""
+    """What could not be checked about the serial."""
+    by_serial: bool = False
+    """The serial picks the profile, so nothing is diagnosed without one."""
     operator: str = ""
     work_order: str = ""
     paused: bool = False
@@ -80,6 +86,23 @@ class Snapshot:
         return self.unit.lab_views
 
     @property
+    def awaits_serial(self) -> bool:
+        """Until it comes, `profile` means nothing."""
+        return self.by_serial and not self.serial
+
+    @property
+    def has_default_limits(self) -> bool:
+        return any(limit.default for limit in self.profile.limits)
+
+    @property
+    def unfinished(self) -> Unit | None:
+        """The unit that must not go without a record: it has a serial, or has been worked on."""
+        if self.doubt:
+            return self.displaced
+        worked_on = self.unit.moves and not self.follows_file
+        return self.unit if self.diagnosis and (self.serial or worked_on) else None
+
+    @property
     def is_current(self) -> bool:
         """The diagnosis is of a whole sweep, and shows the unit as it is now."""
         return self.state == "tuning" and self.diagnosis is not None and not self.diagnosis.torn
@@ -105,7 +128,7 @@ class Snapshot:
             "time": self.time_text,
             "state": self.state,
             "serial": self.serial or None,
-            "profile": self.profile.name,
+            "profile": None if self.awaits_serial else self.profile.name,
             "instruction": self.instruction.sentence,
             "diagnosis": diagnosis,
         }

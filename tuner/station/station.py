@@ -6,14 +6,23 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from datetime import UTC, datetime
 from numbers import Real
 from typing import Self
 
 from tuner.acquisition.analyser import AnalyserSource
 from tuner.acquisition.source import SweepSource
 from tuner.errors import TunerError
+from tuner.files.profiles.library import Library
+from tuner.files.profiles.read import load_profile
 from tuner.profile.profile import Profile
-from tuner.records.record import checked_name, describe_visit, operator_name, station_name
+from tuner.records.record import (
+    checked_name,
+    describe_visit,
+    operator_name,
+    optional_name,
+    station_name,
+)
 from tuner.records.recorder import Recorder
 from tuner.station.feed import MOST_SWEEPS_PER_S, Feed
 from tuner.station.logbook import Entered, Logbook
@@ -25,12 +34,15 @@ from tuner.station.refusals import (
     WrongSerialError,
 )
 from tuner.station.snapshot import Snapshot
+from tuner.station.unit import Unit
 from tuner.tuning.diagnosis import Diagnosis
 
 # Longer than a time-out and a reconnection.
 WAIT_S = 30.0
 _DELIVERY_PERIOD_S = 30.0
 _RECORDS_KEPT = 100
+# A snapshot always holds a profile. Until a serial has picked one, it is this, and is not used.
+_STAND_IN = "interdigital-422"
 
 
 class Station:
@@ -42,7 +54,7 @@ class Station:
     def __init__(
         self,
         source: SweepSource,
-        profile: Profile,
+        profile: Profile | Library,
         *,
         recorder: Recorder | None = None,
         operator: str | None = None,
@@ -51,7 +63,11 @@ class Station:
         allow_invalid: bool = False,
     ) -> None:
         self.source, self.logbook, self.name = source, Logbook(recorder), station_name(name)
-        self._feed = Feed(source, profile, allow_invalid=allow_invalid)
+        self.library = profile if isinstance(profile, Library) else None
+        self._profile = load_profile(_STAND_IN) if isinstance(profile, Library) else profile
+        """That of the next unit."""
+        self._feed = Feed(source, self._profile, allow_invalid=allow_invalid)
+        self._feed.change(by_serial=self.library is not None)
         # Requests that begin or end a unit take turns, and may wait for the database meanwhile.
         self._turn = threading.RLock()
         self._records: deque[Entered] = deque(maxlen=_RECORDS_KEPT)
@@ -136,12 +152,26 @@ class Station:
         self._feed.change(operator=checked_name(operator, "operator"))
 
     def set_work_order(self, work_order: str) -> None:
-        self._feed.change(work_order=work_order.strip() and checked_name(work_order, "work order"))
+        self._feed.change(work_order=optional_name(work_order, "work order"))
 
-    def set_profile(self, profile: Profile) -> None:
-        """Tune to another profile, and begin the unit afresh."""
+    def set_profile(self, profile: Profile, *, from_next_unit: bool = False) -> None:
+        """Tune to another profile. Unless that is put off, the unit begins afresh."""
         with self._turn:
-            self._feed.begin_unit(profile)
+            now = self.snapshot()
+            if self.library:
+                raise RefusedError("The serial picks the profile on this station.")
+            if not from_next_unit:
+                if now.serial:
+                    profile.check_serial(now.serial)
+                self._feed.begin_unit(profile, doubt=now.doubt, displaced=now.displaced)
+            self._profile = profile
+
+    def profile_for(self, serial: str) -> Profile:
+        """The profile that a new unit would get. Raises if the serial fits none."""
+        if self.library:
+            return self.library.profile_for(serial)
+        self._profile.check_serial(serial)
+        return self._profile
 
     def start_unit(self, serial: str, *, retest: bool = False) -> Snapshot:
         """Say that this unit is on the bench now. Its first sweep is one that begins afterwards.
@@ -149,19 +179,27 @@ class Station:
         An unfinished unit of another serial is given up. Its own serial again only confirms it.
         """
         with self._turn:
-            serial, now = self._usable(serial, retest), self.snapshot()
+            serial, profile = self._admit(serial, retest)
+            now = self.snapshot()
             if serial == now.serial and now.diagnosis:
-                self._feed.restart(doubt="", paused=False, outdated=True)
+                self._feed.restart(doubt="", displaced=None, paused=False, outdated=True)
             else:
-                if now.serial and now.diagnosis:
-                    self._finish(now, given_up=True)
-                self._feed.begin_unit(now.profile, serial=serial, doubt="", leaving=None)
+                self._leave(now)
+                self._feed.begin_unit(profile, serial=serial, leaving=None)
             return self.snapshot()
 
     def set_serial(self, serial: str, *, retest: bool = False) -> None:
         """Name the unit that is being swept, or the one that is about to be connected."""
         with self._turn:
-            self._feed.change(serial=self._usable(serial, retest), doubt="")
+            serial, profile = self._admit(serial, retest)
+            now = self.snapshot()
+            if serial != now.serial and now.doubt:
+                self._leave(now)
+                self._feed.begin_unit(profile, serial=serial, leaving=None)
+            elif serial != now.serial and self.library and profile is not now.profile:
+                self._feed.begin_unit(profile, serial=serial)
+            else:
+                self._feed.change(serial=serial, doubt="", displaced=None)
 
     def moved(self, screw: str, turns: float, timeout_s: float = WAIT_S) -> Snapshot:
         """Report a finished move, and get the station at the first whole sweep begun after it."""
@@ -183,62 +221,64 @@ class Station:
                 raise WrongSerialError(f"{now.doubt} Give its serial again.")
             if diagnosis and diagnosis.status != "in_spec" and not allow_fail:
                 raise UnconfirmedFailError(_why_not(serial, diagnosis))
-            return self._finish(now, reason=reason)
+            # With the ports open, the last sight of the filter may be in spec, and is no pass.
+            gone = now.unit.seen is not None and now.unit.seen is not diagnosis
+            return self._finish(now, now.unit, reason, given_up=gone)
 
     def give_up(self, reason: str = "") -> Entered | None:
-        """Go on to the next unit. One that has a serial and a sweep is recorded as a fail."""
+        """Go on to the next unit. One that has a serial or was worked on is recorded as a fail."""
         with self._turn:
             now = self.snapshot()
-            if now.serial and now.diagnosis:
-                return self._finish(now, reason=reason, given_up=True)
-            self._feed.begin_unit(now.profile, serial="", doubt="", leaving=None)
+            if unit := now.unfinished:
+                return self._finish(now, unit, reason, given_up=True)
+            self._feed.begin_unit(self._profile, serial="", leaving=None)
             return None
 
-    def _usable(self, text: str, retest: bool) -> str:
-        serial = checked_name(text, "serial")
-        if not retest and serial != self.snapshot().serial and self.logbook.has_passed(serial):
-            raise PassedBeforeError(f"{serial} has passed already.")
-        return serial
+    def _admit(self, text: str, retest: bool) -> tuple[str, Profile]:
+        """The serial in its clean form, and its profile."""
+        serial, now = checked_name(text, "serial"), self.snapshot()
+        if serial == now.serial:
+            return serial, now.profile
+        profile, earlier = self.profile_for(serial), self.logbook.earlier_pass(serial)
+        if earlier.record and not retest:
+            when, where = earlier.record.finished_at, earlier.record.station
+            raise PassedBeforeError(f"{serial} passed on {when:%Y-%m-%d %H:%M} UTC, at {where}.")
+        unchecked = f"Whether {serial} has passed before is not known: the database is away."
+        self._feed.change(caution=unchecked if earlier.problem else "")
+        return serial, profile
 
-    def _finish(self, now: Snapshot, *, reason: str = "", given_up: bool = False) -> Entered:
+    def _leave(self, now: Snapshot) -> None:
+        """Record a named unit that another takes the place of. An empty fixture is no unit."""
+        if now.serial and (unit := now.unfinished) and unit.seen:
+            self._finish(now, unit, "Another unit was started in its place.", given_up=True)
+
+    def _finish(self, now: Snapshot, unit: Unit, reason: str, *, given_up: bool) -> Entered:
         """Keep the record, and wait for the next unit. If it cannot be kept, the unit stays."""
-        unit = now.unit
-        assert unit.first
-        assert unit.last
-        assert unit.started_at
         if self._closed.is_set():
-            raise RefusedError(f"The station is closing, so {now.serial} was not recorded.")
+            raise RefusedError("The station is closing, so the unit was not recorded.")
         visit = describe_visit(
             now.serial,
             unit.first,
             unit.seen or unit.last,
-            started_at=unit.started_at,
+            started_at=unit.started_at or datetime.now(UTC),
             moves=unit.moves,
             analyser=self.source.identity,
             operator=now.operator,
             station=self.name,
+            work_order=now.work_order,
+            reason=reason,
+            given_up=given_up,
         )
-        if given_up or unit.last.status != "in_spec":
-            visit = replace(visit, record=replace(visit.record, verdict="fail"))
         self._feed.change(saving=True)
         try:
             entered = replace(self.logbook.enter(visit), number=now.recorded + 1)
-        except BaseException:
+            held = self.logbook.count_held()
+            with self._feed.changed:
+                self._records.append(entered)
+                self._feed.finish_unit(unit, now.serial, self._profile)
+                self._feed.change(receipt=entered.sentence, recorded=entered.number, held=held)
+        finally:
             self._feed.change(saving=False)
-            raise
-        held = self.logbook.count_held()
-        with self._feed.changed:
-            self._records.append(entered)
-            self._feed.begin_unit(
-                now.profile,
-                serial="",
-                doubt="",
-                leaving=unit.last.sweep,
-                saving=False,
-                receipt=entered.sentence,
-                recorded=entered.number,
-                held=held,
-            )
         return entered
 
     def _deliver(self) -> None:

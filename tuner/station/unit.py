@@ -12,8 +12,6 @@ from tuner.tuning.moves import Move
 
 # More points than a terminal has columns of dots.
 MOST_MARGINS = 400
-# Long enough to tighten both connectors and look up.
-_RETURN_NOTED_S = 15.0
 
 Margins = tuple[tuple[float, float], ...]
 """Pairs of a time and the margin in dB."""
@@ -38,12 +36,6 @@ class Unit:
     margins: Margins = ()
     stopped_s: float | None = None
     """When the screw in hand reached its target, if it is still there."""
-    returned_s: float | None = None
-    """When a filter showed again, after one that was being tuned had gone."""
-
-    @property
-    def may_be_another(self) -> bool:
-        return self.returned_s is not None and self.swept_s - self.returned_s < _RETURN_NOTED_S
 
     def after(
         self, diagnosis: Diagnosis, display: Display, moves: tuple[Move, ...], now_s: float
@@ -51,8 +43,6 @@ class Unit:
         unit = self
         if self.first is None or self.first.status == "unreliable":
             unit = replace(self, first=diagnosis, started_at=datetime.now(UTC), margins=())
-        elif self.last and self.last.status == "unreliable" and diagnosis.status != "unreliable":
-            unit = replace(self, returned_s=now_s)
         margins, margin_db = unit.margins, diagnosis.margin_db
         if margin_db is not None and not diagnosis.torn:
             margins = _extended(margins, now_s, margin_db)

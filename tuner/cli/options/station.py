@@ -1,8 +1,9 @@
 """The way to open a station, for every command that runs one."""
 
+import os
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Self
 
@@ -36,9 +37,6 @@ SettingsOption = Annotated[
         help="The station's settings. Default: station.yaml in your data folder.",
     ),
 ]
-WorkOrderOption = Annotated[
-    str | None, typer.Option(metavar="TEXT", help="The work order in each record.")
-]
 AllowInvalidOption = Annotated[
     bool,
     typer.Option(
@@ -67,12 +65,34 @@ class StationOptions:
     data_format: str | None = None
 
     def completed(self) -> Self:
-        """Raises if the options name no source of sweeps, or no profile."""
-        if (self.resource is None) == (self.watch is None):
-            raise TunerError("Give either --resource for an analyser, or --watch for a file.")
-        if self.profile is None:
-            raise TunerError("Give --profile.")
-        return self
+        """With the settings file filled in. Raises if a source or a profile is still missing."""
+        from tuner.cli.options.settings import default_settings_file, read_settings
+
+        if self.profile and self.profiles:
+            raise TunerError("Give either --profile for one type, or --profiles for a library.")
+        saved = read_settings(self.settings)
+        options = replace(
+            self,
+            database=self.database or os.environ.get("TUNER_DB") or saved.db,
+            station=self.station or os.environ.get("TUNER_STATION") or saved.station,
+        )
+        if not (self.profile or self.profiles):
+            options = replace(options, profile=saved.profile, profiles=saved.profiles)
+        # The file's driver and channel are those of the file's analyser, and of no other.
+        if self.watch is None and self.resource in (None, saved.resource):
+            defaults = vars(AnalyserOptions())
+            given = {key: v for key, v in vars(self.analyser).items() if v != defaults[key]}
+            options = replace(
+                options, resource=saved.resource, analyser=replace(saved.analyser, **given)
+            )
+        hint = f"A station's own can stand in {self.settings or default_settings_file()}."
+        if (options.resource is None) == (options.watch is None):
+            raise TunerError(
+                f"Give either --resource for an analyser, or --watch for a file. {hint}"
+            )
+        if not (options.profile or options.profiles):
+            raise TunerError(f"Give --profile, or --profiles for a library. {hint}")
+        return options
 
 
 @contextmanager
@@ -82,17 +102,22 @@ def open_station(options: StationOptions, *, recording: bool = True) -> Iterator
     A wrong address, or a database that takes no records, shows before any unit is tuned.
     """
     from tuner.acquisition.analyser import AnalyserSource
+    from tuner.files.profiles.library import Library
     from tuner.files.profiles.read import load_profile
     from tuner.records.recorder import Recorder
     from tuner.station.station import Station
 
     options = options.completed()
-    profile = load_profile(options.profile or "")
+    profiles = (
+        Library(options.profiles) if options.profiles else load_profile(options.profile or "")
+    )
+    for fault in profiles.faults if isinstance(profiles, Library) else ():
+        warn(fault)
     recorder = Recorder(options.database) if recording else None
-    with _open_source(options, profile) as source:
+    with _open_source(options, None if isinstance(profiles, Library) else profiles) as source:
         station = Station(
             source,
-            profile,
+            profiles,
             recorder=recorder,
             operator=options.operator,
             name=options.station,
@@ -113,7 +138,7 @@ def open_station(options: StationOptions, *, recording: bool = True) -> Iterator
 
 
 def _open_source(
-    options: StationOptions, profile: "Profile"
+    options: StationOptions, profile: "Profile | None"
 ) -> AbstractContextManager["SweepSource"]:
     from tuner.acquisition.watch import WatchedFile
     from tuner.files.sweeps.read import read_sweep

@@ -49,6 +49,8 @@ class Plot:
     y_unit: str = ""
     x_range: Range | None = None
     y_range: Range | None = None
+    marks: Sequence[tuple[float, str]] = ()
+    """Names for values of x, in a row of their own."""
 
 
 def render_plot(plot: Plot, width: int, height: int, *, legend: bool = True) -> Text:
@@ -59,7 +61,7 @@ def render_plot(plot: Plot, width: int, height: int, *, legend: bool = True) -> 
 
 def plot_lines(plot: Plot, width: int, height: int, *, legend: bool = True) -> list[Text]:
     """The same, line by line."""
-    rows = height - 1 - legend
+    rows = height - 1 - legend - bool(plot.marks)
     x_range = plot.x_range or _extent([curve.x for curve in plot.curves])
     y_range = plot.y_range or _extent([curve.y for curve in plot.curves])
     y_axis = _y_axis(y_range, max(rows, 1))
@@ -68,16 +70,28 @@ def plot_lines(plot: Plot, width: int, height: int, *, legend: bool = True) -> l
     if min(rows, columns) < _SMALLEST_SIDE:
         return []
 
-    picture = _picture(plot.curves, x_range, y_range, columns, rows)
+    layers = [_dots(curve, x_range, y_range, 2 * columns, 4 * rows) for curve in plot.curves]
+    picture = _picture(plot.curves, layers, columns, rows)
     lines = [
         Text.assemble((label, _AXIS_STYLE), row) for label, row in zip(y_axis, picture, strict=True)
     ]
+    if plot.marks:
+        marks = [(float(_position(np.array(x), x_range)), name) for x, name in plot.marks]
+        lines.append(Text(" " * gutter + _spaced(marks, columns, columns), "bold"))
     x_axis = " " * gutter + _x_axis(x_range, columns, plot.x_unit)
     lines.append(Text.assemble((x_axis, _AXIS_STYLE)))
     if legend:
         lines.insert(0, Text.assemble((plot.y_unit.ljust(gutter - 1), _AXIS_STYLE), " "))
         lines[0].append(legend_of(plot)).truncate(width, overflow="ellipsis")
     return lines
+
+
+def path_lines(curves: Sequence[Curve], columns: int, rows: int) -> list[Text]:
+    """Curves that may turn back, within the square from −1 to 1, and with no axes."""
+    if min(rows, columns) < _SMALLEST_SIDE:
+        return []
+    layers = [_path_dots(curve, 2 * columns, 4 * rows) for curve in curves]
+    return _picture(curves, layers, columns, rows)
 
 
 def legend_of(plot: Plot) -> Text:
@@ -90,13 +104,12 @@ def legend_of(plot: Plot) -> Text:
 
 
 def _picture(
-    curves: Sequence[Curve], x_range: Range, y_range: Range, columns: int, rows: int
+    curves: Sequence[Curve], layers: Sequence[NDArray[np.bool_]], columns: int, rows: int
 ) -> list[Text]:
     """The rows of cells. A cell has one colour, so it shows only the topmost curve in it."""
     codes = np.full((rows, columns), ord(" "), dtype="<u4")
     owners = np.full((rows, columns), -1)
-    for index, curve in enumerate(curves):
-        dots = _dots(curve, x_range, y_range, 2 * columns, 4 * rows)
+    for index, dots in enumerate(layers):
         bits = np.einsum("aibj,ij->ab", dots.reshape(rows, 4, columns, 2), _DOT_BITS)
         codes[bits > 0] = _BLANK + bits[bits > 0]
         owners[bits > 0] = index
@@ -142,6 +155,20 @@ def _dots(
     return dots & (along % 4 < 2 if curve.stroke == "dashed" else along % 2 == 0)
 
 
+def _path_dots(curve: Curve, width: int, height: int) -> NDArray[np.bool_]:
+    dots = np.zeros((height, width), dtype=bool)
+    if len(curve.x):
+        x, y = (
+            (1 + curve.x.clip(-1, 1)) * (width - 1) / 2,
+            (1 - curve.y.clip(-1, 1)) * (height - 1) / 2,
+        )
+        way = np.append(0, np.hypot(np.diff(x), np.diff(y)).cumsum())
+        stops = np.arange(0, way[-1] + 1, 1 if curve.stroke == "solid" else 3)
+        column, row = (np.interp(stops, way, axis).round().astype(int) for axis in (x, y))
+        dots[row, column] = True
+    return dots
+
+
 def _position(values: RealArray, extent: Range) -> RealArray:
     share: RealArray = (np.asarray(values, dtype=float) - extent[0]) / (extent[1] - extent[0])
     return share
@@ -180,10 +207,16 @@ def _y_axis(extent: Range, rows: int) -> list[str]:
 
 
 def _x_axis(extent: Range, columns: int, unit: str) -> str:
+    ticks = _ticks(extent, columns / _COLUMNS_PER_TICK)
+    line = _spaced(ticks, columns, columns - len(unit) - bool(unit))
+    return (line.ljust(columns - len(unit)) + unit)[:columns]
+
+
+def _spaced(labels: Sequence[tuple[float, str]], columns: int, room: int) -> str:
+    """Each label at its position from 0 to 1, unless it would touch the one before."""
     line = ""
-    room = columns - len(unit) - bool(unit)
-    for position, label in _ticks(extent, columns / _COLUMNS_PER_TICK):
+    for position, label in labels:
         start = max(round(position * (columns - 1)) - len(label) // 2, 0)
         if start >= len(line) + bool(line) and start + len(label) <= room:
             line = line.ljust(start) + label
-    return (line.ljust(columns - len(unit)) + unit)[:columns]
+    return line

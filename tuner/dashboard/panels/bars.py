@@ -1,4 +1,4 @@
-"""A centred bar for each entry, loaded Q or ladder element against the golden."""
+"""A centred bar for each entry, external Q or ladder element against the golden."""
 
 import math
 from dataclasses import dataclass, replace
@@ -17,6 +17,7 @@ from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.display import Display
 from tuner.tuning.elements import Element
 from tuner.tuning.readings import Reading
+from tuner.units import Scale
 
 NARROWEST_COLUMN = 22
 # From this width on, a row also has room for both of its names and its tolerance.
@@ -49,10 +50,14 @@ def group_sizes(profile: Profile) -> tuple[int, ...]:
     return (order, len(profile.design.entries) - order) if has_resonators else (order,)
 
 
+def offset_scale(profile: Profile) -> Scale:
+    return Scale.for_offsets(profile.design.band.bandwidth_hz)
+
+
 def bars_title(scene: Scene) -> str:
     if not kind_of(scene.profile.design).has_resonators:
         return "From golden · " + ("F and H" if scene.in_mhz else "per cent")
-    return "From golden · " + ("MHz" if scene.in_mhz else "normalised")
+    return "From golden · " + (offset_scale(scene.profile).unit if scene.in_mhz else "normalised")
 
 
 def draw_bars(scene: Scene, size: Size) -> list[Text]:
@@ -79,7 +84,7 @@ def _row_groups(diagnosis: Diagnosis, display: Display, in_mhz: bool) -> list[li
     for reading in display.readings:
         is_port = reading.entry.is_port(diagnosis.profile.design.order)
         if in_mhz:
-            row = _megahertz_row(reading)
+            row = _hertz_row(reading, offset_scale(diagnosis.profile))
         else:
             row = _loaded_q_row(reading, diagnosis) if is_port else _normalised_row(reading)
         if not is_seen(reading):
@@ -94,19 +99,19 @@ def _normalised_row(reading: Reading) -> Row:
     return Row(reading.name, reading.screw or "", offset, delta, tolerance)
 
 
-def _megahertz_row(reading: Reading) -> Row:
+def _hertz_row(reading: Reading, scale: Scale) -> Row:
     offset = math.copysign(reading.delta / reading.tolerance, reading.delta_hz)
-    delta, tolerance = _signed(reading.delta_hz / 1e6, 3), _signed(reading.tolerance_hz / 1e6, 3)
-    return Row(reading.name, reading.screw or "", offset, delta, "±" + tolerance[1:])
+    delta, tolerance = scale.number(reading.delta_hz, "+"), scale.number(reading.tolerance_hz)
+    return Row(reading.name, reading.screw or "", offset, delta, "±" + tolerance)
 
 
 def _loaded_q_row(reading: Reading, diagnosis: Diagnosis) -> Row:
     port = "source" if reading.entry.i == 0 else "load"
     q = diagnosis.loaded_q[port]
     offset = math.copysign(reading.delta / reading.tolerance, q.value - q.golden)
-    # Q_l goes as 1/M², so its relative tolerance is twice that of M.
+    # Qe goes as 1/M², so its relative tolerance is twice that of M.
     tolerance = 2 * q.golden * reading.tolerance / (abs(reading.golden) or 1)
-    name, delta = f"Ql {port[0].upper()}", _signed(q.value - q.golden, 2)
+    name, delta = "Qe out" if reading.entry.i else "Qe in", _signed(q.value - q.golden, 2)
     return Row(name, reading.screw or "", offset, delta, "±" + _signed(tolerance, 2)[1:])
 
 
@@ -154,7 +159,7 @@ def _draw_column(
 
     def draw(row: Row) -> Text:
         colour = theme.MUTED if row.offset is None else offset_colour(row.offset)
-        is_q = row.name.startswith("Ql")
+        is_q = row.name.startswith("Qe")
         label = Text(row.screw if full or (row.screw and not is_q) else row.name)
         label.align("left", screw_width if full else max(screw_width, name_width))
         label.stylize("reverse" if row.screw == picked else "bold" if row.screw else theme.MUTED)

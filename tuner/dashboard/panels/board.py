@@ -8,7 +8,7 @@ from textual.widgets import Static
 
 from tuner.dashboard import theme
 from tuner.dashboard.panels import bars as bars_panel
-from tuner.dashboard.panels import plots, status_lines, tables
+from tuner.dashboard.panels import lab, plots, status_lines, tables
 from tuner.dashboard.panels.layout import plan_layout
 from tuner.dashboard.panels.move import draw_move
 from tuner.dashboard.panels.panel import Panel
@@ -30,11 +30,13 @@ class Board(Vertical):
                 with VerticalScroll(id="entries", classes="framed", can_focus=False) as entries:
                     entries.border_title = "Matrix"
                     yield Panel("matrix", tables.draw_matrix)
+                yield Panel("smith", lab.draw_smith, "Smith chart · S11")
                 yield Panel("topology", tables.draw_culprit, "Topology")
                 yield Panel("margin", plots.draw_margin, "Margin in dB")
             with Vertical(id="right"):
                 yield Panel("response", plots.draw_response, "Response")
                 yield Panel("delay", plots.draw_delay, "Group delay")
+                yield Panel("time", lab.draw_time_domain, "Time domain · resonators' nulls")
                 yield Panel("limits", tables.draw_limits, "Limits")
                 yield Panel("warnings", tables.draw_warnings, "Warnings")
         yield Static(id="notice", markup=False)

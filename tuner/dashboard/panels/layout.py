@@ -16,12 +16,13 @@ _PANELS = {
     "overview": ({"bars", "response"}, {"topology", "margin", "limits"}),
     "response": ({"response"}, {"limits"}),
     "delay": ({"delay"}, {"limits"}),
+    "smith": ({"smith", "time"}, {"limits"}),
     "progress": ({"topology", "margin"}, {"limits"}),
     "limits": ({"limits", "warnings"}, {"response"}),
     "matrix": ({"entries"}, {"response", "warnings"}),
 }
 VIEWS = tuple(_PANELS)
-_LEFT_PANELS = {"bars", "entries", "topology", "margin"}
+_LEFT_PANELS = {"bars", "entries", "smith", "topology", "margin"}
 
 _LARGE = Size(110, 32)
 # From this size on, the headline is set in the larger type.
@@ -55,12 +56,11 @@ def plan_layout(view: str, profile: Profile, terminal: Size) -> Layout:
     shown = (always | extra if large else always) - (
         set() if kind_of(profile.design).has_resonators else {"topology"}
     )
+    limit_rows = len(profile.limits) * (2 if view == "limits" else 1)
     fixed = {
         "move": _move_rows(view, terminal),
         "topology": topology_height(profile),
-        "limits": max(
-            min(len(profile.limits), terminal.height // (3 if view == "limits" else 6)), 1
-        ),
+        "limits": max(min(limit_rows, terminal.height // (2 if view == "limits" else 6)), 1),
     }
     if large:
         fixed["warnings"] = 6
@@ -69,6 +69,9 @@ def plan_layout(view: str, profile: Profile, terminal: Size) -> Layout:
     left_width = terminal.width if shown & _LEFT_PANELS else 0
     if view == "matrix" and large:
         left_width = _MATRIX_WIDTH
+    elif view == "smith":
+        rows = terminal.height - _SINGLE_LINES - fixed["move"] - 2 * _FRAME
+        left_width = min(2 * rows + _FRAME * (1 + large), round(terminal.width * 0.42))
     elif view == "overview":
         above = sum(heights.get(name) or 0 for name in ("move", "topology"))
         rows = max(terminal.height - _SINGLE_LINES - above - _FRAME, 1)

@@ -8,11 +8,14 @@ from textual.geometry import Size
 
 from tuner.dashboard import theme
 from tuner.dashboard.drawing.braille import Curve, Plot, legend_of, plot_lines
+from tuner.dashboard.drawing.limits import limit_curves
 from tuner.dashboard.scene import Scene
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.traces import decibels, group_delay_s
+from tuner.profile.limit_lines import floor_db, limit_lines
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.display import Display
+from tuner.units import axis_unit
 
 # Below this many cells, a prediction only hides the measurement.
 _ROOM_FOR_PREDICTION = 600
@@ -47,14 +50,16 @@ def draw_delay(scene: Scene, size: Size) -> list[Text]:
     cables = diagnosis.extraction.ports.factors(hertz)[1] if scene.trusted else 1
     golden = _delay_ns(hertz, display.golden_traces[1] * cables)
     measured = _delay_ns(hertz, diagnosis.sweep.s21)
-    curves = [Curve(hertz / 1e6, golden, "golden", theme.GOLDEN, "dotted")]
+    unit_hz, unit = axis_unit(hertz[-1])
+    curves = [Curve(hertz / unit_hz, golden, "golden", theme.GOLDEN, "dotted")]
     if (predicted := display.predicted_traces) is not None:
         after = _delay_ns(hertz, predicted[1])
-        curves.append(Curve(hertz / 1e6, after, "after move", theme.PREDICTED, "dashed"))
-    curves.append(Curve(hertz / 1e6, measured, "S21", theme.S21))
+        curves.append(Curve(hertz / unit_hz, after, "after move", theme.PREDICTED, "dashed"))
+    curves += limit_curves(limit_lines(diagnosis.profile.limits, "group_delay"), unit_hz)
+    curves.append(Curve(hertz / unit_hz, measured, "S21", theme.S21))
     passband = np.abs(display.golden_traces[1]) > np.abs(display.golden_traces[1]).max() / 2
     top = 1.5 * float(np.abs(golden[passband]).max())
-    return _render(Plot(curves, "MHz", "ns", _span_mhz(diagnosis), (0, top or 1)), *size)
+    return _render(Plot(curves, unit, "ns", _span(diagnosis, unit_hz), (0, top or 1)), *size)
 
 
 def draw_margin(scene: Scene, size: Size) -> list[Text]:
@@ -87,37 +92,30 @@ def _render(plot: Plot, width: int, height: int) -> list[Text]:
 def _magnitudes(
     diagnosis: Diagnosis, display: Display, traces: tuple[str, ...], predicted: bool
 ) -> Plot:
-    megahertz = diagnosis.sweep.frequency_hz / 1e6
-    limits = [
-        limit
-        for limit in diagnosis.profile.limits
-        if limit.trace in traces and limit.bound != "ripple"
-    ]
-    deepest = min([-25.0 if "s11" in traces else -50.0, *(limit.value for limit in limits)])
-    floor = 10 * math.floor((deepest - 10) / 10)
+    unit_hz, unit = axis_unit(diagnosis.sweep.frequency_hz[-1])
+    lines = limit_lines(diagnosis.profile.limits, *traces)
+    floor = floor_db(lines, -25 if "s11" in traces else -50)
     if len(traces) > 1:
         # On a shared scale, a deep stopband would leave too few rows for the return loss.
         floor = max(floor, -50)
 
     def curve(trace: ComplexArray) -> tuple[RealArray, RealArray]:
-        return megahertz, decibels(trace)
+        return diagnosis.sweep.frequency_hz / unit_hz, decibels(trace)
 
     rows = [("s11", "s21").index(trace) for trace in traces]
     curves = [
         Curve(*curve(display.golden_traces[row]), "golden", theme.GOLDEN, "dotted") for row in rows
     ]
-    for limit in limits:
-        ends = np.array([limit.from_hz, limit.to_hz]) / 1e6
-        curves.append(Curve(ends, np.full(2, limit.value), "limit", theme.BAD))
+    curves += limit_curves(lines, unit_hz)
     if predicted and (after := display.predicted_traces) is not None:
         curves.append(Curve(*curve(after[min(rows)]), "after move", theme.PREDICTED, "dashed"))
     for trace, row in zip(traces, rows, strict=True):
         measured = getattr(diagnosis.sweep, trace)
         curves.append(Curve(*curve(measured), trace.upper(), (theme.S11, theme.S21)[row]))
-    return Plot(curves, "MHz", "dB", _span_mhz(diagnosis), (floor, 0))
+    return Plot(curves, unit, "dB", _span(diagnosis, unit_hz), (floor, 0))
 
 
-def _span_mhz(diagnosis: Diagnosis) -> tuple[float, float]:
+def _span(diagnosis: Diagnosis, unit_hz: float) -> tuple[float, float]:
     """The sweep, less what lies far beyond both the band and the limits, unless the unit does."""
     band, hertz = diagnosis.profile.design.band, diagnosis.sweep.frequency_hz
     limits = diagnosis.profile.limits
@@ -126,7 +124,7 @@ def _span_mhz(diagnosis: Diagnosis) -> tuple[float, float]:
     low, high = max(low, hertz[0]), min(high, hertz[-1])
     if low >= high or diagnosis.coarse:
         low, high = hertz[0], hertz[-1]
-    return low / 1e6, high / 1e6
+    return low / unit_hz, high / unit_hz
 
 
 def _delay_ns(hertz: RealArray, s21: ComplexArray) -> RealArray:

@@ -3,36 +3,56 @@
 from collections.abc import Sequence
 from statistics import median
 
+from rich.cells import cell_len
 from rich.text import Text
 from textual.geometry import Size
 
 from tuner.dashboard import theme
 from tuner.dashboard.scene import Scene
+from tuner.profile.profile import Profile
+from tuner.units import format_frequency
 
 _VERDICTS = {
     "in_spec": ("✓ IN SPEC", theme.GOOD),
     "tune": ("✗ NOT IN SPEC", theme.CAUTION),
     "untunable": ("✗ UNTUNABLE", theme.BAD),
-    "unreliable": ("? UNRELIABLE", theme.BAD),
+    "unreliable": ("? NO FIT", theme.BAD),
 }
-_MAY_BE_ANOTHER = "The filter is back. If it is another unit, press n."
+_INVALID = ("✗ NO PASS", theme.BAD)
 
 
 def draw_title(scene: Scene, size: Size) -> list[Text]:
-    line = Text.assemble((scene.profile.name, "bold"), ("   serial ", theme.MUTED))
-    line.append(scene.state.serial or "none", "bold" if scene.state.serial else theme.MUTED)
-    if scene.state.held:
-        line.append(f"   ! {scene.state.held} held", theme.CAUTION)
+    """What does not fit is left out, from the end."""
+    state, profile = scene.state, scene.profile
+    name = f"{profile.name} {profile.revision}".strip()
+    line = Text.assemble(("any type" if state.awaits_serial else name, "bold"))
+    line.append("  serial ", theme.MUTED)
+    line.append(state.serial or "none", "bold" if state.serial else theme.MUTED)
+    if state.doubt:
+        line.append("?", f"bold {theme.CAUTION}")
+    if state.held:
+        line.append(f"  ! {state.held} held", theme.CAUTION)
     line.truncate(size.width, overflow="ellipsis")
+    for words, colour in (
+        (_offset(profile) if not state.awaits_serial else "", theme.TEXT),
+        (state.work_order and f"order {state.work_order}", theme.TEXT),
+        (state.operator, theme.MUTED),
+    ):
+        if words and line.cell_len + 2 + cell_len(words) <= size.width:
+            line.append(f"  {words}", colour)
     room = size.width - line.cell_len - 3
     if room >= 10:
-        source = (
-            scene.state.source
-            if len(scene.state.source) <= room
-            else "…" + scene.state.source[1 - room :]
-        )
+        source = state.source if len(state.source) <= room else "…" + state.source[1 - room :]
         line.append(source.rjust(room + 3), theme.MUTED)
     return [line]
+
+
+def _offset(profile: Profile) -> str:
+    if profile.temperature is None:
+        return ""
+    offset_hz = profile.temperature.offset_hz(sum(profile.design.band.edges_hz) / 2)
+    sign = "+" if offset_hz > 0 else ""
+    return f"aim {sign}{format_frequency(offset_hz, 3)} for {profile.temperature.label}"
 
 
 def draw_status(scene: Scene, size: Size) -> list[Text]:
@@ -40,15 +60,19 @@ def draw_status(scene: Scene, size: Size) -> list[Text]:
     if diagnosis is None:
         return [_badge("– NO VERDICT", theme.MUTED)]
     if scene.state.stale_s is None:
-        line = _badge(*_VERDICTS[diagnosis.status])
+        is_invalid = diagnosis.status == "tune" and diagnosis.invalid and diagnosis.limits_met
+        line = _badge(*_INVALID if is_invalid else _VERDICTS[diagnosis.status])
     else:
         word = "PAUSED" if state.paused else "STALE"
         line = _badge(f"! {word} {scene.state.stale_s} s", theme.MUTED)
 
     figures = []
     if diagnosis.margin_db is not None:
-        figures.append(("margin", f"{diagnosis.margin_db:+z.1f} dB"))
-    figures.append(("fit", f"{diagnosis.extraction.max_error:.3f}"))
+        default = " (default limit)" if scene.state.has_default_limits else ""
+        figures.append(("margin", f"{diagnosis.margin_db:+z.1f} dB{default}"))
+    if scene.profile.screws:
+        figures.append(("moves", str(len(state.unit.moves))))
+    figures.append(("fit error", f"{diagnosis.extraction.max_error:.3f}"))
     known_q = [q for q in diagnosis.extraction.unloaded_q if q is not None]
     if scene.trusted and known_q:
         figures.append(("Qu", f"{float(f'{median(known_q):.3g}'):.0f}"))
@@ -56,8 +80,6 @@ def draw_status(scene: Scene, size: Size) -> list[Text]:
         figures.append(("version", str(state.sweep)))
     elif scene.state.stale_s is None and state.interval_s:
         figures.append(("sweeps/s", f"{1 / state.interval_s:.2g}"))
-    if scene.profile.screws:
-        figures.append(("moves", str(len(state.unit.moves))))
 
     gap = " " * (2 if size.width < 100 else 4)
     for name, value in figures:
@@ -79,16 +101,14 @@ def notice_for(scene: Scene) -> Text | None:
         return Text(f"! {scene.remedy}", theme.CAUTION)
     if scene.diagnosis is None or scene.state.stale_s is not None:
         return Text()
-    if scene.state.unit.may_be_another:
-        return Text(f"! {_MAY_BE_ANOTHER}", f"bold {theme.CAUTION}")
     if scene.diagnosis.mistake:
         return Text(f"✗ {scene.diagnosis.mistake}", f"bold {theme.BAD}")
     if scene.diagnosis.torn:
         return None
     warnings = [
         sentence
-        for sentence in scene.diagnosis.warnings
-        if sentence != scene.state.instruction.sentence
+        for sentence in (*scene.diagnosis.warnings, scene.state.caution)
+        if sentence and sentence != scene.state.instruction.sentence
     ]
     count = f"(1 of {len(warnings)}) " if len(warnings) > 1 else ""
     return Text(f"! {count}{warnings[0]}", theme.CAUTION) if warnings else Text()

@@ -9,13 +9,15 @@ from textual.geometry import Size
 from tuner.dashboard import theme
 from tuner.dashboard.drawing.bar import offset_colour
 from tuner.dashboard.drawing.topology import draw_topology
-from tuner.dashboard.panels.bars import is_seen
+from tuner.dashboard.panels.bars import is_seen, offset_scale
 from tuner.dashboard.scene import Scene
 from tuner.model.matrix import Entry, node_name
+from tuner.profile.limits import Verdict
 from tuner.profile.profile import Profile
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.display import Display
 from tuner.tuning.readings import Reading
+from tuner.units import format_frequency
 
 _GAP = "  "
 
@@ -31,19 +33,41 @@ def draw_matrix(scene: Scene, size: Size) -> list[Text]:
 
 
 def draw_limits(scene: Scene, size: Size) -> list[Text]:
-    """The limits, those that fail first."""
+    """The limits, those that fail first. The worst value has a row of its own if there is one."""
     if scene.diagnosis is None:
         return [Text("No sweep yet.", theme.MUTED)]
+    verdicts = sorted(scene.diagnosis.limits, key=lambda verdict: verdict.met)
     lines = []
-    for verdict in sorted(scene.diagnosis.limits, key=lambda verdict: verdict.met):
+    for verdict in verdicts:
         mark, colour = ("✓", theme.GOOD) if verdict.met else ("✗", theme.BAD)
-        line = Text.assemble((f"{mark} {verdict.margin_text:>9}", colour), _GAP, verdict.label)
-        line.truncate(size.width, overflow="ellipsis")
-        lines.append(line)
+        line = Text.assemble((f"{mark} {verdict.margin_text:>9}", colour), _GAP)
+        indent, worst = Text(" " * line.cell_len), Text(_worst(verdict), theme.MUTED)
+        line.append(_label(verdict, size.width - line.cell_len))
+        if size.height >= 2 * len(verdicts):
+            lines += [line, indent + worst]
+        else:
+            fits = line.cell_len + len(_GAP) + worst.cell_len <= size.width
+            lines.append(Text.assemble(line, _GAP, worst) if fits else line)
     return lines
 
 
+def _label(verdict: Verdict, width: int) -> Text:
+    """What is cut short is the range, never the mark of a default or a guard band."""
+    words, bracket, marks = verdict.label.partition(" (")
+    label = Text(words)
+    label.truncate(max(width - len(bracket + marks), 1), overflow="ellipsis")
+    return label.append(bracket + marks, theme.CAUTION)
+
+
+def _worst(verdict: Verdict) -> str:
+    if verdict.at_hz is None:
+        return verdict.worst_text
+    return f"worst {verdict.worst_text} at {format_frequency(verdict.at_hz, 7)}"
+
+
 def draw_culprit(scene: Scene, size: Size) -> list[Text]:
+    if scene.state.awaits_serial:
+        return []
     design, diagnosis = scene.profile.design, scene.trusted
     colours, culprit = dict.fromkeys(design.entries, theme.MUTED), None
     if diagnosis is not None:
@@ -71,7 +95,7 @@ def draw_warnings(scene: Scene, size: Size) -> list[Text]:
 
 
 def _entry_table(diagnosis: Diagnosis, display: Display) -> list[Text]:
-    order = diagnosis.profile.design.order
+    order, scale = diagnosis.profile.design.order, offset_scale(diagnosis.profile)
     rows: list[list[str | Text]] = []
     for reading in sorted(display.readings, key=lambda reading: not reading.entry.is_resonator):
         entry, q = reading.entry, ""
@@ -79,7 +103,7 @@ def _entry_table(diagnosis: Diagnosis, display: Display) -> list[Text]:
             unloaded = diagnosis.extraction.unloaded_q[entry.i - 1]
             q = "Qu –" if unloaded is None else f"Qu {unloaded:.0f}"
         elif entry.is_port(order):
-            q = f"Ql {diagnosis.loaded_q['load' if entry.i else 'source'].value:.1f}"
+            q = f"Qe {diagnosis.loaded_q['load' if entry.i else 'source'].value:.1f}"
         mark = "?" if not is_seen(reading) else " " if reading.within_tolerance else "✗"
         rows.append(
             [
@@ -89,11 +113,13 @@ def _entry_table(diagnosis: Diagnosis, display: Display) -> list[Text]:
                 f"{reading.golden:+z.4f}",
                 Text(f"{mark} {reading.delta:+z.4f}", _colour(reading)),
                 f"±{reading.tolerance:.4f}",
-                f"{reading.delta_hz / 1e6:+z.3f}",
+                scale.number(reading.delta_hz, "+"),
                 q,
             ]
         )
-    return _table(["entry", "value", "σ", "golden", "delta", "tolerance", "Δ MHz", "Q"], rows)
+    return _table(
+        ["M i-j", "value", "σ", "golden", "delta", "tolerance", f"Δ {scale.unit}", "Q"], rows
+    )
 
 
 def _element_table(diagnosis: Diagnosis) -> list[Text]:

@@ -71,6 +71,9 @@ class Demo(OperatorScreen):
         else:
             self.action_turn(move.turns)
 
+    def action_profile(self) -> None:
+        self.say("The demo's filter cannot change. Start it with --profile.", refusal=True)
+
     def has_work(self) -> bool:
         return False
 

@@ -21,7 +21,14 @@ Answer = TypeVar("Answer")
 _SIGNS = (
     "↷ clockwise   ↶ counter-clockwise   ↑ raise or grow   ↓ lower or shrink\n"
     "──[─●─]── within tolerance   ──[─┼■■■─ too high   ▶ the screw to turn\n"
-    "Plots: solid measured, dotted golden, dashed after the move, level limit"
+    "Plots: solid measured, dotted golden, dashed after the move, level limit\n"
+    "\n"
+    "golden     the filter that the unit should match\n"
+    "2-3, 3-3   entries of the coupling matrix: a coupling, a resonator\n"
+    "Qe, Qu     external Q of a port (Q_l in the JSON); unloaded Q\n"
+    "stray      a coupling that the hardware has and the design does not\n"
+    "fit error  the largest gap between model and sweep, in linear S\n"
+    "margin     how far the nearest limit is; below 0 the unit fails"
 )
 
 
@@ -69,8 +76,11 @@ class KeyDialog(Dialog[Answer]):
         self._scanner.offer(key)
 
 
-class Question(KeyDialog[bool]):
-    BINDINGS: ClassVar[list[BindingType]] = [("y,Y", "dismiss(True)"), ("n,N", "dismiss")]
+class Question(KeyDialog[str]):
+    """Answers `yes`, or nothing."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [("y,Y", "dismiss('yes')"), ("n,N", "dismiss")]
+    KEYS = "y yes · n no"
 
     def __init__(self, question: str) -> None:
         super().__init__()
@@ -78,11 +88,17 @@ class Question(KeyDialog[bool]):
 
     def compose(self) -> ComposeResult:
         question = Static(f"\n{self._question}\n", markup=False)
-        yield self.framed("Are you sure?", "y yes · n no", question)
+        yield self.framed("Are you sure?", self.KEYS, question)
+
+
+class FailQuestion(Question):
+    BINDINGS: ClassVar[list[BindingType]] = [("r,R", "dismiss('reason')")]
+    KEYS = "y yes · r yes, with a reason · n no"
 
 
 class Help(KeyDialog[None]):
     BINDINGS: ClassVar[list[BindingType]] = [("question_mark,q,enter", "dismiss")]
+    AUTO_FOCUS = "VerticalScroll"
 
     def __init__(self, keys: Sequence[tuple[str, str]]) -> None:
         super().__init__()
@@ -95,4 +111,4 @@ class Help(KeyDialog[None]):
             for key, meaning in self._keys
         ]
         text = Text("\n").join([*rows, Text(), Text(_SIGNS, theme.MUTED)])
-        yield self.framed("Help", "Esc closes", Static(text))
+        yield self.framed("Help", "↓ for more · Esc closes", Static(text))

@@ -1,7 +1,7 @@
 """The operator's screen: the keys and questions for naming, accepting and giving up a unit."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from functools import partial
 from typing import ClassVar
@@ -11,13 +11,18 @@ from textual.binding import Binding, BindingType
 from textual.events import Key, Paste
 
 from tuner.dashboard import saving
-from tuner.dashboard.screens.dialogs import Prompt, Question
+from tuner.dashboard.screens.dialogs import FailQuestion, Prompt, Question
 from tuner.dashboard.screens.scanner import ScanFilter
 from tuner.dashboard.screens.viewer import Viewer
 from tuner.errors import DatabaseError, TunerError
-from tuner.records.record import checked_name
+from tuner.files.profiles.read import load_profile
+from tuner.profile.profile import Profile
+from tuner.records.record import checked_name, optional_name
 from tuner.station.refusals import PassedBeforeError, UnconfirmedFailError
 from tuner.station.station import Station
+
+# A serial that was just given may have begun the unit afresh.
+_FIRST_SWEEP_S = 5.0
 
 
 class OperatorScreen(Viewer):
@@ -25,6 +30,9 @@ class OperatorScreen(Viewer):
         Binding("a", "accept", "accept", tooltip="Accept the unit: record it, and go on"),
         Binding("n", "next_unit", "next", tooltip="Give the unit up: record a fail, and go on"),
         Binding("s", "serial", "serial", tooltip="Type the unit's serial. A scanner needs no key"),
+        Binding("o", "operator", tooltip="Change the operator"),
+        Binding("j", "work_order", tooltip="Change the job's work order"),
+        Binding("f", "profile", tooltip="Change the filter's profile"),
         Binding("w", "save_sweep", tooltip="Write the sweep to a Touchstone file"),
         Binding("g", "golden", tooltip="Make this unit the golden of a new profile"),
     ]
@@ -42,13 +50,36 @@ class OperatorScreen(Viewer):
 
     def has_work(self) -> bool:
         """True if a unit that is meant to be recorded has not been."""
-        now = self.station.snapshot()
-        return bool(now.serial and now.diagnosis)
+        return self.station.snapshot().unfinished is not None
 
     def action_serial(self, start: str = "") -> None:
-        # The window opens at once, as the next keys may be on their way.
-        prompt = _serial_prompt(start or self.scene.state.serial)
-        self.app.push_screen(prompt, self._rename)
+        now = self.scene.state
+        # A serial that is in doubt must be read off the unit, not confirmed with Enter.
+        prompt = _serial_prompt(start or ("" if now.doubt else now.serial))
+        self._prompt(prompt, partial(self._give_serial, self.station.set_serial))
+
+    def action_operator(self) -> None:
+        check = partial(checked_name, what="operator")
+        prompt = Prompt("Operator", "Type or scan your name.", self.scene.state.operator, check)
+        self._prompt(prompt, lambda name: asyncio.to_thread(self.station.set_operator, name))
+
+    def action_work_order(self) -> None:
+        check = partial(optional_name, what="work order")
+        question = "Type or scan the work order. An empty one is none."
+        prompt = Prompt("Work order", question, self.scene.state.work_order, check)
+        self._prompt(prompt, lambda order: asyncio.to_thread(self.station.set_work_order, order))
+
+    def action_profile(self) -> None:
+        async def change(path: str) -> None:
+            profile = await asyncio.to_thread(load_profile, path)
+            if await self._may_drop(f"Begin it afresh as {profile.name}?"):
+                await asyncio.to_thread(self.station.set_profile, profile)
+
+        if self.station.library:
+            self.say("The serial picks the profile on this station.", refusal=True)
+        else:
+            question = "Type the path of a profile, or a shipped profile's name."
+            self._prompt(Prompt("Profile", question, "", _checked_path), change)
 
     @work
     async def action_accept(self) -> None:
@@ -56,13 +87,18 @@ class OperatorScreen(Viewer):
             return
         async with self._request("Press a to try again."):
             now = self.station.current(0)
-            if not (serial := now.serial or await self._ask_serial()):
+            if not (
+                serial := now.serial if now.serial and not now.doubt else await self._ask_serial()
+            ):
                 return
+            await asyncio.to_thread(self.station.current, _FIRST_SWEEP_S)
             try:
                 await asyncio.to_thread(self.station.accept, serial)
             except UnconfirmedFailError as refusal:
-                if await self._confirms(f"{refusal} Record it as a FAIL?"):
-                    await asyncio.to_thread(self.station.accept, serial, allow_fail=True)
+                reason = await self._fail_reason(f"{refusal} Record it as a FAIL?")
+                if reason is not None:
+                    accept = partial(self.station.accept, allow_fail=True, reason=reason)
+                    await asyncio.to_thread(accept, serial)
 
     @work
     async def action_next_unit(self) -> None:
@@ -70,10 +106,13 @@ class OperatorScreen(Viewer):
             return
         async with self._request("Press n to try again."):
             now = self.station.snapshot()
+            question = f"{_unaccepted(now.serial)} Give it up, and record a FAIL?"
             if now.leaving is not None and now.serial:
                 await asyncio.to_thread(self.station.start_unit, now.serial)
-            elif await self._may_drop("Give it up, and record a FAIL?"):
-                await asyncio.to_thread(self.station.give_up)
+            elif (
+                reason := await self._fail_reason(question) if self.has_work() else ""
+            ) is not None:
+                await asyncio.to_thread(self.station.give_up, reason)
 
     def action_leave(self) -> None:
         self._leave()
@@ -97,6 +136,7 @@ class OperatorScreen(Viewer):
         async with self._request():
             diagnosis = self.station.current(0).diagnosis
             assert diagnosis is not None
+            saving.check_golden(diagnosis)
             question = "This unit becomes the golden of a new profile. Name its file."
             if diagnosis.status != "in_spec":
                 question = f"This unit is NOT in spec, and a golden should be.\n{question}"
@@ -106,9 +146,19 @@ class OperatorScreen(Viewer):
                 return
             self.say("Measuring the golden…")
             profile, warnings = await asyncio.to_thread(saving.adopt_golden, diagnosis, path)
-            await asyncio.to_thread(self.station.set_profile, profile)
-            self.action_show("overview")
-            self.say(" ".join([f"Wrote {path}, and it is now in use.", *warnings]))
+            when = await asyncio.to_thread(self._use_golden, profile)
+            self.say(" ".join([f"Wrote {path}{when}.", *warnings]))
+
+    def _use_golden(self, profile: Profile) -> str:
+        """The unit on the bench keeps its limits, and one that has a serial its history."""
+        now = self.station.snapshot()
+        if self.station.library:
+            return f". To use it, put it in {self.station.library.folder} in place of the old one"
+        if now.serial or profile.limits != now.profile.limits:
+            self.station.set_profile(profile, from_next_unit=True)
+            return ", and it is in use from the next unit on"
+        self.station.set_profile(profile)
+        return ", and it is now in use"
 
     def _typed(self, character: str) -> None:
         if character.isdigit() or character.isupper():
@@ -118,18 +168,34 @@ class OperatorScreen(Viewer):
     async def _scanned(self, text: str) -> None:
         async with self._request():
             serial = checked_name(text, "serial")
-            if not self.has_work() or serial == self.station.snapshot().serial:
+            now = self.station.snapshot()
+            if not (now.serial and self.has_work()) or serial == now.serial:
                 await self._give_serial(self.station.set_serial, serial)
-            elif await self._may_drop(f"Record a FAIL, and start {serial}?"):
+                return
+            await asyncio.to_thread(self.station.profile_for, serial)
+            if await self._may_drop(f"Record a FAIL, and start {serial}?"):
                 await self._give_serial(self.station.start_unit, serial)
 
-    def _rename(self, serial: str | None) -> None:
-        async def rename(serial: str) -> None:
-            async with self._request():
-                await self._give_serial(self.station.set_serial, serial)
+    def _prompt(self, prompt: Prompt, then: Callable[[str], Awaitable[object]]) -> None:
+        """The window opens at once, as the next keys may be on their way."""
 
-        if serial:
-            self.run_worker(rename(serial))
+        async def use(answer: str) -> None:
+            async with self._request():
+                await then(answer)
+
+        def answered(answer: str | None) -> None:
+            if answer is not None:
+                self.run_worker(use(answer))
+
+        self.app.push_screen(prompt, answered)
+
+    async def _fail_reason(self, question: str) -> str | None:
+        """None if no fail is to be recorded."""
+        answer = await self.app.push_screen_wait(FailQuestion(question))
+        if answer != "reason":
+            return "" if answer else None
+        check = partial(optional_name, what="reason")
+        return await self.app.push_screen_wait(Prompt("Reason", "Why did it fail?", "", check))
 
     async def _ask_serial(self) -> str:
         """The unit's serial, or nothing if none was given."""
@@ -149,10 +215,8 @@ class OperatorScreen(Viewer):
         return bool(await self.app.push_screen_wait(Question(question)))
 
     async def _may_drop(self, question: str) -> bool:
-        serial = self.station.snapshot().serial
-        return not self.has_work() or await self._confirms(
-            f"{serial} has not been accepted. {question}"
-        )
+        lead = _unaccepted(self.station.snapshot().serial)
+        return not self.has_work() or await self._confirms(f"{lead} {question}")
 
     def _is_saving(self) -> bool:
         if saving_now := self.station.snapshot().saving:
@@ -175,3 +239,13 @@ class OperatorScreen(Viewer):
 def _serial_prompt(start: str) -> Prompt:
     check = partial(checked_name, what="serial")
     return Prompt("Serial", "Type or scan the serial of this unit.", start, check)
+
+
+def _unaccepted(serial: str) -> str:
+    return f"{serial or 'This unit'} has not been accepted."
+
+
+def _checked_path(text: str) -> str:
+    if not text.strip():
+        raise TunerError("Type a profile, or press Esc.")
+    return text.strip()

@@ -13,6 +13,8 @@ _SHORTEST_OPEN_SCAN = 4
 # The gap is waited out in parts. If the screen was busy for all of one part, the keys that came
 # meanwhile are still read before the last.
 _PARTS = 3
+# An Enter that was typed before the dashboard was up arrives as a line feed, which is Ctrl-J.
+_ENDS = ("enter", "tab", "ctrl+j")
 
 
 class ScanFilter:
@@ -31,7 +33,7 @@ class ScanFilter:
 
     def offer(self, key: Key) -> None:
         """Take the key from the screen's bindings if it may belong to a scan."""
-        if key.key in ("enter", "tab") and len(self._held) > 1:
+        if key.key in _ENDS and len(self._held) > 1:
             self._on_scan(_text(self._take_held()))
         elif key.is_printable:
             self._held.append(key)

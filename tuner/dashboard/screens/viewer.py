@@ -31,9 +31,9 @@ class Viewer(Screen[None]):
         Binding("pagedown", "page(1)", key_display="PgDn", tooltip="Scroll the matrix"),
         Binding("pageup", "page(-1)"),
         Binding("escape", "show('overview')"),
-        Binding("u", "units", "units", tooltip="Bars in normalised values or in MHz"),
+        Binding("u", "units", "units", tooltip="Bars in normalised values or in hertz"),
         Binding("p", "pause", "pause", tooltip="Pause the sweeps, and go on"),
-        Binding("v", "next_view", "view", tooltip="Next view: " + ", ".join(VIEWS)),
+        Binding("v", "next_view", "view", tooltip="Views: " + ", ".join(VIEWS[1:])),
         Binding("question_mark", "help", "help", tooltip="This help"),
         Binding("q", "leave", "quit", tooltip="Quit, and leave the analyser as it was"),
     ]
