@@ -290,3 +290,18 @@ async def test_a_scan_from_before_the_dashboard_was_up_does_not_join_the_next_ke
     async with using(line.screen()) as user:
         user.type(*"SN1", "ctrl+j", "u")
         await user.sees("serial SN1 ", "golden · MHz")
+
+
+async def test_a_good_unit_in_the_place_of_a_bad_one_does_not_pass_under_its_serial(line):
+    line.bench.offsets = {"3-3": 0.4}
+    async with using(line.screen()) as user:
+        await scan(user, "BAD")
+        await user.sees("Turn R3")
+        line.bench.unplugged = True
+        await user.sees("? NO FIT")
+        line.bench.offsets, line.bench.unplugged = {}, False
+        await user.sees("It may be another unit.", "serial BAD?")
+        await user.press("a", "Type or scan")
+        await scan(user, "GOOD", "Recorded GOOD: pass.")
+    found = {r.serial: (r.verdict, r.first_diagnosis["status"], r.moves) for r in line.records}
+    assert found == {"BAD": ("fail", "tune", []), "GOOD": ("pass", "in_spec", [])}

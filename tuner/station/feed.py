@@ -17,8 +17,9 @@ from tuner.profile.profile import Profile
 from tuner.session import Session
 from tuner.station.refusals import StaleSweepError
 from tuner.station.snapshot import Snapshot
-from tuner.station.swap import is_still_connected
-from tuner.station.unit import Unit
+from tuner.station.swap import GAP, is_gap, is_still_connected, is_unchanged, sign_of_swap
+from tuner.station.unit import Unit, shows_filter
+from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.display import Display
 from tuner.tuning.lab_views import LabViews
 from tuner.tuning.moves import Move
@@ -52,6 +53,8 @@ class Feed:
         self._session_is_spent = False
         self._reports: list[tuple[str, float]] = []
         self._reported_history: tuple[Move, ...] = ()
+        self._finished: tuple[str, Diagnosis] | None = None
+        """The last unit's serial and diagnosis, until the next unit has been compared with it."""
         self._intervals: deque[float] = deque(maxlen=9)
         self._period_s = 0.0
         # Counts pauses, reported moves and new units. A sweep begun before one of them is dropped.
@@ -123,6 +126,7 @@ class Feed:
 
     def finish_unit(self, unit: Unit, serial: str, next_profile: Profile) -> None:
         """Sweeps are ignored for as long as the finished unit stays connected."""
+        self._finished = (serial, unit.seen) if serial and unit.seen else None
         leaving = unit.last.sweep if unit.last else None
         self.begin_unit(next_profile, serial="", caution="", leaving=leaving)
 
@@ -190,32 +194,53 @@ class Feed:
         for screw, turns in reports if unseen else ():
             session.moved(screw, turns)
         diagnosis = session.update(sweep)
+        sign = self._sign_of_swap(now, diagnosis, [screw for screw, _ in reports])
+        # A unit that comes back as it left keeps its history. Any other begins its own.
+        is_new = bool(sign and now.unit.seen and not is_unchanged(now.unit.seen, diagnosis))
+        if is_new:
+            session = session.next_unit()
+            diagnosis = session.update(sweep)
         display, lab_views = Display.of(diagnosis), LabViews.of(diagnosis)
         now_s = time.monotonic()
         self._intervals.append(max(now_s - began_s, self._period_s))
+        # After a sweep with no fit, the next is searched at length too, and is not overdue for it.
+        interval_s = (max if diagnosis.status == "unreliable" else median)(self._intervals)
+        unit = Unit(now.profile) if is_new else now.unit
+        unit = unit.after(diagnosis, display, session.history, now_s)
         with self.changed:
             if epoch != self._epoch:
                 return
-            if reports:
-                self._reported_history = session.history
-            unit, interval_s = now.unit, median(self._intervals)
-            if diagnosis.status == "unreliable":
-                # The next sweep will be searched at length too, and is not overdue for that.
-                interval_s = max(self._intervals)
-                if not unit.moves:
-                    # Cables are being changed, so what was seen so far may have been another unit.
-                    unit = Unit(unit.profile)
-                    self._renew_session(unit.profile)
+            if reports or session is not self._session:
+                self._session, self._reported_history = session, session.history
+            self._note_doubt(sign, diagnosis)
             self.change(
-                unit=replace(
-                    unit.after(diagnosis, display, session.history, now_s), lab_views=lab_views
-                ),
+                unit=replace(unit, lab_views=lab_views),
                 sweep=now.sweep + 1,
                 time=datetime.now(UTC),
                 interval_s=interval_s,
                 fault="",
                 outdated=False,
             )
+
+    def _sign_of_swap(self, now: Snapshot, diagnosis: Diagnosis, reported: list[str]) -> str:
+        """A solver's file may change in any way."""
+        seen = now.unit.seen
+        if seen is None or now.follows_file or not shows_filter(diagnosis):
+            return ""
+        return GAP if now.unit.was_away else sign_of_swap(seen, diagnosis, reported)
+
+    def _note_doubt(self, sign: str, diagnosis: Diagnosis) -> None:
+        """The serial is that of this moment: it may have been given during the sweep."""
+        now = self._now
+        if sign and now.serial and not now.doubt:
+            self.change(doubt=f"{sign} It may be another unit.", displaced=now.unit)
+        if self._finished and not shows_filter(diagnosis):
+            self._finished = None if is_gap(self._finished[1], diagnosis) else self._finished
+        elif self._finished:
+            (serial, last), self._finished = self._finished, None
+            is_comparable = last.profile.design is now.profile.design and not now.follows_file
+            if now.serial not in ("", serial) and is_comparable and is_unchanged(last, diagnosis):
+                self.change(doubt=f"This looks like {serial}, which has been recorded.")
 
     def _renew_session(self, profile: Profile) -> None:
         self._session_is_spent, self._reported_history = False, ()

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from typing import Self
 
 from tuner.profile.profile import Profile
+from tuner.station.swap import is_gap
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.display import Display
 from tuner.tuning.lab_views import LabViews
@@ -31,6 +32,8 @@ class Unit:
     """These two are what a screen derives from `last`."""
     seen: Diagnosis | None = None
     """The last diagnosis of a whole sweep that saw a filter."""
+    was_away: bool = False
+    """The ports have been open since."""
     swept_s: float = 0.0
     moves: tuple[Move, ...] = ()
     margins: Margins = ()
@@ -40,7 +43,7 @@ class Unit:
     def after(
         self, diagnosis: Diagnosis, display: Display, moves: tuple[Move, ...], now_s: float
     ) -> Self:
-        unit = self
+        unit, is_seen = self, shows_filter(diagnosis)
         if self.first is None or self.first.status == "unreliable":
             unit = replace(self, first=diagnosis, started_at=datetime.now(UTC), margins=())
         margins, margin_db = unit.margins, diagnosis.margin_db
@@ -50,7 +53,9 @@ class Unit:
             unit,
             last=diagnosis,
             display=display,
-            seen=unit.seen if diagnosis.torn or diagnosis.status == "unreliable" else diagnosis,
+            seen=diagnosis if is_seen else self.seen,
+            was_away=not is_seen
+            and (self.was_away or bool(self.seen and is_gap(self.seen, diagnosis))),
             swept_s=now_s,
             moves=moves,
             margins=margins,
@@ -67,6 +72,10 @@ class Unit:
         if held_before and held_before.screw == held.screw and self.stopped_s is not None:
             return self.stopped_s if arrived or not recalled else None
         return now_s if arrived else None
+
+
+def shows_filter(diagnosis: Diagnosis) -> bool:
+    return diagnosis.status != "unreliable" and not diagnosis.torn
 
 
 def _extended(margins: Margins, now_s: float, margin_db: float) -> Margins:

@@ -1,0 +1,95 @@
+from dataclasses import replace
+
+import pytest
+
+from benchmarks.swaps import UPSETS, visits
+from tests.dashboard.rig import PROFILE, Bench
+from tuner.errors import InstrumentError
+from tuner.model.response import FilterModel
+from tuner.records.store import Selection
+from tuner.station.refusals import WrongSerialError
+from tuner.station.station import Station
+
+ALL_OFF = {"1-1": 0.3, "2-2": -0.2, "3-3": 0.4, "4-4": 0.25, "5-5": -0.3}
+
+
+def swept(offsets, **options):
+    station = Station(bench := Bench(offsets), PROFILE, **options)
+    station.start_unit("SN1")
+    station.step()
+    return station, bench
+
+
+def lossier(factor):
+    golden = PROFILE.design.golden
+    return replace(
+        PROFILE,
+        design=replace(PROFILE.design, golden=FilterModel(golden.matrix, golden.loss * factor)),
+    )
+
+
+@pytest.mark.parametrize(
+    ("before", "profile", "sign"),
+    [
+        (ALL_OFF, PROFILE, "More screws"),
+        ({"2-3": 0.05}, PROFILE, "no screw"),
+        ({}, lossier(0.85), "no screw"),
+    ],
+    ids=["screws", "coupling", "Qu"],
+)
+def test_a_swap_during_an_outage_needs_the_serial_again(before, profile, sign, recorder):
+    station, bench = swept(before, recorder=recorder)
+    bench.fault = InstrumentError("Down.")
+    with pytest.raises(InstrumentError):
+        station.step()
+    bench.offsets, bench.profile, bench.fault = {}, profile, None
+    assert station.step().unit.moves == ()
+    with pytest.raises(WrongSerialError, match=sign):
+        station.accept("SN1")
+    station.start_unit("SN2")
+    station.step()
+    station.accept("SN2")
+    old, new = sorted(recorder.store.find(Selection()), key=lambda record: record.serial)
+    assert (old.given_up, new.verdict, new.moves) == (True, "pass", [])
+    assert old.last_diagnosis["deltas"]["2-3"] == pytest.approx(before.get("2-3", 0), abs=0.005)
+
+
+def test_a_unit_that_comes_back_needs_its_serial_and_keeps_its_history():
+    station, bench = swept({"3-3": 0.4})
+    for bench.offsets, bench.unplugged in (({}, False), ({}, True), ({}, False)):
+        now = station.step()
+    assert "disconnected" in now.doubt
+    station.set_serial("SN1")
+    assert [move.screw for move in station.snapshot().unit.moves] == ["R3"]
+    assert station.accept("SN1").verdict == "pass"
+
+
+def test_two_screws_at_once_are_no_swap_and_nor_are_more_that_were_reported():
+    station, bench = swept(ALL_OFF)
+    bench.offsets = ALL_OFF | {"1-1": 0, "5-5": 0}
+    assert not station.step().doubt
+    bench.offsets = {}
+    assert not station.moved("R2", -0.6).doubt
+
+
+def test_a_unit_that_stays_connected_does_not_pass_under_a_second_serial():
+    station, _ = swept({})
+    station.accept("SN1")
+    station.start_unit("SN2")
+    station.step()
+    with pytest.raises(WrongSerialError, match="looks like SN1"):
+        station.accept("SN2")
+
+
+def test_a_swap_before_the_scan_only_begins_the_history_afresh():
+    station = Station(bench := Bench(ALL_OFF), PROFILE)
+    station.step()
+    bench.offsets = {"2-2": -0.3}
+    now = station.step()
+    assert (now.doubt, now.unit.moves, now.unit.first.advice[0].screw) == ("", (), "R2")
+
+
+def test_no_upset_on_the_simulated_line_leaves_a_wrong_pass():
+    found = list(visits(PROFILE.name, "ideal", 1, [None, *UPSETS[:3], *UPSETS[4:]]))
+    assert [visit.doubted for visit in found] == [False, True, True, True, False, False]
+    assert all(visit.passed and not visit.wrong_pass for visit in found)
