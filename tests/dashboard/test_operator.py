@@ -211,7 +211,7 @@ async def test_with_correction_off_there_is_neither_a_pass_nor_a_golden(line):
         await user.sees("✗ NO PASS", "correction is off")
         await user.press("g", "cannot be the golden")
         await user.press("a", "SN1 cannot pass.")
-        await user.press("y", "Recorded SN1: fail.")
+        await user.press("y", "Recorded SN1: fail")
 
 
 async def test_an_invalid_pass_that_is_allowed_says_so_on_the_screen_and_in_the_record(line):

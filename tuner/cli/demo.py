@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import closing
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -41,7 +42,7 @@ def command(
     from tuner.station.station import Station
 
     headless = headless or as_json
-    loaded = load_profile(profile)
+    loaded = replace(load_profile(profile), serial_pattern=None)
     if not loaded.screws:
         raise TunerError(
             f"{loaded.name} has no screws for the demo to turn. "

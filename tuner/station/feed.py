@@ -54,7 +54,7 @@ class Feed:
         self._reports: list[tuple[str, float]] = []
         self._reported_history: tuple[Move, ...] = ()
         self._finished: tuple[str, Diagnosis] | None = None
-        """The last unit's serial and diagnosis, until the next unit has been compared with it."""
+        """The serial and diagnosis of a unit that passed, until the next unit has been compared with it."""
         self._intervals: deque[float] = deque(maxlen=9)
         self._period_s = 0.0
         # Counts pauses, reported moves and new units. A sweep begun before one of them is dropped.
@@ -124,9 +124,9 @@ class Feed:
                 unit=Unit(profile), paused=False, **{"doubt": "", "displaced": None} | fields
             )
 
-    def finish_unit(self, unit: Unit, serial: str, next_profile: Profile) -> None:
+    def finish_unit(self, unit: Unit, passed_as: str, next_profile: Profile) -> None:
         """Sweeps are ignored for as long as the finished unit stays connected."""
-        self._finished = (serial, unit.seen) if serial and unit.seen else None
+        self._finished = (passed_as, unit.seen) if passed_as and unit.seen else None
         leaving = unit.last.sweep if unit.last else None
         self.begin_unit(next_profile, serial="", caution="", leaving=leaving)
 
@@ -240,7 +240,7 @@ class Feed:
             (serial, last), self._finished = self._finished, None
             is_comparable = last.profile.design is now.profile.design and not now.follows_file
             if now.serial not in ("", serial) and is_comparable and is_unchanged(last, diagnosis):
-                self.change(doubt=f"This looks like {serial}, which has been recorded.")
+                self.change(doubt=f"This looks like {serial}, which has just passed.")
 
     def _renew_session(self, profile: Profile) -> None:
         self._session_is_spent, self._reported_history = False, ()

@@ -275,7 +275,8 @@ class Station:
             held = self.logbook.count_held()
             with self._feed.changed:
                 self._records.append(entered)
-                self._feed.finish_unit(unit, now.serial, self._profile)
+                passed_as = now.serial if entered.verdict == "pass" else ""
+                self._feed.finish_unit(unit, passed_as, self._profile)
                 self._feed.change(receipt=entered.sentence, recorded=entered.number, held=held)
         finally:
             self._feed.change(saving=False)

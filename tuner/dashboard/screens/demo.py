@@ -37,6 +37,7 @@ class Demo(OperatorScreen):
 
     def __init__(self, station: Station, hand: Hand) -> None:
         super().__init__(station)
+        station.set_serial(_serial(1))
         self._hand = hand
         self._screws = [screw.name for screw in self.scene.profile.screws]
         self._busy = asyncio.Lock()
@@ -45,7 +46,6 @@ class Demo(OperatorScreen):
     def on_mount(self) -> None:
         self.change(picked=self._screws[0])
         self.set_interval(_NEXT_UNIT_S, self._supply_unit)
-        self._supply_unit()
 
     def action_pick(self, step: int) -> None:
         place = self._screws.index(self.scene.picked or self._screws[0])
@@ -84,7 +84,7 @@ class Demo(OperatorScreen):
         def supply() -> None:
             if now.leaving is not None:
                 self._hand.next_unit()
-            self.station.start_unit(now.serial or f"DEMO-{now.recorded + 1:03}")
+            self.station.start_unit(now.serial or _serial(now.recorded + 1))
 
         if not self._busy.locked() and (now.leaving is not None or not now.serial):
             self._use_hand(supply)
@@ -101,3 +101,7 @@ class Demo(OperatorScreen):
             now = self.station.snapshot()
             # The sweep that is under way began before the deed, unless that began a unit.
             self._settled_at_sweep = now.sweep + (2 if now.diagnosis else 0)
+
+
+def _serial(number: int) -> str:
+    return f"DEMO-{number:03}"
