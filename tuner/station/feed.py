@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 from statistics import median
 from typing import Any
 
+from tuner.acquisition.analyser import AnalyserSource
 from tuner.acquisition.source import SweepSource
 from tuner.acquisition.watch import WatchedFile
 from tuner.errors import TunerError
@@ -54,7 +55,7 @@ class Feed:
         self._reports: list[tuple[str, float]] = []
         self._reported_history: tuple[Move, ...] = ()
         self._finished: tuple[str, Diagnosis] | None = None
-        """The serial and diagnosis of a unit that passed, until the next unit has been compared with it."""
+        """The serial and diagnosis of a unit that passed, until the next has been seen."""
         self._intervals: deque[float] = deque(maxlen=9)
         self._period_s = 0.0
         # Counts pauses, reported moves and new units. A sweep begun before one of them is dropped.
@@ -119,6 +120,8 @@ class Feed:
 
     def begin_unit(self, profile: Profile, **fields: Any) -> None:
         with self.changed:
+            if profile is not self._now.profile and isinstance(self.source, AnalyserSource):
+                self.source.set_profile(profile)
             self._session_is_spent, self._reports = True, []
             self.restart(
                 unit=Unit(profile), paused=False, **{"doubt": "", "displaced": None} | fields

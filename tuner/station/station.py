@@ -3,7 +3,7 @@
 import math
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -85,6 +85,8 @@ class Station:
         *,
         database: str | None = None,
         driver: str | None = None,
+        ports: Sequence[int] = (1, 2),
+        set_span: bool = False,
         operator: str | None = None,
         name: str | None = None,
         work_order: str = "",
@@ -92,7 +94,10 @@ class Station:
     ) -> Iterator[Self]:
         """A sweeping station on a VISA resource. The analyser is restored when the block ends."""
         recorder = Recorder(database)
-        with closing(AnalyserSource(resource, band=profile.design.band, driver=driver)) as source:
+        with closing(
+            AnalyserSource(resource, driver=driver, ports=ports, set_span=set_span)
+        ) as source:
+            source.set_profile(profile)
             station = cls(
                 source,
                 profile,
@@ -231,8 +236,11 @@ class Station:
             now = self.snapshot()
             if unit := now.unfinished:
                 return self._finish(now, unit, reason, given_up=True)
-            self._feed.begin_unit(self._profile, serial="", leaving=None)
+            self._feed.begin_unit(self._next_profile(now), serial="", leaving=None)
             return None
+
+    def _next_profile(self, now: Snapshot) -> Profile:
+        return now.profile if self.library else self._profile
 
     def _admit(self, text: str, retest: bool) -> tuple[str, Profile]:
         """The serial in its clean form, and its profile."""
@@ -276,7 +284,7 @@ class Station:
             with self._feed.changed:
                 self._records.append(entered)
                 passed_as = now.serial if entered.verdict == "pass" else ""
-                self._feed.finish_unit(unit, passed_as, self._profile)
+                self._feed.finish_unit(unit, passed_as, self._next_profile(now))
                 self._feed.change(receipt=entered.sentence, recorded=entered.number, held=held)
         finally:
             self._feed.change(saving=False)
