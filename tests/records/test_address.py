@@ -3,7 +3,8 @@ import sys
 import pytest
 
 from tuner.errors import DatabaseError, TunerError
-from tuner.records.address import Address, data_folder
+from tuner.files.folders import data_folder
+from tuner.records.address import Address
 from tuner.records.recorder import Recorder
 
 

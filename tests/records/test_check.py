@@ -17,9 +17,9 @@ from tests.records.production import (
 )
 from tests.records.visits import assert_same_sweep, sql, stored_serials
 from tuner.cli.simulate import simulated_analyser
+from tuner.files.folders import data_folder
 from tuner.files.profiles.read import load_profile
 from tuner.files.sweeps.touchstone_writer import write_touchstone
-from tuner.records.address import data_folder
 from tuner.records.recorder import Recorder
 from tuner.records.selection import Selection
 
@@ -212,3 +212,12 @@ def test_the_serial_picks_the_profile_from_a_library(check, run_tuner):
 def test_a_serial_that_has_passed_is_not_taken_without_a_word(check):
     assert check(measure(), "--serial", "A").stderr == ""
     assert "A has passed already" in check(measure(), "--serial", "A").stderr
+
+
+def test_a_closed_pipe_costs_neither_the_record_nor_the_junit_file(check, monkeypatch):
+    def leave(*_):
+        raise SystemExit(141)
+
+    monkeypatch.setattr("tuner.cli.check._print_table", leave)
+    assert check(measure({"2-2": 0.3}), "--serial", "A").status == 141
+    assert (stored_serials(None), junit_outcomes()[0]) == (["A"], "missed")

@@ -13,7 +13,7 @@ from tests.records.needs import is_root
 from tests.records.stations import processes
 from tests.records.visits import made_up_visit, whole_serials
 from tuner.errors import DatabaseError
-from tuner.records.address import data_folder
+from tuner.files.folders import data_folder
 from tuner.records.recorder import Recorder
 
 resource = pytest.importorskip("resource", reason="needs POSIX limits and rights")

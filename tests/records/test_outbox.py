@@ -6,8 +6,8 @@ import pytest
 from tests.records.postgres import PASSWORD, USER
 from tests.records.visits import made_up_visit, sql, whole_serials
 from tuner.errors import DatabaseError
+from tuner.files.folders import data_folder
 from tuner.records import database
-from tuner.records.address import data_folder
 from tuner.records.recorder import Delivery, Recorder
 
 

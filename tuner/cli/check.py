@@ -89,8 +89,6 @@ def command(
             )
         sweep = sweep.forward_only() if forward_only else sweep
         diagnosis = diagnose(sweep, profile, allow_invalid=allow_invalid)
-        if not as_json:
-            _print_table(diagnosis, serial)
         if recorder:
             visit = describe_visit(
                 serial,
@@ -104,16 +102,23 @@ def command(
                 work_order=work_order,
                 reason=reason,
             )
-            receipt = _save(recorder, visit)
 
+    # The record and the JUnit file come first, since a closed pipe ends the run at a print.
+    try:
+        if recorder:
+            with _faults_noted_in(report):
+                receipt = _save(recorder, visit)
+        if report:
+            report.write(diagnosis, serial, work_order, allow_invalid=allow_invalid)
+    finally:
+        if not as_json:
+            _print_table(diagnosis, serial)
     if as_json:
         _print_json(diagnosis, serial, receipt)
     elif receipt:
         print(receipt.sentence)
     if receipt and receipt.held:
         warn(f"Records held on this station: {receipt.held}. {receipt.problem}")
-    if report:
-        report.write(diagnosis, serial, work_order, allow_invalid=allow_invalid)
     raise typer.Exit(0 if verdict_of(diagnosis) == "pass" else 1)
 
 
@@ -141,12 +146,14 @@ def _save(recorder: "Recorder", visit: "Visit") -> "Receipt":
     """A gate has nobody to ask about a serial that has passed, and a second check is usual."""
     from tuner.records.listing import format_time
 
-    if earlier := recorder.earlier_pass(visit.record.serial, visit.record.profile).record:
+    earlier = recorder.earlier_pass(visit.record.serial, visit.record.profile).record
+    receipt = recorder.save(visit)
+    if earlier:
         warn(
             f"{earlier.serial} has passed already, on {format_time(earlier.finished_at)} UTC at "
             f"{earlier.station}. If this is another unit, void this record and check its label."
         )
-    return recorder.save(visit)
+    return receipt
 
 
 @contextmanager

@@ -1,9 +1,10 @@
 """The limit of a profile that names none."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tuner.model.design import Design
-from tuner.model.response import FilterModel
 from tuner.model.traces import decibels
 from tuner.profile.profile import Limit
 
@@ -19,7 +20,7 @@ def return_loss_limit(design: Design, start: float, stop: float) -> Limit:
     """
     band, golden = design.band, design.golden
     omega = np.linspace(start, stop, 2001)
-    lossless = FilterModel(golden.matrix, 0 * golden.loss, golden.dispersion)
+    lossless = replace(golden, loss=0 * golden.loss)
     models = (golden,) if np.ptp(golden.loss) > 0 else (golden, lossless)
     worst_db = max(decibels(model.response(omega)[0]).max() for model in models)
     # A golden so poor that the allowance would take all of its return loss keeps half.

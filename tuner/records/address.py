@@ -7,21 +7,14 @@ from pathlib import Path
 from typing import Self
 from urllib.parse import urlencode
 
-from platformdirs import user_data_path
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
 from tuner.errors import TunerError
+from tuner.files.folders import data_folder
 from tuner.records.record import login_name
 
 _FORMS = "Write sqlite:///records.db, or postgresql://USER:PASSWORD@HOST/DATABASE."
-
-
-def data_folder() -> Path:
-    """Where the default database and the held records lie."""
-    if moved := os.environ.get("TUNER_DATA_DIR"):
-        return Path(moved).expanduser().absolute()
-    return user_data_path("filter-tuner", appauthor=False)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ from sqlalchemy import Connection, Engine, NullPool, create_engine, inspect
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 
 from tuner.errors import DatabaseError
-from tuner.records.address import Address, data_folder
+from tuner.files.folders import data_folder
+from tuner.records.address import Address
 from tuner.records.schema import OLDEST_STATION_TABLE, REVISION, REVISION_TABLE, REVISIONS
 
 # A commit takes milliseconds, so this long a wait for a lock means that its holder is stuck.

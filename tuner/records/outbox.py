@@ -12,7 +12,8 @@ from typing import Any, Self
 
 from tuner.errors import DatabaseError, TunerError
 from tuner.files.atomic import write_atomically
-from tuner.records.address import Address, data_folder
+from tuner.files.folders import data_folder
+from tuner.records.address import Address
 from tuner.records.packing import BINARY_COLUMNS, pack_sweeps, unpack_hookups, unpack_sweep
 from tuner.records.record import STAGES, Record, Visit
 
