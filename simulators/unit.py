@@ -55,6 +55,8 @@ class Plan:
     dispersion: tuple[float, float, float] = (0.0, 0.0, 0.0)
     """Slope and curvature of the inner couplings' logarithm over Ω, then the ports' slope."""
     series_first: bool = False
+    own_slopes: Reals | float = 0.0
+    """What each coupling's slope has beyond the dispersion, in the matrix's shape."""
 
     def omega(self, frequency_hz: Reals) -> Reals:
         return (frequency_hz - self.center_hz**2 / frequency_hz) / self.bandwidth_hz
@@ -125,7 +127,8 @@ class Unit:
 
 def _solve(plan: Plan, matrix: Reals, loss: Reals, omega: Reals) -> Complexes:
     size, w = len(matrix), omega[:, None, None]
-    couplings = matrix * _dispersion(plan, w) if any(plan.dispersion) else matrix
+    is_dispersive = any(plan.dispersion) or np.any(plan.own_slopes)
+    couplings = matrix * _dispersion(plan, w) if is_dispersive else matrix
     damping = np.diag(np.pad(loss, 1, constant_values=1))
     system = w * np.diag(_resonators(matrix)) - couplings - 1j * damping
     voltages = np.linalg.solve(system, np.eye(size)[:, [0, -1]])
@@ -137,7 +140,7 @@ def _dispersion(plan: Plan, w: Reals) -> Reals:
     inside = _resonators(plan.matrix)
     inner = np.outer(inside, inside) - np.diag(inside)
     ports = port_slope * np.outer(1 - inside, inside)
-    exponent = inner * (slope * w + curvature * w**2) + (ports + ports.T) * w
+    exponent = inner * (slope * w + curvature * w**2) + (ports + ports.T + plan.own_slopes) * w
     return np.asarray(np.exp(np.clip(exponent, -3, 3)))
 
 

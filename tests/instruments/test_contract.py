@@ -1,5 +1,9 @@
-"""What every driver promises, held against its dialect over every link that it has."""
+"""What every driver promises, held against its dialect over the links that it has.
 
+Every family runs over a socket, and each other link with two families. ALL_LINKS=1 runs every pair.
+"""
+
+import os
 import threading
 from copy import deepcopy
 
@@ -26,17 +30,21 @@ from tuner.cli.options.analyser import FAMILIES
 from tuner.errors import InstrumentError
 from tuner.session import diagnose
 
+PAIRS = ["pna/vxi11", "shockline/vxi11", "cmt/hislip", "zva/hislip", "ena/usb", "fieldfox/usb"]
+if os.environ.get("ALL_LINKS"):
+    PAIRS = [f"{name}/{link}" for name in SCPI for link in MESSAGE_LINKS]
 
-def over_every_link(*dialects):
-    ways = [f"{name}/{link}" for name in dialects if name in SCPI for link in MESSAGE_LINKS]
+
+def over_their_links(*dialects):
+    ways = [pair for pair in PAIRS if pair.partition("/")[0] in dialects]
     return pytest.mark.parametrize("way", [*dialects, *ways])
 
 
-every_way = over_every_link(*ALL)
-two_way = over_every_link(*SCPI, "librevna")
-scpi = over_every_link(*SCPI)
+every_way = over_their_links(*ALL)
+two_way = over_their_links(*SCPI, "librevna")
+scpi = over_their_links(*SCPI)
 # A LiteVNA tells neither its span nor its correction. Its own tests say what it does instead.
-telling = over_every_link(*[name for name in ALL if name != "litevna"])
+telling = over_their_links(*[name for name in ALL if name != "litevna"])
 
 
 def own_warnings(sweep):
@@ -131,7 +139,7 @@ def test_nothing_is_preset_and_no_command_is_rejected(way, monkeypatch):
     assert not rejected
 
 
-@over_every_link("pna", "ena", "znb", "zva", "shockline", "vectorstar")
+@over_their_links("pna", "ena", "znb", "zva", "shockline", "vectorstar")
 def test_binary_is_read_where_the_family_has_it(way):
     with bench(way) as (simulation, source):
         source.read()
@@ -239,14 +247,14 @@ def add_second_channel(simulation):
     return panel
 
 
-@over_every_link("pna", "ena", "znb", "zva", "cmt")
+@over_their_links("pna", "ena", "znb", "zva", "cmt")
 def test_the_active_channel_is_read(way):
     with bench(way) as (simulation, source):
         add_second_channel(simulation).active_channel = 2
         assert len(source.read()) == 51
 
 
-@over_every_link(*[name for name in SCPI if name != "fieldfox"])
+@over_their_links(*[name for name in SCPI if name != "fieldfox"])
 def test_a_named_channel_is_swept_though_another_is_active(way):
     with bench(way, channel=2) as (simulation, source):
         add_second_channel(simulation).trigger_scope = "ACT"

@@ -16,6 +16,7 @@ from tests.instruments.rig import (
     error_of,
     profile,
     read_at_last,
+    rewrite,
     settings,
     simulate,
 )
@@ -24,9 +25,11 @@ from tuner.errors import InstrumentError
 
 
 def errors_with_a_fault_at_each_reply(simulation, source, kind):
-    """One sweep has fewer than 40 replies."""
-    errors = []
-    for reply in range(40):
+    errors, replies = [], []
+    source.connect()
+    rewrite(simulation, lambda _, reply: replies.append(reply) or reply)
+    source.read()
+    for reply in range(len([*filter(None, replies)]) + 1):
         read_at_last(source)
         simulation.hand.turn("R3", (-1) ** reply)
         simulation.hand.fault(kind, after=reply)

@@ -60,9 +60,13 @@ def test_a_lowpass_is_an_lc_ladder_behind_two_lines(series_first):
 
 def test_dispersion_follows_the_same_law_as_the_tuners_model():
     dispersion = Dispersion(0.05, -0.01, 0.08)
-    plan = Plan(1e9, 1e8, CHEBYSHEV, LOSSLESS, dispersion=dispersion)
+    own = np.zeros_like(CHEBYSHEV)
+    own[1, 2] = own[2, 1] = -0.1
+    plan = Plan(1e9, 1e8, CHEBYSHEV, LOSSLESS, dispersion=dispersion, own_slopes=own)
     hertz = np.linspace(0.85e9, 1.15e9, 61)
-    expected = FilterModel(CHEBYSHEV, LOSSLESS, dispersion).response(plan.omega(hertz))[1]
+    expected = FilterModel(CHEBYSHEV, LOSSLESS, dispersion, own_slopes=own).response(
+        plan.omega(hertz)
+    )[1]
     s21 = Unit(plan, {}, 0).scattering(hertz)[:, 1, 0]
     assert abs(s21) == pytest.approx(abs(expected), rel=CABLES)
 
