@@ -221,3 +221,10 @@ def test_a_closed_pipe_costs_neither_the_record_nor_the_junit_file(check, monkey
     monkeypatch.setattr("tuner.cli.check._print_table", leave)
     assert check(measure({"2-2": 0.3}), "--serial", "A").status == 141
     assert (stored_serials(None), junit_outcomes()[0]) == (["A"], "missed")
+
+
+def test_checks_and_lists_use_the_database_and_the_name_in_the_settings(check, run_tuner):
+    (data_folder() / "station.yaml").write_text("db: sqlite:///line.db\nstation: bench-3\n")
+    check(measure(), "--serial", "A")
+    assert stored_serials(str(data_folder() / "line.db"), station="bench-3") == ["A"]
+    assert "bench-3" in run_tuner("records", "list").stdout

@@ -191,7 +191,7 @@ def test_saving_needs_no_clause_that_sqlite_lacks_before_3_35():
     def note(connection, cursor, statement, *_):
         statements.append(statement)
 
-    Recorder().verify()  # Alembic asks the library's version before it uses the clause.
+    Recorder().verify()
     event.listen(Engine, "before_cursor_execute", note)
     try:
         Recorder().save(made_up_visit("A"))

@@ -16,6 +16,8 @@ from tuner.cli.options.records import (
     OperatorOption,
     StationOption,
     WorkOrderOption,
+    open_recorder,
+    this_station,
 )
 from tuner.cli.options.station import AllowInvalidOption, LibraryOption, StationProfileOption
 from tuner.cli.output import console, print_json, warn
@@ -70,9 +72,8 @@ def command(
             optional_name(reason, "reason"),
         )
         if serial is not None:
-            from tuner.records.recorder import Recorder
-
-            serial, recorder = checked_name(serial, "serial"), Recorder(db)
+            serial, recorder = checked_name(serial, "serial"), open_recorder(db)
+            station = this_station(station)
         elif db or operator or station or work_order or reason:
             warn("Nothing is recorded without --serial.")
         profile = _chosen_profile(profile_name, profiles, serial)

@@ -22,10 +22,12 @@ from tuner.cli.options.records import (
     StationOption,
     UntilOption,
     WorkOrderFilterOption,
+    open_recorder,
     open_store,
     profile_filter,
     records_of_unit,
     split_column,
+    this_station,
 )
 from tuner.cli.output import console, print_json
 from tuner.errors import DatabaseError, TunerError
@@ -168,7 +170,7 @@ def void(
         raise TunerError("A record is voided only with a reason. Add --reason.")
     if not (serial or (record_id or "").strip()):
         raise TunerError("Name the record: give --serial, --id or both.")
-    entry, store = describe_void(reason, operator, station), open_store(db)
+    entry, store = describe_void(reason, operator, this_station(station)), open_store(db)
     found = records_of_unit(store, Selection.typed(serial=serial, with_voided=True), record_id)
     record, *others = [record for record in found if not record.void] or found[:1]
     if record.void:
@@ -199,9 +201,8 @@ def deliver(
     """Deliver the records that this station held while the database was away."""
     from tuner.records.address import Address
     from tuner.records.outbox import Outbox
-    from tuner.records.recorder import Recorder
 
-    recorder = Recorder(db)
+    recorder = open_recorder(db)
     outbox = None
     if held_for:
         named = Outbox(held_for.strip())

@@ -1,5 +1,6 @@
 """Options of the commands that write or read records."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -11,6 +12,7 @@ from tuner.errors import TunerError
 
 if TYPE_CHECKING:
     from tuner.records.record import Record
+    from tuner.records.recorder import Recorder
     from tuner.records.selection import Selection
     from tuner.records.store import Store
 
@@ -62,12 +64,25 @@ IdOption = Annotated[
 ]
 
 
+def open_recorder(database: str | None) -> "Recorder":
+    """On the database that `tuner live` uses here, unless another is given."""
+    from tuner.cli.options.settings import read_settings
+    from tuner.records.recorder import Recorder
+
+    return Recorder(database or os.environ.get("TUNER_DB") or read_settings(None).db)
+
+
+def this_station(given: str | None) -> str | None:
+    from tuner.cli.options.settings import read_settings
+
+    return given or os.environ.get("TUNER_STATION") or read_settings(None).station
+
+
 def open_store(database: str | None) -> "Store":
     """The records to read, with those that this station held delivered first."""
     from tuner.records.outbox import Outbox
-    from tuner.records.recorder import Recorder
 
-    recorder = Recorder(database)
+    recorder = open_recorder(database)
     if (backlog := recorder.deliver()).held:
         warn(f"Records still held on this station: {backlog.held}. {backlog.problem}")
     for outbox in Outbox.all_in_use():
