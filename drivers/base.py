@@ -152,14 +152,14 @@ class Driver(ABC):
     def _check_address(self) -> None:
         ports = self.address.ports
         if self.address.channel not in (None, 1) and not self.has_channels:
-            raise UsageError(f"A {self.family} has no channels. Leave the channel out.")
+            raise UsageError(f"The {self.family} has no channels. Leave the channel out.")
         if max(ports) > self.most_ports:
             raise UnsupportedError(
-                f"A {self.family} has {self.most_ports} ports at most, so no port {max(ports)}. "
+                f"The {self.family} has {self.most_ports} ports at most, so no port {max(ports)}. "
                 "Choose other ports, or use a larger analyser."
             )
         if self.one_path and ports[0] != 1:
-            raise UnsupportedError(f"A {self.family} drives port 1 only. Put the input there.")
+            raise UnsupportedError(f"The {self.family} drives port 1 only. Put the input there.")
 
 
 class NotMeasuredError(DriverError):

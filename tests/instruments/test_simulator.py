@@ -58,15 +58,22 @@ def test_a_lowpass_is_an_lc_ladder_behind_two_lines(series_first):
         assert phase_at_0_hz == pytest.approx(0, abs=1e-3)
 
 
-def test_dispersion_follows_the_same_law_as_the_tuners_model():
-    dispersion = Dispersion(0.05, -0.01, 0.08)
+def test_a_couplings_own_slope_scales_it_with_frequency():
     own = np.zeros_like(CHEBYSHEV)
     own[1, 2] = own[2, 1] = -0.1
-    plan = Plan(1e9, 1e8, CHEBYSHEV, LOSSLESS, dispersion=dispersion, own_slopes=own)
+    plan = Plan(1e9, 1e8, CHEBYSHEV, LOSSLESS, own_slopes=own)
+    for hertz in np.array([[0.9e9], [1.1e9]]):
+        omega = plan.omega(hertz)
+        expected = FilterModel(CHEBYSHEV * np.exp(own * omega), LOSSLESS).response(omega)[1]
+        s21 = Unit(plan, {}, 0).scattering(hertz)[:, 1, 0]
+        assert abs(s21) == pytest.approx(abs(expected), rel=CABLES)
+
+
+def test_dispersion_follows_the_same_law_as_the_tuners_model():
+    dispersion = Dispersion(0.05, -0.01, 0.08)
+    plan = Plan(1e9, 1e8, CHEBYSHEV, LOSSLESS, dispersion=dispersion)
     hertz = np.linspace(0.85e9, 1.15e9, 61)
-    expected = FilterModel(CHEBYSHEV, LOSSLESS, dispersion, own_slopes=own).response(
-        plan.omega(hertz)
-    )[1]
+    expected = FilterModel(CHEBYSHEV, LOSSLESS, dispersion).response(plan.omega(hertz))[1]
     s21 = Unit(plan, {}, 0).scattering(hertz)[:, 1, 0]
     assert abs(s21) == pytest.approx(abs(expected), rel=CABLES)
 
