@@ -15,7 +15,6 @@ from matplotlib.figure import Figure
 
 from tuner.errors import TunerError
 from tuner.files.atomic import write_atomically
-from tuner.units import frequency_unit as frequency_unit
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, RED, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
