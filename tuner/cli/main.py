@@ -13,7 +13,7 @@ from tuner.errors import TunerError
 
 # Each name is a module in this package that holds `command`: a function, or a Typer for a group.
 COMMANDS = {
-    "Tune": ("demo", "live", "diagnose"),
+    "Tune": ("demo", "live", "serve", "diagnose"),
     "Set up": ("init", "golden", "learn", "simulate", "probe"),
     "Production": ("check", "records", "report"),
     "Design": ("synth", "evaluate", "compare", "cut", "measure", "box-modes"),
