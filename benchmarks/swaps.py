@@ -25,8 +25,10 @@ from tuner.station.refusals import RefusedError
 from tuner.station.snapshot import Snapshot
 from tuner.station.station import Station
 from tuner.station.swap import sign_of_swap
+from tuner.station.unit import shows_filter
+from tuner.session import Session
 
-PROFILES = ("interdigital-422", "cavity-8")
+PROFILES = ("interdigital-422", "cavity-8", "interdigital-422")
 BENCHES = ("ideal", "line")
 SWAPS = ("gap", "at once", "in an outage", "without correction")
 UPSETS = (*SWAPS, "outage", "correction off")
@@ -130,13 +132,16 @@ def visits(profile_name: str, bench: str, seed: int, upsets: list[str | None]) -
             sim.hand.correction(True)
 
 
-def doubted_real_filters(seeds: range) -> Iterator[bool]:
-    """Undisturbed filters from field equations, whose screws pull at all that is near them."""
-    for seed in seeds:
-        unit = make_unit(seed, "line")
-        seen = [d for d in tune(unit, unit.profile()).diagnoses if d.status != "unreliable"]
-        seen = [diagnosis for diagnosis in seen if not diagnosis.torn]
-        yield any(map(sign_of_swap, seen, seen[1:]))
+def real_filter(seed: int, bench: str) -> tuple[bool, bool]:
+    """Whether a filter from field equations is doubted while it is tuned, and once it is swapped.
+
+    Its screws pull at all that is near them. The other unit is tuned, and on the same cables.
+    """
+    unit = make_unit(seed, bench)
+    session, other = Session(profile := unit.profile()), unit.sibling(1)
+    seen = list(filter(shows_filter, tune(unit, profile, session).diagnoses))
+    after = [session.update(other.sweep()) for _ in range(2)][-1]
+    return any(map(sign_of_swap, seen, seen[1:])), bool(seen and sign_of_swap(seen[-1], after))
 
 
 def main(units: int, first_seed: int) -> None:
@@ -155,8 +160,10 @@ def main(units: int, first_seed: int) -> None:
         for upset in (None, *UPSETS):
             row = (totals[upset, name] for name in ("units", "doubted", "passed", "wrong_pass"))
             print(f"{bench:<7}{upset or 'none':<18}", *(f"{n:6} " for n in row), flush=True)
-    doubted = list(doubted_real_filters(range(first_seed, first_seed + units // 2)))
-    print(f"Undisturbed real filters on the line bench: {sum(doubted)} of {len(doubted)} doubted")
+    seeds = range(first_seed, first_seed + units // 4)
+    for bench in ("line", "pocket"):
+        doubted, noticed = np.sum([real_filter(seed, bench) for seed in seeds], axis=0)
+        print(f"{bench:<7}{len(seeds)} real filters: {doubted} doubted, {noticed} swaps noticed")
 
 
 if __name__ == "__main__":

@@ -148,9 +148,11 @@ def test_the_topology_draws_a_cross_coupling_and_marks_it():
 
 
 def test_the_margin_s_history_is_bounded_and_covers_the_whole_time():
-    unit = Unit(PROFILE)
+    unit, sweep = Unit(PROFILE), sweep_of({})
     for second in range(10_000):
-        seen = SimpleNamespace(status="tune", margin_db=second / 1e3, torn=False, in_hand=None)
+        seen = SimpleNamespace(
+            status="tune", margin_db=second / 1e3, torn=False, in_hand=None, sweep=sweep
+        )
         unit = unit.after(seen, None, (), float(second))
     times = np.transpose(unit.margins)[0]
     assert len(times) <= MOST_MARGINS

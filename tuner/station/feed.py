@@ -18,7 +18,7 @@ from tuner.profile.profile import Profile
 from tuner.session import Session
 from tuner.station.refusals import StaleSweepError
 from tuner.station.snapshot import Snapshot
-from tuner.station.swap import GAP, is_gap, is_still_connected, is_unchanged, sign_of_swap
+from tuner.station.swap import GAP, is_gap, is_still_connected, is_unchanged
 from tuner.station.unit import Unit, shows_filter
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.display import Display
@@ -197,9 +197,12 @@ class Feed:
         for screw, turns in reports if unseen else ():
             session.moved(screw, turns)
         diagnosis = session.update(sweep)
-        sign = self._sign_of_swap(now, diagnosis, [screw for screw, _ in reports])
+        # A solver's file may change in any way.
+        sign = "" if now.follows_file else now.unit.sign_of_swap(diagnosis, dict(reports))
         # A unit that comes back as it left keeps its history. Any other begins its own.
-        is_new = bool(sign and now.unit.seen and not is_unchanged(now.unit.seen, diagnosis))
+        is_new = bool(sign) and not (
+            sign == GAP and now.unit.seen and is_unchanged(now.unit.seen, diagnosis)
+        )
         if is_new:
             session = session.next_unit()
             diagnosis = session.update(sweep)
@@ -224,13 +227,6 @@ class Feed:
                 fault="",
                 outdated=False,
             )
-
-    def _sign_of_swap(self, now: Snapshot, diagnosis: Diagnosis, reported: list[str]) -> str:
-        """A solver's file may change in any way."""
-        seen = now.unit.seen
-        if seen is None or now.follows_file or not shows_filter(diagnosis):
-            return ""
-        return GAP if now.unit.was_away else sign_of_swap(seen, diagnosis, reported)
 
     def _note_doubt(self, sign: str, diagnosis: Diagnosis) -> None:
         """The serial is that of this moment: it may have been given during the sweep."""

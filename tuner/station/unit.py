@@ -1,11 +1,12 @@
 """What a station remembers of the unit on its bench. Its size does not grow with the sweeps."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Self
 
 from tuner.profile.profile import Profile
-from tuner.station.swap import is_gap
+from tuner.station import swap
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.display import Display
 from tuner.tuning.lab_views import LabViews
@@ -32,6 +33,8 @@ class Unit:
     """These two are what a screen derives from `last`."""
     seen: Diagnosis | None = None
     """The last diagnosis of a whole sweep that saw a filter."""
+    spell: tuple[Diagnosis, Diagnosis] | None = None
+    """While correction is off, the last such diagnosis with it and the first without."""
     was_away: bool = False
     """The ports have been open since."""
     swept_s: float = 0.0
@@ -54,13 +57,31 @@ class Unit:
             last=diagnosis,
             display=display,
             seen=diagnosis if is_seen else self.seen,
+            spell=self._spell(diagnosis) if is_seen else self.spell,
             was_away=not is_seen
-            and (self.was_away or bool(self.seen and is_gap(self.seen, diagnosis))),
+            and (self.was_away or bool(self.seen and swap.is_gap(self.seen, diagnosis))),
             swept_s=now_s,
             moves=moves,
             margins=margins,
             stopped_s=self._stop_time(diagnosis, display, now_s),
         )
+
+    def sign_of_swap(self, diagnosis: Diagnosis, reported: Collection[str]) -> str:
+        """Why the next diagnosis seems to be of another unit, or nothing."""
+        if self.seen is None or not shows_filter(diagnosis):
+            return ""
+        if self.was_away:
+            return swap.GAP
+        if self.spell and diagnosis.sweep.corrected is not False:
+            # Across a change of correction, two units look much alike. Around it they do not.
+            before, first = self.spell
+            return swap.sign_of_swap(before, diagnosis, reported, watched=(first, self.seen))
+        return swap.sign_of_swap(self.seen, diagnosis, reported)
+
+    def _spell(self, diagnosis: Diagnosis) -> tuple[Diagnosis, Diagnosis] | None:
+        if self.seen is None or diagnosis.sweep.corrected is not False:
+            return None
+        return self.spell if self.seen.sweep.corrected is False else (self.seen, diagnosis)
 
     def _stop_time(self, diagnosis: Diagnosis, display: Display, now_s: float) -> float | None:
         held, held_before = diagnosis.in_hand, self.last and self.last.in_hand

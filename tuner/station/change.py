@@ -1,0 +1,115 @@
+"""How a filter has changed from one sweep to another.
+
+On a poor bench most of an entry's σ is the bench's doing, and is the same in both sweeps. So the
+second sweep is fitted again with all that the first fit found of the bench, and its misfit, held
+fixed. The σ of that change is far smaller than the σ of either matrix.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.ports import pairs_of
+from tuner.tuning.diagnosis import Diagnosis
+
+# A unit has some 30 entries and some thousand sweeps, and none may pass this by chance.
+_SIGMAS = 5.0
+_MOST_POINTS = 200
+# Further out in Ω, the traces tell little of the filter and much of the cables.
+_REACH = 4.0
+_STEPS = 3
+# The first fit's own error makes it misjudge about this share of a change in the traces.
+_MISJUDGED = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """One value for each entry of the design, and then one for each resonator's loss."""
+
+    amount: RealArray
+    margin: RealArray
+    """How much of it the measurement alone may have made."""
+
+    def less(self, part: "Change") -> "Change":
+        margin = self.margin + part.margin + _MISJUDGED * np.abs(part.amount)
+        return Change(self.amount - part.amount, margin)
+
+
+def change_between(before: Diagnosis, after: Diagnosis) -> Change:
+    old, new = before.sweep, after.sweep
+    is_alike = (old.pairs, old.corrected) == (new.pairs, new.corrected)
+    is_alike &= np.array_equal(old.frequency_hz, new.frequency_hz)
+    if before.coarse or after.coarse or not is_alike:
+        blur = np.hypot(before.extraction.sigma, after.extraction.sigma)
+        # A loss is the imaginary part of its resonator's entry, and has about the same σ.
+        margin = _SIGMAS * _values(after, blur, blur.diagonal()[_resonators(after)])
+        return Change(_fitted(after) - _fitted(before), margin)
+    if not _smooth_and_white(new.traces - old.traces)[0]:
+        return Change(*np.zeros((2, len(_fitted(after)))))
+    return _refitted(before, after)
+
+
+def _refitted(before: Diagnosis, after: Diagnosis) -> Change:
+    design, sweep = after.profile.design, after.sweep
+    entries, model = design.entries, before.extraction.model
+    low_hz, high_hz = map(design.band.frequency_hz, (-_REACH, _REACH))
+    points = np.flatnonzero((sweep.frequency_hz > max(low_hz, 0)) & (sweep.frequency_hz < high_hz))
+    points = points[:: len(points) // _MOST_POINTS + 1]
+    hertz, rows = sweep.frequency_hz[points], [pairs_of(sweep.ports).index(p) for p in sweep.pairs]
+    misfit = before.sweep.traces[:, points] - before.extraction.traces(hertz)[rows]
+    wanted = sweep.traces[:, points] - misfit
+
+    # The cables may have been touched, so they start from where the second fit has them.
+    ports, turns = after.extraction.ports, [1j, 1.0]
+    if sweep.s22 is None:
+        # On one path a change of their loss cannot be told from the filter's, and is taken as none.
+        ports, turns = replace(ports, loss_np=before.extraction.ports.loss_np), [1j]
+    bench = replace(before.extraction, ports=ports)
+    cables, (i, j) = bench.ports.factors(hertz)[rows, None], np.transpose(entries)
+    start, values = _fitted(before), _fitted(after)
+    for _ in range(_STEPS):
+        matrix = model.matrix.copy()
+        matrix[i, j] = matrix[j, i] = values[: len(entries)]
+        moved = replace(model, matrix=matrix, loss=values[len(entries) :])
+        traces = replace(bench, model=moved).traces(hertz)[rows]
+        slopes = moved.derivatives(design.band.omega(hertz), entries)[1][rows] * cables
+        slopes = np.hstack([slopes, 1j * slopes[:, i == j]])
+        columns = np.hstack([slopes, _cable_columns(traces, turns)]).swapaxes(0, 1)
+        columns = columns.reshape(len(columns), -1)
+        inverse = np.linalg.pinv((columns.conj() @ columns.T).real, 1e-14, hermitian=True)
+        step = inverse @ (columns.conj() @ (wanted - traces).ravel()).real
+        values = values + step[: len(values)]
+
+    smooth, white = _smooth_and_white(wanted - traces - (step @ columns).reshape(traces.shape))
+    smooth += _MISJUDGED * _smooth_and_white(wanted - bench.traces(hertz)[rows])[0]
+    # Noise averages out over the points. What is smooth may all push one entry the same way.
+    error = _SIGMAS * white + smooth * np.sqrt(traces.size)
+    return Change(values - start, error * np.sqrt(inverse.diagonal()[: len(values)]))
+
+
+def _cable_columns(traces: ComplexArray, turns: list[complex]) -> ComplexArray:
+    """A change of each trace's delay, and of its phase (1j) or its gain (1)."""
+    across = np.linspace(-1j, 1j, traces.shape[1])
+    shapes = np.stack([traces * factor for factor in (across, *turns)], axis=1)
+    return np.hstack([shapes * only[:, None, None] for only in np.eye(len(traces))])
+
+
+def _smooth_and_white(traces: ComplexArray) -> tuple[float, float]:
+    """The rms of what neighbouring points share beyond chance, and of what they do not."""
+    power = np.vdot(traces, traces).real / traces.size
+    shared = np.vdot(traces[:, 1:], traces[:, :-1]).real / traces.size
+    smooth = max(shared - _SIGMAS * power / np.sqrt(2 * traces.size), 0)
+    return float(np.sqrt(smooth)), float(np.sqrt(max(power - shared, 0)))
+
+
+def _fitted(diagnosis: Diagnosis) -> RealArray:
+    return _values(diagnosis, diagnosis.extraction.model.matrix, diagnosis.extraction.model.loss)
+
+
+def _values(diagnosis: Diagnosis, matrix: RealArray, loss: RealArray) -> RealArray:
+    return np.append(matrix[tuple(np.transpose(diagnosis.profile.design.entries))], loss)
+
+
+def _resonators(diagnosis: Diagnosis) -> list[int]:
+    return [entry.i for entry in diagnosis.profile.design.entries if entry.is_resonator]
