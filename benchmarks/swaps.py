@@ -20,13 +20,13 @@ from tuner.cli.options.analyser import open_analyser
 from tuner.cli.simulate import Simulation, simulated_analyser
 from tuner.errors import TunerError
 from tuner.files.profiles.read import load_profile
+from tuner.session import Session
 from tuner.station import feed
 from tuner.station.refusals import RefusedError
 from tuner.station.snapshot import Snapshot
 from tuner.station.station import Station
 from tuner.station.swap import sign_of_swap
 from tuner.station.unit import shows_filter
-from tuner.session import Session
 
 PROFILES = ("interdigital-422", "cavity-8", "interdigital-422")
 BENCHES = ("ideal", "line")

@@ -70,7 +70,8 @@ def sign_of_swap(
     leeway += pulls[[screw.name in reported for screw in now.screws]].sum(axis=0)
     if (change <= leeway + pulls[:, None] + pulls[None]).all(axis=-1).any():
         return ""
-    return MANY if (change <= leeway + pulls.sum(axis=0)).all() else JUMP
+    own = [now.profile.design.entries.index(screw.adjusts) for screw in now.screws]
+    return MANY if (change > leeway)[own].sum() > 2 else JUMP
 
 
 def is_unchanged(seen: Diagnosis, now: Diagnosis) -> bool:

@@ -8,9 +8,9 @@ from pydantic import TypeAdapter, ValidationError
 
 from tuner.cli.options.analyser import AnalyserOptions
 from tuner.errors import TunerError
+from tuner.files.folders import data_folder
 from tuner.files.profiles.yaml_document import Document
 from tuner.files.text import decode, read_bytes
-from tuner.files.folders import data_folder
 
 _MOST_BYTES = 100_000
 _SQLITE = "sqlite:///"
