@@ -305,3 +305,15 @@ async def test_a_good_unit_in_the_place_of_a_bad_one_does_not_pass_under_its_ser
         await scan(user, "GOOD", "Recorded GOOD: pass.")
     found = {r.serial: (r.verdict, r.first_diagnosis["status"], r.moves) for r in line.records}
     assert found == {"BAD": ("fail", "tune", []), "GOOD": ("pass", "in_spec", [])}
+
+
+async def test_yes_to_a_fail_never_records_a_pass(line):
+    line.bench.offsets = {"3-3": 0.4}
+    async with using(screen := line.screen()) as user:
+        await scan(user, "SN1")
+        await user.sees("Turn R3")
+        await user.press("a", "FAIL?")
+        line.bench.offsets = {}
+        await user.until(lambda: screen.scene.diagnosis.status == "in_spec")
+        await user.press("y", "has come into spec meanwhile")
+    assert not line.records

@@ -4,6 +4,8 @@ import pytest
 
 from benchmarks.swaps import UPSETS, visits
 from tests.dashboard.rig import PROFILE, Bench
+from tuner.cli.options.analyser import open_analyser
+from tuner.cli.simulate import simulated_analyser
 from tuner.errors import InstrumentError
 from tuner.model.response import FilterModel
 from tuner.records.store import Selection
@@ -93,3 +95,23 @@ def test_no_upset_on_the_simulated_line_leaves_a_wrong_pass():
     found = list(visits(PROFILE.name, "ideal", 1, [None, *UPSETS[:3], *UPSETS[4:]]))
     assert [visit.doubted for visit in found] == [False, True, True, True, False, False]
     assert all(visit.passed and not visit.wrong_pass for visit in found)
+
+
+def test_a_unit_with_its_screws_backed_out_is_doubted_only_when_it_is_swapped():
+    backed_out = [f"{k}-{k}=12" for k in range(1, 6)]
+    for is_swapped in (False, True):
+        with (
+            simulated_analyser(PROFILE, detune=backed_out, paced=False) as sim,
+            open_analyser(sim.resource, PROFILE) as source,
+        ):
+            station = Station(source, PROFILE)
+            station.start_unit("SN1")
+            now = station.step()
+            assert now.diagnosis.coarse
+            if is_swapped:
+                sim.hand.next_unit(tuned=True)
+                now = [station.step() for _ in range(2)][-1]
+            while move := now.move:
+                sim.hand.turn(move.screw, move.turns)
+                now = station.moved(move.screw, move.turns)
+            assert (now.diagnosis.status, bool(now.doubt)) == ("in_spec", is_swapped)

@@ -91,7 +91,7 @@ def _refitted(before: Diagnosis, after: Diagnosis) -> Change:
 def _cable_columns(traces: ComplexArray, turns: list[complex]) -> ComplexArray:
     """A change of each trace's delay, and of its phase (1j) or its gain (1)."""
     across = np.linspace(-1j, 1j, traces.shape[1])
-    shapes = np.stack([traces * factor for factor in (across, *turns)], axis=1)
+    shapes = np.stack([traces * across, *(traces * turn for turn in turns)], axis=1)
     return np.hstack([shapes * only[:, None, None] for only in np.eye(len(traces))])
 
 

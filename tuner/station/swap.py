@@ -30,6 +30,8 @@ _PULL_BESIDE = 3.0
 _SAME_UNIT_RMS = 0.08
 # With a port open, what is left of the passband's |S21| is under this share.
 _OPEN_PORT = 0.1
+# A unit that is far out shows too few entries to compare. Its |S21| grows by less with one move.
+_MOST_GAIN = 100.0
 
 
 def is_still_connected(sweep: Sweep, before: Sweep) -> bool:
@@ -60,6 +62,9 @@ def sign_of_swap(
     # A filter without screws is trimmed, which may change anything.
     if not now.screws:
         return ""
+    weak, strong = sorted(np.abs(d.sweep.s21).max() for d in (seen, now))
+    if seen.coarse != now.coarse and strong > _MOST_GAIN * weak:
+        return MANY
     found = change_between(seen, now)
     if watched:
         found = found.less(change_between(*watched))
@@ -83,7 +88,8 @@ def _leeway(change: Change, now: Diagnosis) -> RealArray:
     """How much of each change needs no cause."""
     tolerance = tolerances(now.profile)
     drift = [_DRIFT * tolerance[entry] for entry in now.profile.design.entries]
-    return change.margin + np.append(drift, _LOSS_DRIFT * now.extraction.model.loss)
+    leeway: RealArray = change.margin + np.append(drift, _LOSS_DRIFT * now.extraction.model.loss)
+    return leeway
 
 
 def _pulls(now: Diagnosis, change: RealArray) -> RealArray:

@@ -97,8 +97,7 @@ class OperatorScreen(Viewer):
             except UnconfirmedFailError as refusal:
                 reason = await self._fail_reason(f"{refusal} Record it as a FAIL?")
                 if reason is not None:
-                    accept = partial(self.station.accept, allow_fail=True, reason=reason)
-                    await asyncio.to_thread(accept, serial)
+                    await asyncio.to_thread(self._record_fail, serial, reason)
 
     @work
     async def action_next_unit(self) -> None:
@@ -148,6 +147,12 @@ class OperatorScreen(Viewer):
             profile, warnings = await asyncio.to_thread(saving.adopt_golden, diagnosis, path)
             when = await asyncio.to_thread(self._use_golden, profile)
             self.say(" ".join([f"Wrote {path}{when}.", *warnings]))
+
+    def _record_fail(self, serial: str, reason: str) -> None:
+        diagnosis = self.station.current(0).diagnosis
+        if diagnosis and diagnosis.status == "in_spec":
+            raise TunerError(f"{serial} has come into spec meanwhile. Nothing was recorded.")
+        self.station.accept(serial, allow_fail=True, reason=reason)
 
     def _use_golden(self, profile: Profile) -> str:
         """The unit on the bench keeps its limits, and one that has a serial its history."""
