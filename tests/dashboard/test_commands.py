@@ -6,6 +6,7 @@ import sys
 from contextlib import contextmanager
 from datetime import UTC, datetime
 
+import httpx
 import pytest
 
 from tests.dashboard.rig import DEADLINE_S, PROFILE, Bench
@@ -90,9 +91,35 @@ def test_ctrl_c_leaves_the_analyser_as_it_was():
         assert panel == before
 
 
+def test_a_served_demo_leaves_the_unit_to_its_clients():
+    with process("demo", "--serve", "0", "--bench", "ideal") as demo:
+        url, resource = (demo.stdout.readline().strip() for _ in range(2))
+        with httpx.Client(base_url=url, timeout=DEADLINE_S, trust_env=False) as client:
+            seen = client.get("/api/station", params={"after": 2}).json()["diagnosis"]
+        assert (seen["status"], seen["source"]) == ("tune", resource)
+        assert demo.stdout.readline().startswith("tune")
+
+
+def test_live_serves_the_station_of_its_dashboard(run_tuner, monkeypatch):
+    seen = []
+
+    def show(screen, url):
+        screen.station.set_serial("SN1")
+        seen.append(httpx.get(f"{url.rstrip('/')}/api/station", trust_env=False).json()["serial"])
+
+    monkeypatch.setattr("tuner.cli.live.has_terminal", lambda: True)
+    monkeypatch.setattr("tuner.cli.live.require_terminal", lambda: None)
+    monkeypatch.setattr("tuner.cli.live.show", show)
+    with simulated_analyser(PROFILE) as sim:
+        assert run_tuner(*LIVE, "--resource", sim.resource, "--serve", 0).status == 0
+    assert seen == ["SN1"]
+
+
 def test_quitting_says_that_records_are_still_held(run_tuner, tmp_path, monkeypatch):
     monkeypatch.setattr("tuner.cli.live.require_terminal", lambda: None)
-    monkeypatch.setattr("tuner.cli.live.show", lambda _: Recorder().outbox.hold(made_up_visit("A")))
+    monkeypatch.setattr(
+        "tuner.cli.live.show", lambda *_: Recorder().outbox.hold(made_up_visit("A"))
+    )
     done = run_tuner(*LIVE, "--watch", tmp_path / "unit.s2p")
     assert done.status == 0
     assert "records.db: 1. The next start sends them" in done.stderr

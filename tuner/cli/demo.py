@@ -1,6 +1,7 @@
 """`tuner demo`: the whole path on a simulated filter, reached as an analyser is."""
 
 import sys
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
@@ -9,12 +10,20 @@ import typer
 
 from tuner.cli.options.analyser import open_analyser
 from tuner.cli.options.common import JsonOption, ProfileOption
-from tuner.cli.options.dashboard import HeadlessOption, require_terminal, show
+from tuner.cli.options.dashboard import (
+    HeadlessOption,
+    ServeOption,
+    has_terminal,
+    require_terminal,
+    served,
+    show,
+)
 from tuner.cli.simulate import RANDOM, BenchOption, simulated_analyser
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
     from tuner.acquisition.hand import Hand
+    from tuner.station.snapshot import Snapshot
     from tuner.station.station import Station
 
 # Twice what a unit takes that starts with every screw backed out.
@@ -27,6 +36,7 @@ def command(
     profile: ProfileOption = "interdigital-422",
     headless: HeadlessOption = False,
     as_json: JsonOption = False,
+    serve: ServeOption = None,
     seed: Annotated[int, typer.Option(min=0, help="Picks the unit and the noise.")] = 0,
     detune: Annotated[
         list[str] | None,
@@ -38,10 +48,12 @@ def command(
     bench: BenchOption = "ideal",
 ) -> None:
     """Try the dashboard on a detuned simulated filter. Headless, it follows its own advice."""
+    from tuner.cli.headless import print_lines, shared_snapshots
     from tuner.files.profiles.read import load_profile
     from tuner.station.station import Station
 
-    headless = headless or as_json
+    headless = headless or as_json or (serve is not None and not has_terminal())
+    follows_advice = headless and serve is None
     loaded = replace(load_profile(profile), serial_pattern=None)
     if not loaded.screws:
         raise TunerError(
@@ -52,31 +64,31 @@ def command(
         require_terminal()
     with (
         simulated_analyser(
-            loaded, detune=detune or [RANDOM], seed=seed, bench=bench, paced=not headless
+            loaded, detune=detune or [RANDOM], seed=seed, bench=bench, paced=not follows_advice
         ) as sim,
         open_analyser(sim.resource, loaded) as source,
         closing(Station(source, loaded)) as station,
+        served(station, serve) as url,
     ):
-        if headless:
-            _follow_advice(station, sim.hand, as_json)
+        if follows_advice:
+            print_lines(_following_advice(station, sim.hand), as_json=as_json)
+        elif headless:
+            print(url, sim.resource, sep="\n", flush=True)
+            print_lines(shared_snapshots(station), as_json=as_json)
         else:
             from tuner.dashboard.screens.demo import Demo
 
-            show(Demo(station, sim.hand))
+            show(Demo(station, sim.hand), url)
 
 
-def _follow_advice(station: "Station", hand: "Hand", as_json: bool) -> None:
-    from tuner.cli.headless import report
-
-    now = station.step()
-    report(now, None, as_json=as_json)
+def _following_advice(station: "Station", hand: "Hand") -> Iterator["Snapshot"]:
+    yield (now := station.step())
     for _ in range(_MOST_MOVES_PER_SCREW * len(now.profile.screws)):
         if (move := now.move) is None:
             break
         turns = _TRIAL_TURNS if move.turns is None else move.turns
         hand.turn(move.screw, turns)
-        before, now = now, station.moved(move.screw, turns)
-        report(now, before, as_json=as_json)
+        yield (now := station.moved(move.screw, turns))
     if now.diagnosis and (status := now.diagnosis.status) != "in_spec":
         print(f"The advice did not bring the unit into spec: {status}.", file=sys.stderr)
         raise typer.Exit(1)

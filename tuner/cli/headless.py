@@ -1,7 +1,7 @@
 """What `demo --headless` and `live --headless` print: a line for each sweep."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from tuner.acquisition.analyser import UnusableAnalyserError
 from tuner.acquisition.watch import WatchedFile
@@ -30,7 +30,26 @@ def snapshots(station: Station, retry_s: float | None) -> Iterator[Snapshot]:
         yield now
 
 
-def report(now: Snapshot, before: Snapshot | None, *, as_json: bool) -> None:
+def shared_snapshots(station: Station) -> Iterator[Snapshot]:
+    """The latest sweeps of a station that sweeps by itself. A fault is told, and waited out."""
+    sweep, fault = 0, ""
+    while True:
+        now = station.wait(sweep, _RETRY_PAUSE_S)
+        if now.fault not in ("", fault):
+            warn(now.fault)
+        if now.sweep > sweep and now.diagnosis:
+            yield now
+        sweep, fault = now.sweep, now.fault
+
+
+def print_lines(stream: Iterable[Snapshot], *, as_json: bool) -> None:
+    before = None
+    for now in stream:
+        _report(now, before, as_json=as_json)
+        before = now
+
+
+def _report(now: Snapshot, before: Snapshot | None, *, as_json: bool) -> None:
     """JSON holds the warnings. People are given each one when it first appears."""
     diagnosis, earlier = now.diagnosis, before.diagnosis if before else None
     assert diagnosis is not None

@@ -2,7 +2,7 @@
 
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -12,7 +12,14 @@ from tuner.cli.options.analyser import (
     with_analyser_options,
 )
 from tuner.cli.options.common import ForwardOnlyOption, JsonOption
-from tuner.cli.options.dashboard import HeadlessOption, require_terminal, show
+from tuner.cli.options.dashboard import (
+    HeadlessOption,
+    ServeOption,
+    has_terminal,
+    require_terminal,
+    served,
+    show,
+)
 from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption
 from tuner.cli.options.records import DatabaseOption, OperatorOption, StationOption, WorkOrderOption
 from tuner.cli.options.station import (
@@ -24,9 +31,6 @@ from tuner.cli.options.station import (
     open_station,
 )
 from tuner.errors import TunerError
-
-if TYPE_CHECKING:
-    from tuner.station.station import Station
 
 # Several time-outs and reconnections, and still short enough for a CI job to fail promptly.
 RETRY_S = 20.0
@@ -45,6 +49,7 @@ def command(
     ] = None,
     headless: HeadlessOption = False,
     as_json: JsonOption = False,
+    serve: ServeOption = None,
     sweeps: Annotated[
         int | None,
         typer.Option(min=1, metavar="N", help="Headless: end after N sweeps."),
@@ -68,10 +73,13 @@ def command(
     data_format: DataFormatOption = None,
 ) -> None:
     """Tune a filter on an analyser, or follow a file that a field solver rewrites."""
-    headless = headless or as_json
+    headless = headless or as_json or (serve is not None and not has_terminal())
+    recording = not headless or serve is not None
+    if serve is not None and retry is not None:
+        raise TunerError("A station that is served retries without limit. Leave out --retry.")
     if not headless and (sweeps, retry) != (None, None):
         raise TunerError("--sweeps and --retry are for a run with no dashboard. Add --headless.")
-    if headless and (database or operator or station or work_order):
+    if not recording and (database or operator or station or work_order):
         raise TunerError("A headless run records nothing. Use `tuner check --serial` to record.")
     options = StationOptions(
         profile=profile,
@@ -89,26 +97,20 @@ def command(
         frequency_unit=frequency_unit,
         data_format=data_format,
     ).completed()
-    if headless and options.profiles:
+    if not recording and options.profiles:
         raise TunerError("A headless run has no serial to pick a profile with. Give --profile.")
     if not headless:
         require_terminal()
-    with open_station(options, recording=not headless) as opened:
+    with open_station(options, recording=recording) as opened, served(opened, serve) as url:
         if headless:
+            from tuner.cli.headless import print_lines, shared_snapshots, snapshots
+
+            if url:
+                print(url, flush=True)
             retry_s = RETRY_S if retry is None and watch is None else retry
-            _print_sweeps(opened, sweeps, retry_s, as_json)
+            stream = shared_snapshots(opened) if url else snapshots(opened, retry_s)
+            print_lines(islice(stream, sweeps), as_json=as_json)
         else:
             from tuner.dashboard.screens.operator import OperatorScreen
 
-            show(OperatorScreen(opened))
-
-
-def _print_sweeps(
-    station: "Station", count: int | None, retry_s: float | None, as_json: bool
-) -> None:
-    from tuner.cli.headless import report, snapshots
-
-    before = None
-    for now in islice(snapshots(station, retry_s), count):
-        report(now, before, as_json=as_json)
-        before = now
+            show(OperatorScreen(opened), url)

@@ -36,6 +36,8 @@ class Scene:
     picked: str | None = None
     """The screw that the demo's keys turn."""
     reply: Reply | None = None
+    url: str = ""
+    """Where the station is served."""
 
     @property
     def profile(self) -> Profile:

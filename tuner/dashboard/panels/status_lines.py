@@ -35,6 +35,7 @@ def draw_title(scene: Scene, size: Size) -> list[Text]:
     line.truncate(size.width, overflow="ellipsis")
     for words, colour in (
         (_offset(profile) if not state.awaits_serial else "", theme.TEXT),
+        (scene.url, theme.TEXT),
         (state.work_order and f"order {state.work_order}", theme.TEXT),
         (state.operator, theme.MUTED),
     ):

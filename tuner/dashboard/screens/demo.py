@@ -15,7 +15,7 @@ from tuner.station.station import Station
 
 FINE_TURNS = 0.01
 COARSE_TURNS = 0.1
-_NEXT_UNIT_S = 0.2
+_NEXT_UNIT_S = 0.4
 
 
 class Demo(OperatorScreen):
@@ -42,6 +42,7 @@ class Demo(OperatorScreen):
         self._screws = [screw.name for screw in self.scene.profile.screws]
         self._busy = asyncio.Lock()
         self._settled_at_sweep = 0
+        self._was_idle = False
 
     def on_mount(self) -> None:
         self.change(picked=self._screws[0])
@@ -78,7 +79,7 @@ class Demo(OperatorScreen):
         return False
 
     def _supply_unit(self) -> None:
-        """Any client of the station may have finished the unit."""
+        """Any client of the station may have finished the unit, and a robot brings its own."""
         now = self.station.snapshot()
 
         def supply() -> None:
@@ -86,7 +87,9 @@ class Demo(OperatorScreen):
                 self._hand.next_unit()
             self.station.start_unit(now.serial or _serial(now.recorded + 1))
 
-        if not self._busy.locked() and (now.leaving is not None or not now.serial):
+        is_idle = not self._busy.locked() and (now.leaving is not None or not now.serial)
+        was_idle, self._was_idle = self._was_idle, is_idle
+        if is_idle and was_idle:
             self._use_hand(supply)
             if now.receipt:
                 self.say(f"{now.receipt} A new unit is on the bench.")

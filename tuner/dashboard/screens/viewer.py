@@ -53,6 +53,8 @@ class Viewer(Screen[None]):
     def on_mount(self) -> None:
         self.set_interval(_TICK_S, self._tick)
         self.station.start()
+        if self.scene.url:
+            self.say(f"Serving at {self.scene.url}, on the analyser {self.scene.state.source}.")
 
     def on_resize(self) -> None:
         keys = [(key, b.description) for key, b in self._keys() if b.description]
