@@ -1,16 +1,20 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from benchmarks.real_benches import make_unit
 from benchmarks.swaps import UPSETS, visits
-from tests.dashboard.rig import PROFILE, Bench
+from tests.dashboard.rig import PROFILE, Bench, sweep_of
 from tuner.cli.options.analyser import open_analyser
 from tuner.cli.simulate import simulated_analyser
 from tuner.errors import InstrumentError
 from tuner.model.response import FilterModel
 from tuner.records.store import Selection
+from tuner.session import diagnose
 from tuner.station.refusals import WrongSerialError
 from tuner.station.station import Station
+from tuner.station.swap import sign_of_swap
 
 ALL_OFF = {"1-1": 0.3, "2-2": -0.2, "3-3": 0.4, "4-4": 0.25, "5-5": -0.3}
 
@@ -115,3 +119,24 @@ def test_a_unit_with_its_screws_backed_out_is_doubted_only_when_it_is_swapped():
                 sim.hand.turn(move.screw, move.turns)
                 now = station.moved(move.screw, move.turns)
             assert (now.diagnosis.status, bool(now.doubt)) == ("in_spec", is_swapped)
+
+
+@pytest.mark.parametrize(("degrees", "is_doubted"), [(5, False), (60, True)])
+def test_a_flexed_cable_is_no_swap_but_another_feed_line_is(degrees, is_doubted):
+    sweep, turn = sweep_of({}, seed=1), np.exp(1j * np.radians(degrees) / 2)
+    turned = replace(sweep, s11=sweep.s11 * turn**2, s21=sweep.s21 * turn)
+    before, after = (diagnose(each, PROFILE) for each in (sweep_of({}), turned))
+    assert bool(sign_of_swap(before, after)) == is_doubted
+
+
+def test_on_the_line_bench_tuned_units_are_told_apart_across_a_spell_without_correction():
+    unit = make_unit(4, "line", detuning=0)
+    other = unit.sibling(1)
+    for screw, turns in (("R1", 0.06), ("R2", -0.05), ("R4", 0.05), ("R5", -0.06)):
+        other.turn(screw, turns)
+    sweeps = [unit.sweep(), replace(other.sweep(), corrected=False), other.sweep()]
+    bench = Bench()
+    bench.read = iter(sweeps).__next__
+    station = Station(bench, unit.profile())
+    station.start_unit("SN1")
+    assert [station.step() for _ in sweeps][-1].doubt

@@ -30,6 +30,8 @@ _PULL_BESIDE = 3.0
 _SAME_UNIT_RMS = 0.08
 # With a port open, what is left of the passband's |S21| is under this share.
 _OPEN_PORT = 0.1
+# A flexed cable turns a reflection by some degrees. Another adapter or feed line turns it by more.
+_FEED_TURN_RAD = 0.35
 # A unit that is far out shows too few entries to compare. Its |S21| grows by less with one move.
 _MOST_GAIN = 100.0
 
@@ -65,6 +67,8 @@ def sign_of_swap(
     weak, strong = sorted(np.abs(d.sweep.s21).max() for d in (seen, now))
     if seen.coarse != now.coarse and strong > _MOST_GAIN * weak:
         return MANY
+    if _feed_turn_rad(seen, now) > _FEED_TURN_RAD:
+        return JUMP
     found = change_between(seen, now)
     if watched:
         found = found.less(change_between(*watched))
@@ -82,6 +86,15 @@ def sign_of_swap(
 def is_unchanged(seen: Diagnosis, now: Diagnosis) -> bool:
     change = change_between(seen, now)
     return bool((np.abs(change.amount) <= _leeway(change, now)).all())
+
+
+def _feed_turn_rad(seen: Diagnosis, now: Diagnosis) -> float:
+    """How far the phase of what lies before port 1 has turned, at worst across the band."""
+    if seen.coarse or now.coarse or seen.sweep.corrected != now.sweep.corrected:
+        return 0.0
+    hertz = np.linspace(*now.profile.design.band.edges_hz, 3)
+    before, after = (d.extraction.ports.factors(hertz)[0] for d in (seen, now))
+    return float(np.abs(np.angle(after / before)).max())
 
 
 def _leeway(change: Change, now: Diagnosis) -> RealArray:
