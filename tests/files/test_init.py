@@ -102,9 +102,10 @@ def test_a_measured_sweep_proposes_its_filter_and_flags_win(run_tuner, data):
     assert design.band.center_hz == pytest.approx(1621e6, abs=0.5e6)
 
 
-def test_a_sweep_without_a_passband_proposes_nothing(run_tuner, data):
-    outcome = run_tuner("init", "--sweep", data / "folded10-b" / "far-off.s2p")
-    assert (outcome.status, list(Path().iterdir())) == (2, [])
+def test_a_sweep_without_a_whole_passband_proposes_nothing(run_tuner, data):
+    run_tuner("cut", data / "folded8" / "measured.s2p", "--to", "12320MHz", "-o", "half.s2p")
+    outcome = run_tuner("init", "--sweep", "half.s2p")
+    assert (outcome.status, Path("half.yaml").exists()) == (2, False)
     assert "no whole passband" in outcome.stderr
 
 
@@ -121,4 +122,4 @@ def test_the_order_is_right_and_a_detuned_unit_gets_a_warning(
 ):
     outcome = run_tuner("init", "--sweep", data / file, "-o", "new.yaml")
     assert load_profile("new.yaml").design.order == order
-    assert bool(re.search(r"is\s+rough|No simple filter", outcome.stderr)) != is_tuned
+    assert bool(re.search(r"is\s+rough", outcome.stderr)) != is_tuned

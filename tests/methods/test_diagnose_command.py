@@ -54,7 +54,7 @@ def test_the_table_leads_with_the_move_and_fits_80_columns(run_tuner):
     # 0.4 is 2.2 MHz, and a turn is 1.76 MHz.
     assert re.match(r"Next +Turn R3 clockwise by 1\.2\d turns", lines[2])
     assert re.search(
-        r"^3-3 +R3 .* \+0\.(400|399)\d +\+2\.2\d .* high", outcome.stdout, re.MULTILINE
+        r"^3-3 +R3 .* \+0\.(400|399)\d +\+2\.2\d+ .* high", outcome.stdout, re.MULTILINE
     )
     assert "FAILS" in outcome.stdout
     assert max(map(len, lines)) <= 80

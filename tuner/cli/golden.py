@@ -5,17 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tuner.cli.options.analyser import (
-    ChannelOption,
-    DriverOption,
-    ResourceOption,
-    TimeoutOption,
-    VisaLibraryOption,
-    open_analyser,
-)
+from tuner.cli.options.analyser import AnalyserOptions, ResourceOption, with_analyser_options
 from tuner.cli.options.common import ForceOption, ForwardOnlyOption, JsonOption, ProfileOption
-from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption, PortsOption
+from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption
 from tuner.cli.output import console, print_json, warn
+from tuner.cli.progress import steps
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
@@ -23,9 +17,11 @@ if TYPE_CHECKING:
     from tuner.setup.golden import Capture
 
 
+@with_analyser_options
 def command(
     profile: ProfileOption,
     output: Annotated[Path, typer.Option("--output", "-o", help="The new profile.")],
+    analyser: AnalyserOptions,
     files: Annotated[
         list[str] | None, typer.Argument(help="Sweeps of good units. Their mean is taken.")
     ] = None,
@@ -34,13 +30,14 @@ def command(
         int, typer.Option(min=1, max=100, metavar="N", help="How many live sweeps to average.")
     ] = 3,
     forward_only: ForwardOnlyOption = False,
+    allow_invalid: Annotated[
+        bool,
+        typer.Option(
+            "--allow-invalid", help="Take a sweep without correction, or behind a lossy fixture."
+        ),
+    ] = False,
     force: ForceOption = False,
     as_json: JsonOption = False,
-    driver: DriverOption = None,
-    channel: ChannelOption = None,
-    visa_library: VisaLibraryOption = None,
-    timeout: TimeoutOption = None,
-    ports: PortsOption = None,
     frequency_unit: FrequencyUnitOption = None,
     data_format: DataFormatOption = None,
 ) -> None:
@@ -55,24 +52,20 @@ def command(
     old = load_profile(profile)
     check_writable(output, overwrite=force)
     if resource:
-        with open_analyser(
-            resource,
-            old,
-            driver=driver,
-            channel=channel,
-            visa_library=visa_library,
-            timeout=timeout,
-            forward_only=forward_only,
-        ) as source:
+        with analyser.open(resource, old, forward_only=forward_only) as source:
             good = [source.read() for _ in range(sweeps)]
     else:
         good = [
-            read_sweep(f, old, ports=ports, frequency_unit=frequency_unit, data_format=data_format)
+            read_sweep(
+                f, old, ports=analyser.ports, frequency_unit=frequency_unit, data_format=data_format
+            )
             for f in files or ()
         ]
     if forward_only:
         good = [sweep.forward_only() for sweep in good]
-    capture = save_golden(output, good, old, overwrite=force)
+    with steps() as progress:
+        progress("Fitting the golden")
+        capture = save_golden(output, good, old, overwrite=force, allow_invalid=allow_invalid)
     new = load_profile(output)
     if as_json:
         print_json({"output": str(output), **_summary(capture)})
@@ -80,7 +73,7 @@ def command(
     _print_table(capture, old)
     _print_findings(_summary(capture), old, new)
     print(f"Wrote {output}. Use it with --profile from now on.")
-    for warning in capture.warnings:
+    for warning in (*old.warnings, *capture.warnings):
         warn(warning)
 
 
@@ -125,5 +118,5 @@ def _print_findings(summary: dict[str, Any], old: "Profile", new: "Profile") -> 
         terms = summary["dispersion"].items()
         print("Dispersion:", ", ".join(f"{name} {value:z.4f}" for name, value in terms))
     print(f"Largest error of the fit: {summary['max_error']:.4f}")
-    if new.limits != old.limits:
+    if new.limits != old.limits and new.limits[0].default:
         print(f"The profile has no spec, so its limit is now {describe_limit(new.limits[0])}.")

@@ -8,16 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tuner.cli.options.analyser import (
-    ChannelOption,
-    DriverOption,
-    ResourceOption,
-    TimeoutOption,
-    VisaLibraryOption,
-    open_analyser,
-)
+from tuner.cli.options.analyser import AnalyserOptions, ResourceOption, with_analyser_options
 from tuner.cli.options.common import ForceOption, ForwardOnlyOption, JsonOption, ProfileOption
-from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption, PortsOption
+from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption
 from tuner.cli.output import console, print_json, warn
 from tuner.errors import TunerError
 
@@ -29,9 +22,11 @@ if TYPE_CHECKING:
 _MOST_TURNS = 100
 
 
+@with_analyser_options
 def command(
     profile: ProfileOption,
     output: Annotated[Path, typer.Option("--output", "-o", help="The new profile.")],
+    analyser: AnalyserOptions,
     files: Annotated[
         list[str] | None,
         typer.Argument(help="Saved sweeps: one before any turn, then one after each screw's."),
@@ -48,11 +43,6 @@ def command(
     forward_only: ForwardOnlyOption = False,
     force: ForceOption = False,
     as_json: JsonOption = False,
-    driver: DriverOption = None,
-    channel: ChannelOption = None,
-    visa_library: VisaLibraryOption = None,
-    timeout: TimeoutOption = None,
-    ports: PortsOption = None,
     frequency_unit: FrequencyUnitOption = None,
     data_format: DataFormatOption = None,
 ) -> None:
@@ -72,15 +62,7 @@ def command(
     calibration = Calibration(old)
     try:
         if resource:
-            with open_analyser(
-                resource,
-                old,
-                driver=driver,
-                channel=channel,
-                visa_library=visa_library,
-                timeout=timeout,
-                forward_only=forward_only,
-            ) as source:
+            with analyser.open(resource, old, forward_only=forward_only) as source:
                 _walk_through(source, calibration, chosen, turns)
         elif files:
             if turns is None or len(files) != len(chosen) + 1:
@@ -90,7 +72,11 @@ def command(
                 )
             first, *rest = (
                 read_sweep(
-                    f, old, ports=ports, frequency_unit=frequency_unit, data_format=data_format
+                    f,
+                    old,
+                    ports=analyser.ports,
+                    frequency_unit=frequency_unit,
+                    data_format=data_format,
                 )
                 for f in files
             )
@@ -138,7 +124,8 @@ def _walk_through(
                 _say(
                     f"  {_describe(calibration.turned(screw, answer, source.read()), calibration)}"
                 )
-                again, back = False, f"Turn {screw.name} back, {_words(-answer)}."
+                again = _is_doubted(screw, calibration)
+                back = f"Turn {screw.name} back, {_words(-answer)}."
             except UnclearTurnError as error:
                 _say(f"  {error}")
                 again, back = True, "Turn back whatever you turned."
@@ -147,6 +134,14 @@ def _walk_through(
             calibration.rest(source.read())
             if not again:
                 break
+
+
+def _is_doubted(screw: "Screw", calibration: "Calibration") -> bool:
+    """Ask once for a second turn of a screw that seems to work against its neighbours."""
+    if screw.name in calibration.confirmed or not (doubt := calibration.doubt(screw.name)):
+        return False
+    _say(f"  {doubt} It is measured once more.")
+    return True
 
 
 def _ask(prompt: str, default: float) -> float | str:
@@ -235,3 +230,5 @@ def _save(calibration: "Calibration", output: Path, force: bool, as_json: bool) 
             warn(
                 f"{now.name} works the other way round than the profile said. Check the direction."
             )
+        if now.name in learned and (doubt := calibration.doubt(now.name)):
+            warn(f"{doubt} Check it with `tuner learn --screw {now.name}`.")

@@ -24,13 +24,14 @@ def parameter_name(parameter: Parameter) -> str:
 
 def placeholders(traces: Mapping[Parameter, ComplexArray]) -> dict[Parameter, str]:
     """The traces that were not measured, each with how that shows, as in `repeats S11`."""
-    any_varies = not all(map(_is_constant, traces.values()))
+    any_varies = any(map(_level_varies, traces.values()))
     found = {key: "holds filler" for key, s in traces.items() if _is_filler(s, any_varies)}
     originals: dict[bytes, Parameter] = {}
     # What port 1 drives comes first: every analyser measures that.
     for key in sorted(traces.keys() - found.keys(), key=lambda key: key[::-1]):
         original = originals.setdefault((traces[key] + 0.0).tobytes(), key)
-        if original not in (key, key[::-1]) and _is_copy(key, original, traces[key], found):
+        is_repeated = original not in (key, key[::-1]) and not _is_constant(traces[key])
+        if is_repeated and _is_copy(key, original, traces[key], found):
             found[key] = f"repeats {parameter_name(original)}"
     return found
 
@@ -40,8 +41,13 @@ def _is_constant(trace: ComplexArray) -> bool:
     return bool((values == values[:1]).all())
 
 
+def _level_varies(trace: ComplexArray) -> bool:
+    levels = np.abs(trace[np.isfinite(trace)])
+    return bool(levels.size and np.ptp(levels) > _MEASURED_NOISE * levels.max())
+
+
 def _is_filler(trace: ComplexArray, any_varies: bool) -> bool:
-    """Zeros, NaN, −200 dB, 0 dB, or any one value throughout while other traces vary."""
+    """Zeros, NaN, −200 dB, 0 dB, or any one value throughout while other levels vary."""
     values = trace[np.isfinite(trace)]
     if (np.abs(values) < _FILLER_LEVEL).all():
         return True

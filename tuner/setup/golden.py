@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tuner.errors import SweepError
+from tuner.extraction.checks.backwards import BACKWARDS
 from tuner.extraction.checks.strays import identifiable_strays
 from tuner.extraction.result import Extraction
 from tuner.kinds.table import kind_of
@@ -16,8 +17,11 @@ from tuner.model.matrix import Entry
 from tuner.model.response import Dispersion, FilterModel
 from tuner.model.sweep import Sweep
 from tuner.model.traces import decibels
-from tuner.profile.limits import judge_limits
-from tuner.profile.profile import Profile
+from tuner.profile.limits import describe_limit, judge_limits
+from tuner.profile.profile import Limit, Profile
+from tuner.setup.golden_limit import limit_in_place_of_default
+from tuner.setup.golden_start import cannot_be_golden, design_near, is_folded
+from tuner.tuning.judgement import measurement_faults
 from tuner.units import format_frequency
 
 # Tuned units of one type agree to about 0.02 in every entry. At this spread one is not tuned,
@@ -26,7 +30,7 @@ _WIDEST_SPREAD = 0.1
 # A solver's sweep is clean enough to show strays that no bench could.
 _SMALLEST_STRAY = 0.002
 # A unit that returns more than this over half of the band is not tuned, or has another band.
-_UNTUNED_DB = -6.0
+_UNTUNED_DB = -3.0
 # Past a superconducting filter's Qu, a fitted loss is the rounding of a lossless simulation.
 _HIGHEST_Q = 1e7
 
@@ -40,25 +44,40 @@ class Capture:
     spread: RealArray
     """Each entry's largest value less its smallest, in the matrix's shape."""
     warnings: tuple[str, ...]
+    limit: Limit | None = None
+    """What to write under `spec`, if the profile has none and the default would not serve."""
 
 
-def capture_golden(sweeps: Sequence[Sweep], profile: Profile) -> Capture:
+def capture_golden(
+    sweeps: Sequence[Sweep], profile: Profile, *, allow_invalid: bool = False
+) -> Capture:
     """The mean of the units' matrices, losses and dispersion, with the strays that most show."""
     if not sweeps:
         raise SweepError("A golden needs the sweep of at least one good unit.")
     design, extractions = _extract_with_strays(sweeps, profile.design)
+    if not extractions[0].reliable:
+        near = design_near(sweeps[0], profile.design, extractions[0])
+        design, extractions = _extract_with_strays(sweeps, near)
     warnings: list[str] = []
     for sweep, extraction in zip(sweeps, extractions, strict=True):
         if not extraction.reliable:
-            cause = " ".join(extraction.warnings[:1])
-            raise SweepError(f"{_name(sweep)} cannot be the golden. {cause}")
+            raise cannot_be_golden(sweep, extraction.warnings[0])
+        faults = list(measurement_faults(profile, sweep, extraction))
+        if faults and not allow_invalid:
+            raise cannot_be_golden(sweep, f"{faults[0]} --allow-invalid takes it all the same.")
         _check_tuned(sweep, design)
-        warnings += (*sweep.warnings, *_doubts(sweep, extraction, profile))
+        warnings += (*sweep.warnings, *faults, *_doubts(sweep, extraction, profile))
     models = [extraction.model for extraction in extractions]
     spread = np.ptp([model.matrix for model in models], axis=0)
     _check_agreement(sweeps, models, spread)
     golden = replace(design, golden=_mean(extractions))
-    return Capture(golden, tuple(extractions), spread, tuple(dict.fromkeys(warnings)))
+    has_spec = not (profile.limits and profile.limits[0].default)
+    if limit := None if has_spec else limit_in_place_of_default(sweeps, golden):
+        warnings.append(
+            "The default limit over the whole band would mean nothing, or fail this unit, so "
+            f"`spec` now holds {describe_limit(limit)}. Write the data sheet's limits there."
+        )
+    return Capture(golden, tuple(extractions), spread, tuple(dict.fromkeys(warnings)), limit)
 
 
 def _extract_with_strays(
@@ -90,12 +109,14 @@ def _common_strays(design: Design, extractions: Sequence[Extraction]) -> tuple[E
 
 
 def _doubts(sweep: Sweep, extraction: Extraction, profile: Profile) -> list[str]:
-    doubts = [f"{_name(sweep)}: {warning}" for warning in extraction.warnings]
+    # The folded form is a guess, and says nothing of which way round the filter is.
+    unfounded = [BACKWARDS] if is_folded(profile.design) else []
+    doubts = [f"{_name(sweep)}: {hint}" for hint in extraction.warnings if hint not in unfounded]
     doubts += (
         f"{_name(sweep)} misses the limit {verdict.label}: it reaches {verdict.worst_text}. "
         "Check that it is a good unit, or correct the profile's spec."
         for verdict in judge_limits(sweep, profile)
-        if verdict.covered and not verdict.met
+        if verdict.covered and not (verdict.met or verdict.limit.default)
     )
     if sweep.s22 is None:
         doubts.append(

@@ -30,6 +30,8 @@ class Calibration:
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
         self.learned: dict[str, Screw] = {}
+        self.confirmed: set[str] = set()
+        """The screws that were measured twice in a row with the same sign."""
         self._linkage = linkage_of(profile)
         self._extraction: Extraction | None = None
         self._last: Snapshot | None = None
@@ -86,5 +88,29 @@ class Calibration:
         per_turn_hz = rates_hz.pop(screw.adjusts)
         side_effects_hz = {e: hz for e, hz in rates_hz.items() if shown[entries.index(e)]}
         screw = replace(screw, per_turn_hz=per_turn_hz, side_effects_hz=side_effects_hz)
+        earlier = self.learned.get(screw.name)
+        if earlier and (earlier.per_turn_hz or 0) * per_turn_hz > 0:
+            self.confirmed.add(screw.name)
         self.learned[screw.name] = screw
         return screw
+
+    def doubt(self, name: str) -> str | None:
+        """Screws of one sort work the same way, so one that differs was likely turned wrongly."""
+        screw = self.learned[name]
+        known = (self.learned.get(other.name, other) for other in self.profile.screws)
+        alike = [
+            other
+            for other in known
+            if other.name != name and other.per_turn_hz and _sort(other) == _sort(screw)
+        ]
+        against = [o.name for o in alike if (o.per_turn_hz or 0) * (screw.per_turn_hz or 0) < 0]
+        if 2 * len(against) <= len(alike):
+            return None
+        others = ", ".join(against)
+        return f"{name} works the other way round than {others}. Was it turned the wrong way?"
+
+
+def _sort(screw: Screw) -> int:
+    """0 for a resonator's screw and 1 for the main line's. A cross coupling has either sign."""
+    i, j = screw.adjusts
+    return j - i if j - i < 2 else -1 - i

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from tuner.cli.options.common import ForceOption, ForwardOnlyOption, JsonOption, ProfileOption
+from tuner.cli.options.common import ForceOption, ForwardOnlyOption, JsonOption
 from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption, PortsOption
 
 Method = Literal["fit", "cauchy", "cauchy-compensated"]
@@ -13,7 +13,14 @@ Method = Literal["fit", "cauchy", "cauchy-compensated"]
 
 def command(
     files: Annotated[list[str], typer.Argument(metavar="FILE", help="Saved sweeps.")],
-    profile: ProfileOption,
+    profile: Annotated[
+        str | None,
+        typer.Option(
+            "--profile",
+            "-p",
+            help="A profile's path, or a shipped profile's name. Else the sweep proposes one.",
+        ),
+    ] = None,
     as_json: JsonOption = False,
     plot: Annotated[
         Path | None,
@@ -49,19 +56,14 @@ def command(
     data_format: DataFormatOption = None,
 ) -> None:
     """Diagnose saved sweeps: what is off, and what to turn."""
-    from tuner.cli.diagnose.job import Job, hong_estimate, plan_tasks
+    from tuner.cli.diagnose.job import Job, check_kind, hong_estimate, plan_tasks
     from tuner.cli.diagnose.run import run
     from tuner.errors import TunerError
     from tuner.files.profiles.read import load_profile
-    from tuner.kinds.table import kind_of
 
-    loaded = load_profile(profile)
-    kind = kind_of(loaded.design)
-    if method not in kind.methods or (resonator and not kind.has_resonators):
-        raise TunerError(
-            f"{loaded.name} is a {kind.name}, and --method and --resonator are for a bandpass. "
-            "Leave them out."
-        )
+    loaded = None if profile is None else load_profile(profile)
+    if loaded:
+        check_kind(loaded, method, has_resonator=bool(resonator))
     tasks = plan_tasks(files, plot, overwrite=force)
     reading = {"ports": ports, "frequency_unit": frequency_unit, "data_format": data_format}
     hong_q = hong_estimate(resonator, loaded, reading) if resonator else None

@@ -9,10 +9,14 @@ from typing import Any, NamedTuple
 from rich.console import RenderableType
 
 from tuner.cli.diagnose.table import report, summary_row
+from tuner.cli.progress import Progress
 from tuner.errors import SweepError, TunerError
 from tuner.extraction.cauchy.q_estimates import cohn_q_of_sweep, hong_q
+from tuner.extraction.checks.backwards import BACKWARDS
 from tuner.files.atomic import check_writable, safe_file_name
 from tuner.files.sweeps.read import read_recording, read_sweep
+from tuner.kinds.table import kind_of
+from tuner.model.sweep import Sweep
 from tuner.profile.profile import Profile
 from tuner.session import diagnose
 from tuner.tuning.diagnosis import Diagnosis
@@ -35,7 +39,8 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Job:
-    profile: Profile
+    profile: Profile | None
+    """Without one, each sweep is diagnosed against the profile that it proposes."""
     reading: Mapping[str, Any]
     """The options of `read_sweep`."""
     method: str
@@ -44,16 +49,21 @@ class Job:
     overwrite: bool
     hong_q: float | None
 
-    def __call__(self, task: Task) -> Outcome:
+    def __call__(self, task: Task, progress: Progress = lambda step: None) -> Outcome:
         outcome = Outcome(task)
         try:
             sweep = read_sweep(task.file, self.profile, **self.reading)
             sweep = sweep.forward_only() if self.forward_only else sweep
-            diagnosis = diagnose(sweep, self.profile, method=self.method)
-            outcome = self._outcome(task, diagnosis)
+            if self.profile is None:
+                diagnosis, outcome = self._without_profile(task, sweep, progress)
+            else:
+                progress("Diagnosing")
+                diagnosis = diagnose(sweep, self.profile, method=self.method)
+                outcome = self._outcome(task, diagnosis)
             if task.picture:
                 from tuner.plots.diagnosis import plot_diagnosis
 
+                progress("Drawing")
                 plot_diagnosis(diagnosis, task.picture, overwrite=self.overwrite)
         except TunerError as error:
             named = Path(task.file).name in str(error)
@@ -64,6 +74,27 @@ class Job:
             fault = f"{task.file}: internal fault ({cause}). Report it together with this file."
             return replace(outcome, fault=fault)
         return outcome
+
+    def _without_profile(
+        self, task: Task, sweep: Sweep, progress: Progress
+    ) -> tuple[Diagnosis, Outcome]:
+        from tuner.cli.diagnose.first_look import first_look, proposed_keys
+        from tuner.cli.init.answers import Answers
+        from tuner.cli.init.from_sweep import drafted
+
+        draft = drafted(Answers(name="the profile that it proposes"), sweep, progress)
+        check_kind(draft.profile, self.method, has_resonator=self.hong_q is not None)
+        progress("Diagnosing")
+        diagnosis = diagnose(sweep, draft.profile, method=self.method)
+        # The topology is a guess, and says nothing of which way round the filter is.
+        remarks = (remark for remark in diagnosis.remarks if remark != BACKWARDS)
+        diagnosis = replace(diagnosis, remarks=(*draft.warnings, *remarks))
+        outcome = self._outcome(task, diagnosis)
+        assert outcome.result is not None
+        if isinstance(outcome.result, dict):
+            return diagnosis, replace(outcome, result=outcome.result | proposed_keys(draft))
+        shown = first_look(draft, diagnosis, outcome.result, self.reading, task.picture is not None)
+        return diagnosis, replace(outcome, result=shown)
 
     def _outcome(self, task: Task, diagnosis: Diagnosis) -> Outcome:
         estimates = self._q_estimates(diagnosis)
@@ -76,8 +107,17 @@ class Job:
     def _q_estimates(self, diagnosis: Diagnosis) -> dict[str, float | None]:
         if self.method == "fit" and self.hong_q is None:
             return {}
-        cohn = cohn_q_of_sweep(diagnosis.sweep, self.profile.design)
+        cohn = cohn_q_of_sweep(diagnosis.sweep, diagnosis.profile.design)
         return {"cohn": cohn if math.isfinite(cohn) else None, "hong": self.hong_q}
+
+
+def check_kind(profile: Profile, method: str, *, has_resonator: bool) -> None:
+    kind = kind_of(profile.design)
+    if method not in kind.methods or (has_resonator and not kind.has_resonators):
+        raise TunerError(
+            f"{profile.name} is a {kind.name}, and --method and --resonator are for a bandpass. "
+            "Leave them out."
+        )
 
 
 def plan_tasks(files: Sequence[str], picture: Path | None, *, overwrite: bool) -> list[Task]:
@@ -95,7 +135,7 @@ def plan_tasks(files: Sequence[str], picture: Path | None, *, overwrite: bool) -
     return list(map(Task, files, paths))
 
 
-def hong_estimate(file: str, profile: Profile, reading: Mapping[str, Any]) -> float:
+def hong_estimate(file: str, profile: Profile | None, reading: Mapping[str, Any]) -> float:
     recording = read_recording(file, profile, **reading)
     if (2, 1) not in recording.traces:
         raise SweepError(f"{file} holds no S21. Measure the resonator between two loose probes.")

@@ -13,7 +13,7 @@ from tuner.tuning.display import readings_of
 from tuner.tuning.elements import Resize
 from tuner.tuning.moves import Move
 from tuner.tuning.readings import Reading
-from tuner.units import FREQUENCY_UNITS
+from tuner.units import Scale
 
 # An entry that is uncertain by half a bandwidth has no value worth printing.
 _UNSEEN_SIGMA = 1.0
@@ -35,10 +35,11 @@ def report(diagnosis: Diagnosis, q_estimates: Mapping[str, float | None]) -> Ren
     )
     parts: list[RenderableType] = [heading]
     if notes := list(_notes(diagnosis)):
-        parts += ["", _labelled(notes)]
+        parts += ["", labelled(notes)]
     if diagnosis.status != "unreliable":
         parts += ["", _elements(diagnosis) if diagnosis.elements else _entries(diagnosis)]
-    return Group(*parts, "", _limits(diagnosis), "", _labelled(_figures(diagnosis, q_estimates)))
+    parts += ["", _limits(diagnosis), "", labelled(_figures(diagnosis, q_estimates))]
+    return Group(*parts, "", Text(" ".join(_key(diagnosis)), "dim"))
 
 
 def summary_row(diagnosis: Diagnosis) -> tuple[RenderableType, ...]:
@@ -74,12 +75,10 @@ def _notes(diagnosis: Diagnosis) -> Iterator[tuple[str, Text]]:
 
 
 def _entries(diagnosis: Diagnosis) -> Table:
-    bandwidth_hz = diagnosis.profile.design.band.bandwidth_hz
-    unit = "MHz" if bandwidth_hz >= 1e6 else "kHz"
-    scale = FREQUENCY_UNITS[unit]
-    # Enough decimals to show a thousandth of the bandwidth.
-    decimals = max(0, 3 - math.floor(math.log10(bandwidth_hz / scale)))
-    table = _table("entry", "screw", ">value", ">σ", ">golden", ">delta", f">{unit}", ">±tol", "")
+    scale = Scale.for_offsets(diagnosis.profile.design.band.bandwidth_hz)
+    table = _table(
+        "entry", "screw", ">value", ">σ", ">golden", ">delta", f">{scale.unit}", ">±tol", ""
+    )
     for reading in sorted(readings_of(diagnosis), key=lambda row: not row.entry.is_resonator):
         if reading.sigma > _UNSEEN_SIGMA:
             cells = ("", "", f"{reading.golden:z.4f}", "", "", "", "not seen")
@@ -92,7 +91,7 @@ def _entries(diagnosis: Diagnosis) -> Table:
             f"{reading.sigma:.4f}",
             f"{reading.golden:z.4f}",
             f"{reading.delta:+z.4f}",
-            f"{reading.delta_hz / scale:+z.{decimals}f}",
+            scale.number(reading.delta_hz, "+"),
             f"{reading.tolerance:.3f}",
             _judgement(reading),
             style="" if reading.within_tolerance else "yellow",
@@ -132,7 +131,12 @@ def _limits(diagnosis: Diagnosis) -> Table:
     table = _table("limit", ">worst", ">margin", "")
     for verdict in diagnosis.limits:
         mark = Text("met", "green") if verdict.met else Text("FAILS", "bold red")
-        table.add_row(verdict.label, verdict.worst_text, verdict.margin_text, mark)
+        table.add_row(
+            verdict.label + " (default)" * verdict.limit.default,
+            verdict.worst_text,
+            verdict.margin_text,
+            mark,
+        )
     return table
 
 
@@ -159,6 +163,21 @@ def _figures(
     yield "Fit error", Text(f"{extraction.max_error:.4f} at worst, {extraction.rms_error:.4f} rms")
 
 
+def _key(diagnosis: Diagnosis) -> Iterator[str]:
+    """What the report's words mean."""
+    if diagnosis.status != "unreliable" and not diagnosis.elements:
+        yield (
+            "An entry of the coupling matrix is a resonator's tuning (3-3) or a coupling (1-2; S "
+            "and L are the ports). The golden is the profile's value, σ the uncertainty, and ±tol "
+            "how far the entry alone may be off."
+        )
+        if not diagnosis.coarse:
+            yield "Loaded Q is a port's external Q."
+    yield "The fit error is the model's distance from the sweep, where a full reflection is 1."
+    if any(verdict.limit.default for verdict in diagnosis.limits):
+        yield "A default limit stands in for a missing `spec`: the golden's return loss, less 2 dB."
+
+
 def _q(value: float | None) -> str:
     if value is None or math.isinf(value):
         return "∞"
@@ -176,7 +195,7 @@ def _table(*headings: str) -> Table:
     )
 
 
-def _labelled(rows: Iterable[tuple[str, Text]]) -> Table:
+def labelled(rows: Iterable[tuple[str, Text]]) -> Table:
     grid = Table.grid(Column(style="bold", no_wrap=True), Column(overflow="fold"), padding=(0, 2))
     for row in rows:
         grid.add_row(*row)

@@ -1,20 +1,17 @@
 """The values of a new profile as typed, filled in by questions or from a sweep."""
 
-import math
 import re
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from tuner.cli.output import console, warn
 from tuner.errors import ProfileError, TunerError
 from tuner.files.profiles.read import parse_profile
 from tuner.files.profiles.schema import parse_order
-from tuner.files.profiles.template import profile_text
-from tuner.files.profiles.write import with_examples
-from tuner.model.band import Band, LowpassBand
-from tuner.model.sweep import Sweep
-from tuner.units import format_frequency, parse_decibels, parse_frequency, parse_number
+from tuner.files.profiles.template import key_lines, profile_text
+from tuner.files.profiles.write import limit_lines, with_examples
+from tuner.profile.profile import Limit
+from tuner.units import parse_decibels, parse_frequency, parse_number
 
 _USUAL_RETURN_LOSS = "20 dB"
 
@@ -30,6 +27,10 @@ class Answers:
     response: str | None = None
     zeros: list[str] = field(default_factory=list)
     cross_couplings: list[str] = field(default_factory=list)
+    strays: list[str] = field(default_factory=list)
+    matrix: dict[str, str] = field(default_factory=dict)
+    """In Hong's sign. If there is one, the specification only describes it."""
+    limits: tuple[Limit, ...] = ()
     unloaded_q: str | None = None
     impedance: str | None = None
     first_element: str | None = None
@@ -56,9 +57,15 @@ class Answers:
             "zeros": self.zeros,
             "cross_couplings": self.cross_couplings,
         }
-        text = profile_text(head | {"unloaded_q": self.unloaded_q}, prototype)
+        rest = key_lines({"strays": self.strays})
+        if self.matrix:
+            prototype = {"convention": "hong"}
+            entries = (f"    {entry}: {value}" for entry, value in self.matrix.items())
+            rest = ["  matrix:  # fitted to a unit, in the folded form", *entries]
+        rest += limit_lines(self.limits) if self.limits else []
+        text = profile_text(head | {"unloaded_q": self.unloaded_q}, prototype, rest)
         try:
-            return with_examples(parse_profile(text, "new"))
+            return with_examples(parse_profile(text, "new"), has_limits=bool(self.limits))
         except ProfileError as error:
             # The user has not seen this text, so its line would mean nothing.
             cause = re.sub(r"^new(, line \d+)?: ", "", str(error))
@@ -95,48 +102,6 @@ def asked(given: Answers) -> Answers:
         )
         answers = replace(answers, cross_couplings=_entries(typed))
     return replace(answers, unloaded_q=given.unloaded_q or _ask("Unloaded Q", parse_number, ""))
-
-
-def proposed(given: Answers, sweep: Sweep) -> Answers:
-    """Fill in from a sweep what no flag gave."""
-    from tuner.setup.init import propose
-
-    with console(stderr=True).status("Fitting filters of rising order to the sweep"):
-        proposal = propose(sweep, None if given.order is None else parse_order(given.order))
-    for warning in (*sweep.warnings, *proposal.warnings):
-        warn(warning)
-    band = proposal.band
-    answers = replace(
-        given,
-        order=str(proposal.order),
-        return_loss=given.return_loss or f"{proposal.return_loss_db:.1f} dB",
-        unloaded_q=given.unloaded_q
-        or (proposal.unloaded_q and _two_digits(proposal.unloaded_q))
-        or None,
-    )
-    if given.cutoff or (isinstance(band, LowpassBand) and not given.center):
-        return replace(answers, cutoff=given.cutoff or format_frequency(band.edges_hz[1], 3))
-    return replace(
-        answers,
-        center=given.center or _rounded_hz(band.center_hz, band),
-        bandwidth=given.bandwidth or _rounded_hz(band.bandwidth_hz, band),
-        zeros=given.zeros or [_zero(zero, band) for zero in proposal.zeros if zero.imag >= 0],
-    )
-
-
-def _two_digits(value: float) -> str:
-    return f"{float(f'{value:.2g}'):.0f}"
-
-
-def _rounded_hz(hertz: float, band: Band) -> str:
-    """To the third digit of the bandwidth, which is as well as a sweep tells it."""
-    return format_frequency(round(hertz, 2 - math.floor(math.log10(band.bandwidth_hz))), 12)
-
-
-def _zero(zero: complex, band: Band) -> str:
-    if zero.imag:
-        return f"{zero.real:.3f}+-{zero.imag:.3f}j"
-    return _rounded_hz(band.frequency_hz(zero.real), band)
 
 
 def _listed(text: str) -> list[str]:

@@ -8,6 +8,7 @@ import typer
 from tuner.cli.options.common import ForceOption
 from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption, PortsOption
 from tuner.cli.output import warn
+from tuner.cli.progress import steps
 
 
 def _option(metavar: str, text: str, *names: str) -> Any:
@@ -47,7 +48,7 @@ def command(
     data_format: DataFormatOption = None,
 ) -> None:
     """Write a commented profile for a new filter type. It asks for what is missing."""
-    from tuner.cli.init.answers import Answers, asked, proposed
+    from tuner.cli.init.answers import Answers, asked
     from tuner.files.atomic import check_writable, safe_file_name, write_atomically
     from tuner.files.sweeps.read import read_sweep
 
@@ -68,10 +69,16 @@ def command(
         first_element=first_element,
     )
     if sweep is not None:
+        from tuner.cli.init.from_sweep import drafted
+
         unit = read_sweep(
             sweep, ports=ports, frequency_unit=frequency_unit, data_format=data_format
         )
-        answers = proposed(answers, unit)
+        with steps() as progress:
+            draft = drafted(answers, unit, progress)
+        for warning in (*unit.warnings, *draft.warnings):
+            warn(warning)
+        answers = draft.answers
     elif not answers.are_complete:
         answers = asked(answers)
     text = answers.profile_text()

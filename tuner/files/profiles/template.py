@@ -20,6 +20,7 @@ _COMMENTS = {
     "return_loss": "of the design; the limit belongs under spec",
     "zeros": "frequencies; a bare number is the prototype's Ω",
     "cross_couplings": "the folded form when left out",
+    "strays": "fitted, though the prototype has none",
 }
 
 

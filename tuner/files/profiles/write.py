@@ -64,14 +64,14 @@ def new_profile(
     else:
         text = profile_text(head, specification, _stray_lines(design))
     if limits:
-        text += "\n".join([*_limit_lines(limits), ""])
+        text += "\n".join([*limit_lines(limits), ""])
     return with_examples(parse_profile(text, name), has_limits=bool(limits))
 
 
 def with_examples(profile: Profile, *, has_limits: bool = False) -> str:
     """A new profile's text, with its default screws and limits spelled out in comments."""
     screws = _screw_lines(profile.screws, profile.design.order) if profile.screws else []
-    spec = [] if has_limits else _limit_lines(map(_rounded, profile.limits))
+    spec = [] if has_limits else limit_lines(map(rounded, profile.limits))
     return profile.text + "".join(f"{line}\n" for line in example_lines(screws, spec))
 
 
@@ -98,12 +98,22 @@ def with_screws(profile: Profile, screws: Sequence[Screw]) -> str:
 
 
 def save_golden(
-    path: str | Path, sweeps: Sequence[Sweep], profile: Profile, *, overwrite: bool = False
+    path: str | Path,
+    sweeps: Sequence[Sweep],
+    profile: Profile,
+    *,
+    overwrite: bool = False,
+    allow_invalid: bool = False,
 ) -> Capture:
     """Write the profile whose golden is that of the good units in `sweeps`."""
     check_writable(path, overwrite=overwrite)
-    capture = capture_golden(sweeps, profile)
-    write_atomically(path, with_golden(profile, capture.design), overwrite=overwrite)
+    capture = capture_golden(sweeps, profile, allow_invalid=allow_invalid)
+    text = with_golden(profile, capture.design)
+    if capture.limit:
+        spec = limit_lines([rounded(capture.limit)])
+        spec[0] += "  # from the golden's own sweep: put the data sheet's limits here"
+        text = replace_key(text, "spec", spec, _subject, before="spec")
+    write_atomically(path, text, overwrite=overwrite)
     return capture
 
 
@@ -179,14 +189,14 @@ def _screw_lines(screws: Iterable[Screw], order: int) -> list[str]:
     return ["screws:", *lines] if lines else ["screws: []"]
 
 
-def _rounded(limit: Limit) -> Limit:
+def rounded(limit: Limit) -> Limit:
     """The range drawn inward to a thousandth of its width, as one would type it."""
     step = 10 ** np.floor(np.log10((limit.to_hz - limit.from_hz) / 1000))
     ends = np.ceil(limit.from_hz / step) * step, np.floor(limit.to_hz / step) * step
     return replace(limit, from_hz=float(ends[0]), to_hz=float(ends[1]))
 
 
-def _limit_lines(limits: Iterable[Limit]) -> list[str]:
+def limit_lines(limits: Iterable[Limit]) -> list[str]:
     lines = ["spec:"]
     for limit in limits:
         is_delay = limit.trace == "group_delay"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -31,14 +32,17 @@ _NOT_READ = {
     "an XML file": r"\A\s*<\?xml",
     "a JSON file": r'\A\s*(?:\[\s*)?\{\s*"',
 }
-_HEAD_CHARACTERS = 5000
+_HEAD_CHARACTERS, _HEAD_LINES = 5000, 100
+_CORRECTION_OFF = re.compile(r'[\s"]*!\s*correction\d*[\s:]+(s\d\d\()?off\b', re.IGNORECASE)
 
 
 def read_file(reading: Reading) -> Recording:
     lines = text_lines(read_bytes(reading.source, MOST_SWEEP_BYTES, SweepError), reading)
     # A damaged number may overflow. Its row is dropped later, with a warning.
     with np.errstate(all="ignore"):
-        return reader_for(lines, reading.source)(lines, reading)
+        recording = reader_for(lines, reading.source)(lines, reading)
+    is_raw = any(map(_CORRECTION_OFF.match, lines[:_HEAD_LINES]))
+    return replace(recording, corrected=False) if is_raw else recording
 
 
 def text_lines(content: bytes, reading: Reading) -> list[str]:

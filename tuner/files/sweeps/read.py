@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from tuner.errors import SweepError
+from tuner.extraction.survey.conventions import in_usual_convention
 from tuner.files.sweeps.formats import read_file
 from tuner.files.sweeps.recording import MOST_PORTS, UNNAMED, Reading, Recording
 from tuner.files.sweeps.repair import repaired, trace_names, without_placeholders
@@ -49,7 +50,7 @@ def read_sweep(
         data_format=data_format,
         port_count=port_count,
     )
-    return as_sweep(recording, path)
+    return in_usual_convention(as_sweep(recording, path))
 
 
 def as_sweep(recording: Recording, path: str | Path) -> Sweep:
@@ -69,6 +70,7 @@ def as_sweep(recording: Recording, path: str | Path) -> Sweep:
         source=str(path),
         warnings=recording.warnings,
         further=traces,
+        corrected=recording.corrected,
     )
 
 
@@ -205,7 +207,10 @@ def _read_trace_files(files: dict[Parameter, str], reading: Reading) -> Recordin
                 "Save all traces from one sweep."
             )
     traces = {key: trace for part in parts for key, trace in part.traces.items()}
-    return without_placeholders(replace(parts[0], traces=traces), reading, range(1, MOST_PORTS))
+    corrected = False if any(part.corrected is False for part in parts) else None
+    return without_placeholders(
+        replace(parts[0], traces=traces, corrected=corrected), reading, range(1, MOST_PORTS)
+    )
 
 
 def _read_trace(parameter: Parameter, reading: Reading) -> Recording:

@@ -35,6 +35,8 @@ class Recording:
     warnings: tuple[str, ...] = ()
     unmeasured: dict[Parameter, str] = field(default_factory=dict)
     """The placeholders that were taken out of `traces`, each with how it showed."""
+    corrected: bool | None = None
+    """False if a comment says that the analyser's correction was off."""
     remark: str = ""
     """What a refusal for a missing trace should add."""
 

@@ -32,4 +32,4 @@ def are_segments(axes: list[RealArray], traces: list[ComplexArray]) -> bool:
 
 
 def _inside(points: RealArray, run: RealArray) -> NDArray[np.bool_]:
-    return (points >= run[0]) & (points <= run[-1])
+    return np.asarray((points >= run[0]) & (points <= run[-1]))
