@@ -8,7 +8,7 @@ import secrets
 import threading
 from collections.abc import AsyncIterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from sse_starlette import ServerSentEvent
@@ -31,6 +31,7 @@ class Frame:
     now: Snapshot
     run: str
     """Tells this server's numbers from those of one before it."""
+    keeps_records: bool
 
     @property
     def name(self) -> str:
@@ -42,7 +43,9 @@ class Frame:
 
     @cached_property
     def view(self) -> bytes:
-        return encoded({"frame": self.name, **view_of(self.now)})
+        return encoded(
+            {"frame": self.name, "keeps_records": self.keeps_records, **view_of(self.now)}
+        )
 
 
 class Relay:
@@ -50,7 +53,9 @@ class Relay:
 
     def __init__(self, station: Station) -> None:
         self._station = station
-        self.frame = Frame(0, station.snapshot(), secrets.token_hex(4))
+        self.frame = Frame(
+            0, station.snapshot(), secrets.token_hex(4), bool(station.logbook.recorder)
+        )
         self._changed = asyncio.Event()
         self._closed = threading.Event()
 
@@ -65,7 +70,7 @@ class Relay:
             while self.is_open:
                 now = self._next_after(frame.now)
                 if _gist(now) != _gist(frame.now):
-                    frame = Frame(frame.number + 1, now, frame.run)
+                    frame = replace(frame, number=frame.number + 1, now=now)
                 else:
                     self._closed.wait(0.01)  # A closed station does not wait.
                 loop.call_soon_threadsafe(self._publish, frame)

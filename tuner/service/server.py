@@ -18,6 +18,8 @@ from tuner.station.station import Station
 
 # For the answers that are under way when the station closes.
 _FAREWELL_S = 2
+# Left to itself, the system would keep a minute of old events for a client that has stalled.
+_UNSENT_BYTES = 65_536
 _EVERY_ADDRESS = {"0.0.0.0": LOOPBACK, "::": "::1"}
 
 
@@ -70,9 +72,10 @@ def _listen(host: str, port: int) -> socket.socket:
         raise TunerError(
             f"Cannot serve on port {port} of {host}: {cause}. Choose another port or address."
         ) from None
-    # Connections inherit these. An answer's body must not wait for its header to be acknowledged,
+    # Connections inherit these. An answer's body must not wait for its header to be acknowledged.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    # and where the system can, it drops a client that has vanished with data still unsent.
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _UNSENT_BYTES)
+    # Where the system can, it drops a client that has vanished with data still unsent.
     if option := getattr(socket, "TCP_USER_TIMEOUT", None):
         listener.setsockopt(socket.IPPROTO_TCP, option, int(3000 * limits.STALL_S))
     return listener
