@@ -249,7 +249,7 @@ def report_clients(rounds: int, window_s: float) -> None:
             )
             print(
                 f"{name}: {rate:.1f} -> {rate_watched:.1f} sweeps/s, ratio {median(ratios):.2f} "
-                f"(worst {min(ratios):.2f}); {cpu_ms:.1f} -> {cpu_watched_ms:.1f} ms of CPU a sweep; "
+                f"(worst {min(ratios):.2f}); {cpu_ms:.1f} -> {cpu_watched_ms:.1f} ms of CPU each; "
                 f"the least served client got {median(shares):.0%} of the sweeps",
                 flush=True,
             )
@@ -272,7 +272,9 @@ def report_memory(sweeps: int) -> None:
             gc.collect()
             pages = int(Path("/proc/self/statm").read_text().split()[1])
             size_mb = pages * os.sysconf("SC_PAGE_SIZE") / 1e6
-            print(f"{done:6} sweeps: {size_mb:.1f} MB, {sys.getallocatedblocks()} blocks", flush=True)
+            print(
+                f"{done:6} sweeps: {size_mb:.1f} MB, {sys.getallocatedblocks()} blocks", flush=True
+            )
 
 
 def main() -> None:

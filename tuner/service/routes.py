@@ -66,13 +66,10 @@ TheStation = Annotated[Station, Depends(_station)]
 TheRelay = Annotated[Relay, Depends(_relay)]
 
 _REFUSALS: dict[int | str, dict[str, Any]] = {
-    status: {"model": schemas.Refusal, "description": description}
-    for status, description in {
-        409: "The request does not fit the state of the bench.",
-        422: "A value is wrong.",
-        "4XX": "The request is not allowed, is malformed, or is past a limit.",
-        503: "The records cannot be read or written.",
-    }.items()
+    409: {"model": schemas.Refusal, "description": "The bench is not in the state for it."},
+    422: {"model": schemas.Refusal, "description": "A value is wrong."},
+    "4XX": {"model": schemas.Refusal, "description": "Not allowed, malformed, or past a limit."},
+    503: {"model": schemas.Refusal, "description": "The records cannot be read or written."},
 }
 reads = APIRouter(prefix="/api", responses=_REFUSALS)
 changes = APIRouter(prefix="/api", responses=_REFUSALS, dependencies=[Depends(_idempotency_key)])
