@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from drivers.address import Address, Span
 from drivers.base import Driver, Step, Traces
-from drivers.errors import DriverError, UsageError
+from drivers.errors import DriverError, SilenceError, UsageError
 from drivers.families import DRIVERS, choose_driver, identify
 from drivers.link import Link, Listener
 from drivers.transport import Transport, open_transport
@@ -151,7 +151,16 @@ class Connection:
             address = replace(self.address, channel=left.channel)
             earlier = type(driver)(driver.link, driver.identity, address, self._keep)
             earlier.undo, earlier.inherited = list(left.steps), True
-            earlier.restore()
+            try:
+                earlier.restore()
+            except SilenceError as error:
+                # After a preset the channel may be gone, and asking about it would fail for ever.
+                earlier.undo = [step for step in earlier.undo if "send" in step[:1]]
+                self._keep(earlier)
+                raise DriverError(
+                    f"An earlier run left channel {left.channel} changed, and it no longer "
+                    "answers. Check its traces and span, and try again."
+                ) from error
             driver.notices.append(
                 "An earlier run left the analyser's settings changed. They have been put back."
             )

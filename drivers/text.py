@@ -64,7 +64,7 @@ class TextDriver(Driver):
         match step:
             case ("send", str(command)):
                 self.write(command)
-            case ("span", start_hz, stop_hz, int(points), *taken):
+            case ("span", float(start_hz), float(stop_hz), int(points), *taken):
                 # A span that the operator has set since an earlier run ended is theirs.
                 if not (self.inherited and taken) or list(self.read_span()) == taken:
                     self.write_span(Span(start_hz, stop_hz, points))

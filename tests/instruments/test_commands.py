@@ -1,16 +1,19 @@
 """`tuner simulate` and `tuner probe`, and what a user meets when the analyser fails."""
 
+import io
 import signal
 import socket
 import subprocess
 import sys
 from contextlib import closing
+from copy import deepcopy
 
 import pytest
 
-from tests.instruments.rig import ALL, PATIENT_S, settings, simulate
+from tests.instruments.rig import ALL, PATIENT_S, channel_of, settings, simulate
 from tuner.acquisition.analyser import AnalyserSource
 from tuner.cli.options.analyser import open_analyser
+from tuner.cli.simulate import simulated_analyser
 from tuner.files.profiles.read import load_profile
 from tuner.session import diagnose
 
@@ -91,6 +94,26 @@ def test_probe_prints_each_step_and_what_it_found(run_tuner, dialect):
     facts = ("> *IDN?", "SIMULATED", "101 points from 400.57", "Correction on")
     for fact in ("LiteVNA", "points from 400.57", "Correction not reported") if named else facts:
         assert fact in outcome.stdout
+
+
+@pytest.mark.parametrize(
+    "command", ["live --headless --sweeps 1", "check", "golden --sweeps 1 -o", "learn -o", "probe"]
+)
+def test_ports_and_set_span_reach_every_command(run_tuner, monkeypatch, tmp_path, command):
+    monkeypatch.setattr(sys, "stdin", io.StringIO("\nq\n"))
+    words = [*command.split(), *[tmp_path / "new.yaml"] * command.endswith("-o")]
+    options = "-p", "interdigital-422", "--ports", "3,4", "--set-span", "--timeout", PATIENT_S
+    with simulated_analyser(
+        load_profile("interdigital-422"), ports=(3, 4), paced=False
+    ) as simulation:
+        channel, analyser, swept = channel_of(simulation), simulation.server.analyser, []
+        channel.start_hz, channel.stop_hz = 10e6, 8e9
+        found, start_sweep = settings(simulation), analyser.start_sweep
+        analyser.start_sweep = lambda each: swept.append(deepcopy(each)) or start_sweep(each)
+        run_tuner(*words, *options, "--resource", simulation.resource)
+        assert settings(simulation) == found
+    assert (swept[0].start_hz, swept[0].stop_hz) == pytest.approx((400.57e6, 444.57e6), abs=1e4)
+    assert {"S33", "S43", "S44"} <= {trace.parameter for trace in swept[0].traces}
 
 
 def test_probe_shows_the_exchange_up_to_a_fault_and_the_restoring_after_it(run_tuner):

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 from contextlib import closing
+from copy import deepcopy
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -136,6 +137,22 @@ def test_a_span_that_the_operator_has_set_since_the_kill_is_kept():
         channel_of(simulation).start_hz = 390e6
         run_again(source)
         assert (channel_of(simulation).start_hz, channel_of(simulation).continuous) == (390e6, True)
+
+
+def test_a_channel_that_is_gone_since_the_kill_does_not_bar_the_analyser():
+    with bench("ena", channel=2) as (simulation, source):
+        panel = simulation.server.analyser.panel
+        panel.channels[2] = deepcopy(panel.channels[1])
+        source.read()
+        kill(simulation, source)
+        del panel.channels[2]
+        with (
+            closing(AnalyserSource(source.name, timeout_s=1.5)) as again,
+            pytest.raises(InstrumentError, match="channel 2 changed"),
+        ):
+            again.read()
+        run_again(source)
+        assert panel.trigger_source == "INT"
 
 
 def test_another_analyser_at_the_same_address_is_not_given_the_old_ones_settings():

@@ -24,7 +24,7 @@ class DiskJournal(Journal):
         try:
             match json.loads(path.read_bytes()):
                 case {"channel": int(channel), "steps": list(steps)} if channel > 0:
-                    return Changes(channel, steps)
+                    return Changes(channel, [step for step in steps if isinstance(step, list)])
         except (FileNotFoundError, NotADirectoryError):
             return None
         except (OSError, ValueError):
