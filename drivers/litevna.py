@@ -42,8 +42,8 @@ class LiteVna(Driver):
     def measure(self, setup: Setup) -> tuple[Reals, dict[str, Complexes]]:
         start_hz, stop_hz, points = setup.span
         start, step = round(start_hz), max(round((stop_hz - start_hz) / (points - 1)), 1)
-        # The device forgets all this when it leaves USB mode, which a touch of its screen can do.
-        self.link.send(
+        # All is written anew each time, since the device forgets it on leaving USB mode.
+        commands = (
             _write(_MODE, "B", _CALIBRATED)
             + _write(_START, "Q", start)
             + _write(_STEP, "Q", step)
@@ -53,7 +53,12 @@ class LiteVna(Driver):
             + _write(_FIFO, "B", 0)
         )
         counts = [min(points - done, _MOST_RECORDS) for done in range(0, points, _MOST_RECORDS)]
-        data = b"".join(map(self._read_fifo, counts))
+        data = b""
+        for count in counts:
+            # One message: behind a network bridge, a second would wait for the first's receipt.
+            request = commands + _READ_FIFO + bytes([count])
+            self.link.send(request, self.patience_s(count, USUAL_IF_HZ))
+            data, commands = data + self.link.read(count * _RECORD.itemsize), b""
         # The sweep runs freely, so the first record may be any point's.
         records = np.frombuffer(data, _RECORD)
         records = records[np.argsort(records["index"])]
@@ -74,10 +79,6 @@ class LiteVna(Driver):
 
     def clear_errors(self) -> None:
         self.check_errors()
-
-    def _read_fifo(self, count: int) -> bytes:
-        self.link.send(_READ_FIFO + bytes([count]), self.patience_s(count, USUAL_IF_HZ))
-        return self.link.read(count * _RECORD.itemsize)
 
 
 def identify(link: Link) -> str:

@@ -171,7 +171,7 @@ def test_close_from_another_thread_ends_a_waiting_read_and_restores(way):
             faults.append(error)
 
     def never_finish(line):
-        if not line.startswith(("*OPC?", "scan", "\x18")):
+        if not line.startswith(("*OPC?", "scan", " &\x03")):
             return respond(line)
         waiting.set()
         return b""
