@@ -35,17 +35,17 @@ def _option(flag: str, metavar: str | None, text: str) -> object:
 ResourceOption = Annotated[
     str | None, _option("--resource", "VISA", "The analyser, as in TCPIP0::<host>::5025::SOCKET.")
 ]
-DriverOption = Annotated[
+_DriverOption = Annotated[
     str | None, _option("--driver", "NAME", f"{FAMILIES}. By default chosen from *IDN?.")
 ]
-ChannelOption = Annotated[
+_ChannelOption = Annotated[
     int | None, _option("--channel", "N", "The channel to read. By default the active one.")
 ]
-VisaLibraryOption = Annotated[
+_VisaLibraryOption = Annotated[
     str | None,
     _option("--visa-library", "LIB", "@ivi or the path of a vendor's VISA. By default pyvisa-py."),
 ]
-TimeoutOption = Annotated[
+_TimeoutOption = Annotated[
     float | None,
     _option("--timeout", "SECONDS", "The wait for a reply, beyond the sweep time. By default 5."),
 ]
@@ -65,13 +65,13 @@ _BaudOption = Annotated[
 class AnalyserOptions:
     """How to read an analyser. `ports` serves a command's sweep files too."""
 
-    driver: DriverOption = None
-    channel: ChannelOption = None
+    driver: _DriverOption = None
+    channel: _ChannelOption = None
     ports: _PortsOption = None
     set_span: _SetSpanOption = False
     baud: _BaudOption = None
-    visa_library: VisaLibraryOption = None
-    timeout: TimeoutOption = None
+    visa_library: _VisaLibraryOption = None
+    timeout: _TimeoutOption = None
 
     def open(
         self, resource: str, profile: "Profile | None", *, forward_only: bool = False
