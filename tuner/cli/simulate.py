@@ -185,5 +185,5 @@ def _plan(profile: "Profile") -> "Plan":
         screws,
         golden.dispersion or Plan.dispersion,
         series_first=profile.first_element == "series",
-        own_slopes=0.0 if golden.own_slopes is None else golden.own_slopes,
+        own_slopes=0.0 if golden.own_slopes is None else golden.own_slopes.astype(float),
     )
