@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.real_benches import make_unit
 from benchmarks.swaps import UPSETS, visits
 from tests.dashboard.rig import PROFILE, Bench, sweep_of
 from tuner.cli.options.analyser import open_analyser
 from tuner.cli.simulate import simulated_analyser
 from tuner.errors import InstrumentError
+from tuner.files.profiles.read import parse_profile
 from tuner.model.response import FilterModel
 from tuner.records.store import Selection
 from tuner.session import diagnose
@@ -129,14 +129,20 @@ def test_a_flexed_cable_is_no_swap_but_another_feed_line_is(degrees, is_doubted)
     assert bool(sign_of_swap(before, after)) == is_doubted
 
 
-def test_on_the_line_bench_tuned_units_are_told_apart_across_a_spell_without_correction():
-    unit = make_unit(4, "line", detuning=0)
-    other = unit.sibling(1)
-    for screw, turns in (("R1", 0.06), ("R2", -0.05), ("R4", 0.05), ("R5", -0.06)):
-        other.turn(screw, turns)
-    sweeps = [unit.sweep(), replace(other.sweep(), corrected=False), other.sweep()]
-    bench = Bench()
-    bench.read = iter(sweeps).__next__
-    station = Station(bench, unit.profile())
+def test_a_good_unit_in_the_place_of_one_that_never_fitted_is_doubted(recorder):
+    wrong = parse_profile(PROFILE.text.replace("11 MHz", "30 MHz"))
+    station = Station(bench := Bench(profile=wrong), PROFILE, recorder=recorder)
     station.start_unit("SN1")
-    assert [station.step() for _ in sweeps][-1].doubt
+    assert station.step().diagnosis.status == "unreliable"
+    bench.profile = PROFILE
+    assert station.step().doubt
+    station.set_serial("SN2")
+    assert [(entered.serial, entered.verdict) for entered in station.records()] == [("SN1", "fail")]
+
+
+def test_a_serial_may_be_scanned_before_its_unit_is_connected():
+    station = Station(bench := Bench(), PROFILE)
+    station.start_unit("SN1")
+    for bench.unplugged in (True, False):
+        now = station.step()
+    assert (now.diagnosis.status, now.doubt) == ("in_spec", "")

@@ -257,7 +257,7 @@ class Station:
 
     def _leave(self, now: Snapshot) -> None:
         """Record a named unit that another takes the place of. An empty fixture is no unit."""
-        if now.serial and (unit := now.unfinished) and unit.seen:
+        if now.serial and (unit := now.unfinished) and (unit.seen or unit.unfit):
             self._finish(now, unit, "Another unit was started in its place.", given_up=True)
 
     def _finish(self, now: Snapshot, unit: Unit, reason: str, *, given_up: bool) -> Entered:
@@ -267,7 +267,7 @@ class Station:
         visit = describe_visit(
             now.serial,
             unit.first,
-            unit.seen or unit.last,
+            unit.seen or unit.unfit or unit.last,
             started_at=unit.started_at or datetime.now(UTC),
             moves=unit.moves,
             analyser=self.source.identity,

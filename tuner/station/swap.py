@@ -16,6 +16,7 @@ from tuner.tuning.target.tolerance import tolerances
 
 GAP = "The filter was disconnected."
 JUMP = "The filter has changed where it has no screw."
+MENDED = "What was connected before did not fit."
 MANY = "More screws have changed at once than two hands can turn."
 
 # Warmth and a flexed cable move an entry by less than this share of its tolerance,
@@ -40,6 +41,12 @@ def is_still_connected(sweep: Sweep, before: Sweep) -> bool:
     if not np.array_equal(sweep.frequency_hz, before.frequency_hz):
         return False
     return bool(np.sqrt(np.mean((np.abs(sweep.s11) - np.abs(before.s11)) ** 2)) < _SAME_UNIT_RMS)
+
+
+def is_unfit(diagnosis: Diagnosis) -> bool:
+    """Whether something is connected at both ports, and the model does not explain it."""
+    peak = np.abs(diagnosis.sweep.s21).max()
+    return diagnosis.status == "unreliable" and bool(peak > _OPEN_PORT)
 
 
 def is_gap(seen: Diagnosis, now: Diagnosis) -> bool:

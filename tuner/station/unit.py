@@ -33,6 +33,8 @@ class Unit:
     """These two are what a screen derives from `last`."""
     seen: Diagnosis | None = None
     """The last diagnosis of a whole sweep that saw a filter."""
+    unfit: Diagnosis | None = None
+    """The last diagnosis of something that passed a signal, and that the model did not explain."""
     spell: tuple[Diagnosis, Diagnosis] | None = None
     """While correction is off, the last such diagnosis with it and the first without."""
     was_away: bool = False
@@ -57,6 +59,7 @@ class Unit:
             last=diagnosis,
             display=display,
             seen=diagnosis if is_seen else self.seen,
+            unfit=diagnosis if swap.is_unfit(diagnosis) else self.unfit,
             spell=self._spell(diagnosis) if is_seen else self.spell,
             was_away=not is_seen
             and (self.was_away or bool(self.seen and swap.is_gap(self.seen, diagnosis))),
@@ -68,8 +71,11 @@ class Unit:
 
     def sign_of_swap(self, diagnosis: Diagnosis, reported: Collection[str]) -> str:
         """Why the next diagnosis seems to be of another unit, or nothing."""
-        if self.seen is None or not shows_filter(diagnosis):
+        if not shows_filter(diagnosis):
             return ""
+        if self.seen is None:
+            is_new = self.unfit and not swap.is_still_connected(diagnosis.sweep, self.unfit.sweep)
+            return swap.MENDED if is_new else ""
         if self.was_away:
             return swap.GAP
         if self.spell and diagnosis.sweep.corrected is not False:

@@ -11,8 +11,9 @@ from tuner.dashboard.drawing.braille import Curve, Plot, legend_of, plot_lines
 from tuner.dashboard.drawing.limits import limit_curves
 from tuner.dashboard.scene import Scene
 from tuner.model.arrays import ComplexArray, RealArray
-from tuner.model.traces import decibels, group_delay_s
+from tuner.model.traces import decibels
 from tuner.profile.limit_lines import floor_db, limit_lines
+from tuner.tuning.delay import delay_ns, delay_top_ns, golden_delay_ns
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.display import Display
 from tuner.units import axis_unit
@@ -20,8 +21,6 @@ from tuner.units import axis_unit
 # Below this many cells, a prediction only hides the measurement.
 _ROOM_FOR_PREDICTION = 600
 _ROWS_FOR_TWO_PLOTS = 22
-# Further below its peak than this, S21's phase is mostly noise.
-_DELAY_RANGE_DB = 30
 
 
 def draw_response(scene: Scene, size: Size) -> list[Text]:
@@ -46,20 +45,17 @@ def draw_delay(scene: Scene, size: Size) -> list[Text]:
     if diagnosis is None:
         return [Text("No sweep yet.", theme.MUTED)]
     hertz, display = diagnosis.sweep.frequency_hz, scene.display
-    # The measured delay includes the cables, so the golden is put behind them too.
-    cables = diagnosis.extraction.ports.factors(hertz)[1] if scene.trusted else 1
-    golden = _delay_ns(hertz, display.golden_traces[1] * cables)
-    measured = _delay_ns(hertz, diagnosis.sweep.s21)
+    golden = golden_delay_ns(diagnosis, display)
+    measured = delay_ns(hertz, diagnosis.sweep.s21)
     unit_hz, unit = axis_unit(hertz[-1])
     curves = [Curve(hertz / unit_hz, golden, "golden", theme.GOLDEN, "dotted")]
     if (predicted := display.predicted_traces) is not None:
-        after = _delay_ns(hertz, predicted[1])
+        after = delay_ns(hertz, predicted[1])
         curves.append(Curve(hertz / unit_hz, after, "after move", theme.PREDICTED, "dashed"))
     curves += limit_curves(limit_lines(diagnosis.profile.limits, "group_delay"), unit_hz)
     curves.append(Curve(hertz / unit_hz, measured, "S21", theme.S21))
-    passband = np.abs(display.golden_traces[1]) > np.abs(display.golden_traces[1]).max() / 2
-    top = 1.5 * float(np.abs(golden[passband]).max())
-    return _render(Plot(curves, unit, "ns", _span(diagnosis, unit_hz), (0, top or 1)), *size)
+    top = delay_top_ns(golden, display.golden_traces[1])
+    return _render(Plot(curves, unit, "ns", _span(diagnosis, unit_hz), (0, top)), *size)
 
 
 def draw_margin(scene: Scene, size: Size) -> list[Text]:
@@ -125,9 +121,3 @@ def _span(diagnosis: Diagnosis, unit_hz: float) -> tuple[float, float]:
     if low >= high or diagnosis.coarse:
         low, high = hertz[0], hertz[-1]
     return low / unit_hz, high / unit_hz
-
-
-def _delay_ns(hertz: RealArray, s21: ComplexArray) -> RealArray:
-    level_db = decibels(s21)
-    audible = level_db > level_db.max() - _DELAY_RANGE_DB
-    return np.where(audible, group_delay_s(hertz, s21) * 1e9, np.nan)

@@ -9,13 +9,13 @@ from textual.geometry import Size
 from tuner.dashboard import theme
 from tuner.dashboard.drawing.bar import offset_colour
 from tuner.dashboard.drawing.topology import draw_topology
-from tuner.dashboard.panels.bars import is_seen, offset_scale
 from tuner.dashboard.scene import Scene
 from tuner.model.matrix import Entry, node_name
 from tuner.profile.limits import Verdict
 from tuner.profile.profile import Profile
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.display import Display
+from tuner.tuning.offsets import is_seen, offset_scale
 from tuner.tuning.readings import Reading
 from tuner.units import format_frequency
 
