@@ -20,6 +20,8 @@ from tuner.station.station import Station
 
 # Waiting clients wake this often, to see whether their time is up or their link has gone.
 _TICK_S = 0.5
+# Under the time between a station's sweeps. It bounds the share of the processor that clients get.
+_REST_S = 0.025
 _RECONNECT_MS = 1000
 
 
@@ -71,9 +73,8 @@ class Relay:
                 now = self._next_after(frame.now)
                 if _gist(now) != _gist(frame.now):
                     frame = replace(frame, number=frame.number + 1, now=now)
-                else:
-                    self._closed.wait(0.01)  # A closed station does not wait.
                 loop.call_soon_threadsafe(self._publish, frame)
+                self._closed.wait(_REST_S)
         except Exception:
             # The loop has ended, or the station has crashed, which its owner hears from it too.
             self._closed.set()
