@@ -20,7 +20,7 @@ from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
 
 MOST_MOVES = 200
-# So many answers in a row that allow neither a move nor a record, and the unit is given up.
+# So many answers in a row that allow neither a move nor a record, and the robot stops trying.
 MOST_WAITS = 20
 # A screw whose rate is not known is turned this far to find it.
 TRIAL_TURNS = 0.1
@@ -102,6 +102,9 @@ def tune(station: Station, arm: Arm, serial: str) -> Any:
             now = station.ask("GET", "/api/station")
         waits += 1
         now = station.ask("GET", f"/api/station?after={now['sweep']}")
+    if status in (None, "in_spec"):
+        # No sweep, or a doubt about the serial, is not the unit's fault.
+        raise SystemExit(f"{serial} needs a person: {now['instruction']}")
     print(f"{serial} is given up: {now['instruction']}", file=sys.stderr)
     return station.ask("DELETE", "/api/unit?reason=The+robot+could+not+tune+it.")
 

@@ -127,7 +127,7 @@ def test_streams_are_limited_and_one_that_vanishes_frees_its_place(rig):
     wait_until(lambda: has_room_for_a_stream(rig))
 
 
-def test_a_stalled_client_holds_up_nobody_and_is_dropped(serve, monkeypatch):
+def test_a_stalled_client_holds_up_nobody_and_is_dropped(serve, monkeypatch, caplog):
     monkeypatch.setattr(server, "_UNSENT_BYTES", 1024)
     rig = serve()
     monkeypatch.setattr(limits, "MOST_STREAMS", 2)
@@ -140,3 +140,4 @@ def test_a_stalled_client_holds_up_nobody_and_is_dropped(serve, monkeypatch):
         wait_until(lambda: next(reader) and has_room_for_a_stream(rig))
         sweep = rig.get("station")["sweep"]
         assert any(now["sweep"] > sweep for _, now in reader)
+    assert caplog.text == ""

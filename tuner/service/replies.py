@@ -2,17 +2,27 @@
 
 import logging
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic_core import to_json
+from sse_starlette.sse import EventSourceResponse, SendTimeoutError
 from starlette.exceptions import HTTPException
+from starlette.types import Receive, Scope, Send
 
 from tuner.errors import DatabaseError, TunerError
 from tuner.station.refusals import RefusedError
 
 _LONGEST_NAME = 60
+
+
+class EventStream(EventSourceResponse):
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """A client that has stalled is dropped, and that is no fault of the station's."""
+        with suppress(SendTimeoutError):
+            await super().__call__(scope, receive, send)
 
 
 def encoded(value: object) -> bytes:

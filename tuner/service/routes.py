@@ -13,7 +13,6 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, FastAPI, Header, Query, Request, Response
 from fastapi.responses import FileResponse
 from fastapi.security import HTTPBearer
-from sse_starlette import EventSourceResponse
 from starlette.exceptions import HTTPException
 
 from tuner.errors import TunerError
@@ -21,7 +20,7 @@ from tuner.records.listing import to_json
 from tuner.records.selection import Selection
 from tuner.service import limits, schemas
 from tuner.service.relay import Relay
-from tuner.service.replies import answer_faults, reply
+from tuner.service.replies import EventStream, answer_faults, reply
 from tuner.service.traces import traces_of
 from tuner.station.refusals import RefusedError, StaleSweepError
 from tuner.station.station import Station
@@ -119,7 +118,7 @@ async def get_events(
     relay: TheRelay, last_event_id: Annotated[str, Header(max_length=40)] = ""
 ) -> Response:
     """A `station` event for each sweep or change of state, and a `record` event for each record."""
-    return EventSourceResponse(relay.events(last_event_id), sep="\n", send_timeout=limits.STALL_S)
+    return EventStream(relay.events(last_event_id), sep="\n", send_timeout=limits.STALL_S)
 
 
 @reads.get("/records", response_model=schemas.Records)
