@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from tuner.errors import TunerError
 from tuner.extraction.extract import METHODS
+from tuner.extraction.survey.conventions import in_usual_convention
 from tuner.kinds.table import kind_of
 from tuner.model.networks import as_sweep
 from tuner.model.sweep import Sweep
@@ -56,7 +57,9 @@ class Session:
     def update(self, sweep: Sweep | Any) -> Diagnosis:
         """Diagnose the next Sweep or skrf.Network."""
         started = time.perf_counter()
-        diagnosis = self._adviser.update(as_sweep(sweep))
+        if not isinstance(sweep, Sweep):
+            sweep = in_usual_convention(as_sweep(sweep, self.profile.design.golden.ports))
+        diagnosis = self._adviser.update(sweep)
         return replace(diagnosis, elapsed_ms=(time.perf_counter() - started) * 1e3)
 
     def next_unit(self) -> Self:

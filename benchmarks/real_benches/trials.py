@@ -53,14 +53,20 @@ def far_off(trial: Trial) -> Result:
 
 
 def bad_coupling(trial: Trial) -> Result:
-    """Good if the fixed coupling that is a quarter off is named first, and soon enough."""
+    """Good if the fixed coupling that is a quarter off is named first, and soon enough.
+
+    Coupling screws can tune a unit around a bad port coupling. Then a warning must name it.
+    """
     unit = make_unit(trial.seed, trial.bench, trial.family)
     factor = 1 + BAD_COUPLING * unit.rng.choice([-1, 1])
     name = unit.spoil(factor)
 
     def run(profile: Profile) -> Result:
         outcome = tune(unit, profile)
-        good = outcome.last.blocking[:1] == (name,) and outcome.moves_per_screw <= NAMED_WITHIN
+        early = outcome.diagnoses[: 1 + int(NAMED_WITHIN * len(profile.screws))]
+        good = early[-1].blocking[:1] == (name,)
+        if outcome.passed:
+            good = any(w.startswith(f"Coupling {name} is") for d in early for w in d.warnings)
         return _result(trial, unit, outcome, good, f", {name} × {factor}")
 
     return _with_profile(trial, unit, run)

@@ -41,7 +41,7 @@ def test_every_sweep_fits_with_a_positive_q(data, name):
     for file in sweeps(data / name):
         found = extracted(file, False)
         assert found.reliable, file.name
-        assert found.max_error <= 0.06, file.name
+        assert found.max_error <= 0.02, file.name
         assert min(found.unloaded_q) > 0
         assert np.median(found.unloaded_q) == pytest.approx(UNLOADED_Q[name], rel=0.2)
 
@@ -49,8 +49,11 @@ def test_every_sweep_fits_with_a_positive_q(data, name):
 @pytest.mark.parametrize("name", [*UNLOADED_Q, "waveguide3"])
 def test_the_diagonal_hardly_needs_s22(data, name):
     for file in sweeps(data / name):
-        apart = extracted(file, False).model.matrix - extracted(file, True).model.matrix
-        assert np.abs(diagonal(apart)).max() < 0.08, file.name
+        both, forward = extracted(file, False), extracted(file, True)
+        apart = np.abs(diagonal(both.model.matrix - forward.model.matrix))
+        assert np.all(apart < 3 * diagonal(np.hypot(both.sigma, forward.sigma))), file.name
+        # folded8 has no published design, and strays that one direction cannot place.
+        assert apart.max() < (0.2 if name == "folded8" else 0.08), file.name
 
 
 @pytest.mark.parametrize("forward_only", [False, True])
@@ -60,7 +63,7 @@ def test_one_turned_screw_moves_one_resonator(data, name, k, move, forward_only)
         extracted(data / "folded10-a" / f"{stem}.s2p", forward_only).model.matrix
         for stem in ("tuned", f"{name}-detuned")
     )
-    assert diagonal(turned - tuned) == pytest.approx(move * np.eye(10)[k - 1], abs=0.04)
+    assert diagonal(turned - tuned) == pytest.approx(move * np.eye(10)[k - 1], abs=0.03)
 
 
 @pytest.mark.parametrize("forward_only", [False, True])

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from benchmarks.standard_case import FAMILIES, design_of, make_unit, swept_again
-from tuner.extraction.checks.strays import identifiable_strays, unidentifiable_entries
+from tuner.extraction.checks.strays import strays_to_list
 from tuner.extraction.extract import extract
+from tuner.extraction.start.strays import unidentifiable_entries
 from tuner.model.matrix import Entry
 
 
@@ -25,8 +26,8 @@ def test_an_unlisted_coupling_is_hinted_at(order, entry, value):
     found = extract(sweep, design)
     assert found.model.dispersion is None
     assert f"add {entry.name(order)} to the profile's strays" in found.warnings[-1]
-    assert f"{value:+.3f}" in found.warnings[-1]
-    assert identifiable_strays(found) == (entry,)
+    assert f"{value:+.2g}" in found.warnings[-1]
+    assert strays_to_list(found) == (entry,)
 
 
 @pytest.mark.parametrize(("order", "entry", "value"), [*CASES, (5, Entry(2, 4), -0.27)])
@@ -45,7 +46,7 @@ def test_a_strong_unlisted_coupling_makes_the_fit_unreliable():
 
 def test_a_clean_filter_has_no_strays():
     unit = make_unit(design_of(6), 0, 0.2)
-    assert identifiable_strays(extract(unit.sweep, unit.design)) == ()
+    assert strays_to_list(extract(unit.sweep, unit.design)) == ()
 
 
 def test_both_diagonals_of_a_quadruplet_cannot_be_told_apart():

@@ -37,7 +37,7 @@ def test_a_resonator_tuned_high_is_lowered_by_its_delta_and_nothing_else_is_touc
 def test_without_a_rate_the_advice_still_gives_direction_and_hertz():
     (move,) = first_look(make_profile(per_turn_hz=None), {"2-2": -0.3}).advice
     assert move.turns is None
-    assert move.sentence.startswith("Turn R2 to raise resonator 2 by ")
+    assert move.sentence.startswith("Raise resonator 2 by ")
 
 
 def test_moves_are_ranked_by_their_harm_and_not_by_their_size():
@@ -150,7 +150,10 @@ def test_a_spur_that_the_model_lacks_fails_the_unit_and_no_screw_is_chased():
     assert diagnose(clean, profile).status == "in_spec"
     spur = 1e-3 / (BAND.omega(axis_hz) - 8.1 - 0.02j)
     diagnosis = diagnose(Sweep(axis_hz, clean.s11, clean.s21 + spur, clean.s22), profile)
-    assert (diagnosis.status, diagnosis.blocking, diagnosis.advice) == ("untunable", (), ())
+    # The analyser's own leakage would look the same, so the unit is not condemned for it.
+    assert (diagnosis.status, diagnosis.blocking, diagnosis.advice) == ("tune", (), ())
+    assert "it is the limit S21 ≤ -50 dB" in diagnosis.warnings[-1]
+    assert "No move is left" in diagnosis.warnings[-1]
 
 
 def test_a_profile_without_screws_gets_a_verdict():

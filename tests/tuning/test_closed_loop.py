@@ -51,13 +51,14 @@ def test_a_folded_circuit_whose_couplings_seem_off_while_it_is_detuned_is_not_co
 
 
 def test_roughly_machined_circuits_are_condemned_only_if_they_cannot_be_tuned():
-    tunable = []
+    margins_db = []
     for unit in map(roughly_machined, range(5)):
-        margin_db = best_margin_db(unit)
-        if abs(margin_db) < 0.1:  # Within the sweep's noise, the last digit of a library decides.
-            continue
-        tunable.append(margin_db > 0)
+        margins_db.append(best_margin_db(unit))
         unit.detune(0.5)
         outcome = tune(unit)
-        assert (outcome.passed, outcome.condemned) == (tunable[-1], not tunable[-1])
-    assert set(tunable) == {True, False}
+        assert outcome.passed == (margins_db[-1] > 0)
+        assert (margins_db[-1] < -0.5) <= outcome.condemned <= (margins_db[-1] < 0)
+        if not (outcome.passed or outcome.condemned):
+            assert "No move is left that would help" in outcome.last.warnings[-1]
+    # One plain miss, one near miss, one that only just passes and two that do well.
+    assert np.digitize(sorted(margins_db), [-0.5, 0, 0.5]).tolist() == [0, 1, 2, 3, 3]

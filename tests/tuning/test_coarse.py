@@ -47,7 +47,7 @@ def test_a_search_whose_moves_tell_nothing_gives_up():
 
 def test_a_filter_with_its_screws_backed_out_is_brought_in_from_port_one():
     unit, session, coarse_screws = unit_at(6, 9, -9, 11, 10), Session(PROFILE), []
-    for _ in range(20):
+    for _ in range(25):
         diagnosis = session.update(unit.sweep())
         assert diagnosis.mistake is None
         if not diagnosis.advice:

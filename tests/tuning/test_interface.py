@@ -27,7 +27,7 @@ def network(sweep, s12, s22):
 def test_the_json_holds_the_designed_keys_in_hertz_and_in_the_matrixs_units():
     unit = Unit(PROFILE, {"3-3": 0.4, "1-2": 0.02, "S-1": 0.01})
     result, port = as_json(unit.sweep()), PROFILE.design.golden.matrix[0, 1]
-    assert result.keys() == DESIGNED_KEYS | {"coarse", "torn", "invalid"}
+    assert result.keys() == DESIGNED_KEYS | {"coarse", "torn", "invalid", "bench"}
     assert (result["schema"], result["status"], result["ambiguous"]) == (1, "tune", False)
     assert list(result["matrix"]) == ["S-1", "1-1", "1-2", "2-2", "2-3", "3-3", "3-4", "4-4", "4-L"]
     assert result["deltas"]["3-3"] == pytest.approx(0.4, abs=1e-3)

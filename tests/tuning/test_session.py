@@ -110,13 +110,25 @@ def test_a_report_of_one_screw_teaches_nothing_when_another_moved():
 
 
 def test_a_wrong_direction_is_noticed_and_leaves_the_rate_alone():
-    bench = Bench({"2-2": 0.3})
+    bench = Bench({"2-2": 0.6, "4-4": 0.35})
+    bench.turn("R2", 0.6, report=True)
+    bench.turn("R4", 0.7, report=True)
     diagnosis = bench.turn("R2", -bench.first.turns)
     assert diagnosis.mistake.startswith(
         "R2 went the wrong way. To undo it, turn R2 clockwise by 0.6"
     )
     assert bench.first.turns == pytest.approx(1.2, rel=0.05)
     assert bench.obey().status == "in_spec"
+
+
+def test_a_screw_of_unproven_sign_that_went_wrong_is_not_sent_further_astray():
+    bench = Bench({"2-2": 0.8})
+    bench.unit.misbuild("R2", per_turn_hz=-PER_TURN_HZ)
+    bench.obey()
+    assert "its rate in the profile has the wrong sign" in bench.diagnosis.mistake
+    assert 0 < bench.first.turns < 0.5
+    bench.obey()
+    assert bench.first.turns < -3
 
 
 def test_another_screw_that_needed_the_move_is_no_mistake():
@@ -134,6 +146,8 @@ def test_a_screw_that_works_the_other_way_round_is_found_out(report, moves):
         bench.obey(report=report)
     assert "R2 works the other way round" in bench.diagnosis.warnings[0]
     assert bench.obey(report=report).status == "in_spec"
+    following = bench.session.next_unit().update(Unit(PROFILE, {"2-2": 0.3}).sweep())
+    assert following.advice[0].turns == pytest.approx(-0.6, rel=0.1)
 
 
 def test_noise_does_not_make_the_advice_flicker_between_equal_screws():

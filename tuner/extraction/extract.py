@@ -1,20 +1,24 @@
 """From a sweep to a coupling matrix, its losses and its uncertainty."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from tuner.extraction.cauchy.extract import extract_cauchy
 from tuner.extraction.checks.causes import no_filter
 from tuner.extraction.checks.verdict import OPEN_SIGMA, judge, rejected
+from tuner.extraction.fit import memory
+from tuner.extraction.fit.fit import Fit
 from tuner.extraction.fit.fit_data import NEAR_BAND, Observation, observe
-from tuner.extraction.fit.unknowns import layout_of
+from tuner.extraction.fit.unknowns import plain_layout
 from tuner.extraction.numerics import small_matrices
-from tuner.extraction.result import Extraction
+from tuner.extraction.result import Extraction, Trail
 from tuner.extraction.start.search import search
 from tuner.extraction.start.starts import from_golden
-from tuner.extraction.tracking import track
+from tuner.extraction.tracking import Outlook, track
 from tuner.model.design import Design
+from tuner.model.noise import is_noise
 from tuner.model.sweep import Sweep
 
 METHODS = ("fit", "cauchy", "cauchy-compensated")
@@ -24,41 +28,97 @@ _NO_FIT = "No filter of this design fits the sweep. Check for a through line or 
 
 
 def extract(
-    sweep: Sweep, design: Design, previous: Extraction | None = None, method: str = "fit"
+    sweep: Sweep,
+    design: Design,
+    previous: Extraction | None = None,
+    method: str = "fit",
+    *,
+    outlook: Outlook | None = None,
+    same_bench: Extraction | None = None,
 ) -> Extraction:
-    """Extract by `method`. The default one tracks from `previous`, the same unit's last result."""
+    """Extract by `method`. The default one tracks from `previous`, the same unit's last result.
+
+    Without that, it takes the bench from `same_bench`, a result of the unit before.
+    """
     with small_matrices():
-        if method == "fit":
-            return _fit_near_then_far(sweep, design, previous)
-        check = _fit_near_then_far(sweep, design, None)
-        return extract_cauchy(sweep, design, compensated=method != "cauchy", check=check)
+        if method != "fit":
+            check = extract(sweep, design)
+            return extract_cauchy(sweep, design, compensated=method != "cauchy", check=check)
+        found = _near_then_far(sweep, design, previous, outlook or Outlook(), same_bench)
+    assert found.trail is not None
+    fit = found.trail.fit
+    was_plain = not fit.layout.has_bench or bool(
+        previous and previous.trail and previous.trail.was_plain
+    )
+    return replace(found, trail=Trail(fit, sweep, was_plain))
 
 
-def _fit_near_then_far(sweep: Sweep, design: Design, previous: Extraction | None) -> Extraction:
-    if previous is not None and not previous.reliable:
-        previous = None
+def is_unchanged(sweep: Sweep, previous: Extraction) -> bool:
+    """Whether only noise sets this sweep apart from the one that `previous` was fitted to."""
+    if previous.trail is None or (fitted := previous.trail.sweep) is None:
+        return False
+    if fitted.pairs != sweep.pairs or not np.array_equal(fitted.frequency_hz, sweep.frequency_hz):
+        return False
+    return is_noise(sweep.traces - fitted.traces, previous.trail.fit.seen.noise)
+
+
+def _near_then_far(
+    sweep: Sweep,
+    design: Design,
+    previous: Extraction | None,
+    outlook: Outlook,
+    same_bench: Extraction | None,
+) -> Extraction:
     seen = observe(sweep, design)
-    near = _fit(seen, design, previous)
+    near = _fit(seen, design, previous, outlook, same_bench)
     inside = np.abs(near.model.matrix.diagonal()).max() < NEAR_BAND / 2
-    if near.reliable and (inside or near.sigma.max() < OPEN_SIGMA):
+    if near.reliable and (inside or near.own_sigma.max() < OPEN_SIGMA):
         return near
     wider = observe(sweep, design, _FAR_REACH)
     if np.ptp(wider.omega) < 1.1 * np.ptp(seen.omega):
         return near
-    far = _fit(wider, design, previous)
+    far = _fit(wider, design, previous, outlook, same_bench)
     # More of the sweep must not talk a fit into being reliable, unless it settles every entry.
-    better = far.sigma.sum() < near.sigma.sum() if near.reliable else far.sigma.max() < OPEN_SIGMA
+    better = (
+        far.sigma.sum() < near.sigma.sum() if near.reliable else far.own_sigma.max() < OPEN_SIGMA
+    )
     return far if far.reliable and better else near
 
 
-def _fit(seen: Observation, design: Design, previous: Extraction | None) -> Extraction:
-    known = design.golden if previous is None else previous.model
-    layout = layout_of(design, (design.golden.dispersion or known.dispersion) is not None)
+def _fit(
+    seen: Observation,
+    design: Design,
+    previous: Extraction | None,
+    outlook: Outlook,
+    same_bench: Extraction | None,
+) -> Extraction:
     cause = None
     # A sweep that shows nothing of some unknown, such as an exact through line, can be singular.
     with suppress(np.linalg.LinAlgError):
-        if previous is not None and (tracked := track(seen, layout, previous)):
+        last = _fit_to_go_on_from(previous, seen, design)
+        if previous and last and (tracked := track(seen, last, previous, outlook)):
             return tracked
         if not (cause := no_filter(seen, design)):
-            return judge(search(seen, layout))
-    return rejected(from_golden(seen, layout), cause or _NO_FIT)
+            return judge(_search(seen, design, same_bench), seen)
+    return rejected(from_golden(seen, plain_layout(design)), seen, cause or _NO_FIT)
+
+
+def _search(seen: Observation, design: Design, same_bench: Extraction | None) -> list[Fit]:
+    """On the bench that is known, unless the sweep shows that it has changed."""
+    last = _fit_to_go_on_from(same_bench, seen, design)
+    if last is not None and last.layout.has_bench:
+        fits = search(seen, design, memory.for_next_unit(last), thorough=False)
+        if fits[0].at_noise:
+            return fits
+    return search(seen, design)
+
+
+def _fit_to_go_on_from(earlier: Extraction | None, seen: Observation, design: Design) -> Fit | None:
+    """Its fit, if that has the unknowns that this sweep needs. Error terms belong to a span."""
+    if earlier is None or not earlier.reliable or earlier.trail is None:
+        return None
+    fit = earlier.trail.fit
+    same_span = not fit.layout.has_bench or fit.seen.span == seen.span
+    return (
+        fit if fit.layout.design is design and fit.seen.pairs == seen.pairs and same_span else None
+    )

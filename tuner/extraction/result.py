@@ -8,15 +8,19 @@ import numpy as np
 from tuner.extraction.fit.fit import Fit
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.band import Band
+from tuner.model.error_terms import BenchErrors, ErrorTerms, Fixture
+from tuner.model.ports import ends_of
 from tuner.model.response import FilterModel
+from tuner.model.sweep import Sweep
 
 
 @dataclass(frozen=True, eq=False)
 class PortTerms:
     """What lies between each reference plane and the filter: cable, connector and feed.
 
-    Each field has shape (2,), source then load, and counts one way. With d = f − reference_hz,
-    a wave passing a port is multiplied by exp(−loss − j·(phase + 2π·delay·d + curvature·d²)).
+    Each field has shape (P,), one value for each port, and counts one way. With
+    d = f − reference_hz, a wave that passes a port is multiplied by
+    exp(−loss − j·(phase + 2π·delay·d + curvature·d²)).
     """
 
     reference_hz: float
@@ -25,21 +29,28 @@ class PortTerms:
     loss_np: RealArray
     curvature: RealArray
 
-    def factors(self, frequency_hz: RealArray) -> ComplexArray:
-        """What multiplies S11, S21 and S22, shape (3, K)."""
+    def one_way(self, frequency_hz: RealArray) -> ComplexArray:
+        """What multiplies a wave at each port, shape (P, K)."""
         offset = frequency_hz - self.reference_hz
         slope = 2 * np.pi * self.delay_s[:, None] + self.curvature[:, None] * offset
         phase = self.phase_rad[:, None] + slope * offset
-        source, load = np.exp(-self.loss_np[:, None] - 1j * phase)
-        return np.array([source * source, source * load, load * load])
+        factors: ComplexArray = np.exp(-self.loss_np[:, None] - 1j * phase)
+        return factors
+
+    def factors(self, frequency_hz: RealArray) -> ComplexArray:
+        """What multiplies each trace, shape (T, K)."""
+        factors: ComplexArray = self.one_way(frequency_hz)[ends_of(len(self.loss_np))].prod(axis=0)
+        return factors
 
 
 class Trail(NamedTuple):
     """What the default method leaves behind for tracking the next sweep."""
 
     fit: Fit
-    judged: RealArray
-    """The matrix at which the verdict and the warnings were last worked out."""
+    sweep: Sweep | None = None
+    """The sweep that was fitted, once the result is complete."""
+    was_plain: bool = False
+    """The plain model has explained this unit, so it may do so again."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +72,26 @@ class Extraction:
     reliable: bool
     ambiguous: bool
     warnings: tuple[str, ...] = ()
+    errors: ErrorTerms | None = field(default=None, kw_only=True)
+    """What the calibration left, where the sweep calls for any."""
+    scatter: RealArray | None = field(default=None, kw_only=True)
+    """Where much of σ is common to all sweeps of a unit, the part that is not."""
     trail: Trail | None = field(default=None, kw_only=True, repr=False)
 
+    @property
+    def own_sigma(self) -> RealArray:
+        """How well this sweep shows each entry, against other sweeps of the unit on this bench."""
+        return self.sigma if self.scatter is None else self.scatter
+
+    @property
+    def bench(self) -> BenchErrors:
+        return BenchErrors() if self.errors is None else self.errors.sizes
+
+    def fixture(self, frequency_hz: RealArray) -> Fixture:
+        errors = None if self.errors is None else self.errors.at(self.band.offset(frequency_hz))
+        return Fixture(self.ports.one_way(frequency_hz), errors)
+
     def traces(self, frequency_hz: RealArray, matrix: RealArray | None = None) -> ComplexArray:
-        """S11, S21 and S22 (3, K) as the analyser would see them, at `matrix` if one is given."""
+        """The traces (T, K) as the analyser would see them, at `matrix` if one is given."""
         model = self.model if matrix is None else self.model.with_matrix(matrix)
-        return model.response(self.band.omega(frequency_hz)) * self.ports.factors(frequency_hz)
+        return self.fixture(frequency_hz).response(model, self.band.omega(frequency_hz))

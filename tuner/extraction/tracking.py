@@ -1,67 +1,120 @@
 """Follow a unit from one sweep to the next, and fall back on a cold start."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tuner.extraction.checks.causes import no_filter, out_of_bounds
-from tuner.extraction.checks.verdict import judge, judged_as_before
+from tuner.extraction.checks.verdict import judge
+from tuner.extraction.fit import memory
+from tuner.extraction.fit.bench_size import with_bench_sized
 from tuner.extraction.fit.descent import refine
-from tuner.extraction.fit.fit import Fit
+from tuner.extraction.fit.fit import GOOD_FIT, Fit
 from tuner.extraction.fit.fit_data import Observation
-from tuner.extraction.fit.unknowns import Layout
+from tuner.extraction.fit.outliers import discounting_outliers
+from tuner.extraction.fit.unknowns import plain_layout, wide_layout
 from tuner.extraction.result import Extraction
-from tuner.extraction.start.search import is_bent, search
+from tuner.extraction.start.search import is_bent, search, simplest
 from tuner.extraction.start.starts import equivalents
 from tuner.model.arrays import RealArray
+from tuner.model.matrix import Entry
 
 # A residual that grows by more than this factor means that the fit has lost the filter.
 _JUMP = 1.5
-# An entry has changed when it moved by this much beyond its own scatter.
-_CHANGED = 0.03
-# Under model error, a wrong optimum can fit as well as the last sweep did, but not this near.
+# No other optimum that fits well lies this near the last one.
 _SAFE_MOVE = 0.25
-# A screw changes its own entry and pulls two more. On a wrong branch it changes many.
-_ONE_SCREW = 3
-_STAYING_CHI2 = 8.0
+# A move that nobody announced is taken to be about this large, on any resonator.
+_USUAL_MOVE = 0.1
+# An entry has stood still if it changed by less than this, plus this share of the largest change.
+_STILL, _PULLED = 0.005, 0.1
 
 
-def track(seen: Observation, layout: Layout, previous: Extraction) -> Extraction | None:
-    """Refine from the last result. None if there is nothing to refine from, or no filter."""
-    if previous.trail is None or previous.trail.fit.layout is not layout:
+class Outlook(NamedTuple):
+    """What the caller knows of the change since the last sweep."""
+
+    adjustable: tuple[Entry, ...] | None = None
+    """The entries that have a screw. None if any may."""
+    turned: Entry | None = None
+    """That of the screw that was advised or reported."""
+    expected: RealArray | None = None
+    """What that move should do to the matrix."""
+
+
+def track(
+    seen: Observation, last: Fit, previous: Extraction, outlook: Outlook
+) -> Extraction | None:
+    """Refine from the last result. None if the sweep shows no filter."""
+    design, fit = last.layout.design, None
+    if previous.trail and previous.trail.was_plain:
+        fit = _plain(seen, last, outlook)
+    if last.layout.has_bench and not (fit and _holds(fit, last)):
+        fit = _with_memory(seen, last, outlook)
+    assert fit is not None
+    if _holds(fit, last):
+        rivals = map(refine, equivalents(fit)) if previous.ambiguous else ()
+        return judge([fit, *rivals], seen, previous)
+
+    # The bench may have changed, or a part without a screw, or a screw turned during the sweep.
+    fit = refine(fit.in_layout(wide_layout(design, seen), seen.telling(design.order)), steps=20)
+    near = np.abs(fit.model.matrix - last.model.matrix).max() < _SAFE_MOVE
+    if _holds(fit, last) or (near and fit.misfit < GOOD_FIT and not out_of_bounds(fit)):
+        return judge(simplest([with_bench_sized(fit)], seen), seen, previous)
+    if no_filter(seen, design):
         return None
-    last, judged = previous.trail
-    same_axis = last.seen.traces.shape == seen.traces.shape and np.array_equal(
-        last.seen.omega, seen.omega
-    )
-    start = Fit(seen, layout, last.values, last if same_axis else None)
-    fit = refine(start, steps=20, settled_variance=last.variance if last.at_noise else np.inf)
-    steady = fit.rms_error < _JUMP * previous.rms_error
-    if steady and _moves(fit, last, judged).max() < _CHANGED and not out_of_bounds(fit):
-        return judged_as_before(fit, previous, judged)
+    fits = search(seen, design)
+    if fits[0].layout.has_bench:
+        fit = refine(fit.beside(fits[0]))
+        fits.insert(0 if fit.worse_than(fits[0]) < 0 else len(fits), fit)
+    return judge(fits, seen)
 
-    near = steady and _moves(fit, last).max() < _SAFE_MOVE
-    if (fit.at_noise or near) and not is_bent(fit) and not out_of_bounds(fit):
-        fits = [fit, *map(refine, equivalents(fit))]
-    elif no_filter(seen, layout.design):
-        return None
+
+def _plain(seen: Observation, last: Fit, outlook: Outlook) -> Fit:
+    if last.layout.has_bench:
+        start = last.in_layout(plain_layout(last.layout.design), seen)
     else:
-        fits = search(seen, layout)
-        # The search may have found that the filter disperses, and then the old model is no rival.
-        fits += [fit] if fits[0].layout is layout else []
-    return judge(fits if len(fits) == 1 else _favouring_few_changes(fits, last))
+        same_axis = np.array_equal(last.seen.omega, seen.omega)
+        start = Fit(seen, last.layout, last.values, last.network if same_axis else None)
+    return refine(_or_as_expected(start, outlook), steps=20, settled_variance=last.variance)
 
 
-def _favouring_few_changes(fits: list[Fit], last: Fit) -> list[Fit]:
-    variance = min(fit.variance for fit in fits)
+def _with_memory(seen: Observation, last: Fit, outlook: Outlook) -> Fit:
+    """Hold all but the expected screw's entry still, unless the sweep says that others moved."""
+    design, expected = last.layout.design, outlook.expected
+    seen = seen.telling(design.order)
+    if last.seen.trust is not None:
+        seen = seen.trusting(np.interp(seen.omega, last.seen.omega, last.seen.trust))
+    adjustable = design.entries if outlook.adjustable is None else outlook.adjustable
+    turned = adjustable if outlook.turned is None else (outlook.turned,)
+    size = _USUAL_MOVE if expected is None else float(np.abs(expected).max()) or _USUAL_MOVE
+    start = Fit(seen, memory.for_same_unit(last, turned, size), last.values)
+    fit = refine(_or_as_expected(start, outlook), steps=25)
 
-    def demerit(fit: Fit) -> float:
-        stays = np.count_nonzero(_moves(fit, last) > _CHANGED) <= _ONE_SCREW
-        return fit.cost / variance + fit.implausibility - _STAYING_CHI2 * int(stays)
+    change = np.abs(fit.model.matrix - last.model.matrix)
+    moved = [entry for entry in adjustable if change[entry] > _STILL + _PULLED * change.max()]
+    nodes = {node for entry in turned for node in entry}
+    if any(
+        entry not in turned and not (entry.is_resonator and entry.i in nodes) for entry in moved
+    ):
+        layout = memory.for_same_unit(last, adjustable, float(change.max()) / 2)
+        fit = refine(fit.under(layout), steps=25)
+    # A new outlier may as well be a resonator that the fit has lost.
+    return fit if seen.trust is None else discounting_outliers(fit)
 
-    return sorted(fits, key=demerit)
+
+def _or_as_expected(start: Fit, outlook: Outlook) -> Fit:
+    """The start with the expected move made, if that fits better."""
+    layout = start.layout
+    if outlook.expected is None or start.rms < np.abs(outlook.expected).max() / 100:
+        return start
+    values = start.values.copy()
+    values[layout.entries] += outlook.expected[layout.rows, layout.columns][layout.entries]
+    return min(start, Fit(start.seen, layout, values), key=lambda fit: fit.cost)
 
 
-def _moves(fit: Fit, last: Fit, matrix: RealArray | None = None) -> RealArray:
-    """How far each entry is from the last fit's, or from `matrix`, beyond the scatter of noise."""
-    layout, origin = fit.layout, last.model.matrix if matrix is None else matrix
-    moved = np.abs(fit.model.matrix - origin)[layout.rows, layout.columns]
-    return moved - 3 * last.sigma[layout.entries] if fit.at_noise else moved
+def _holds(fit: Fit, last: Fit) -> bool:
+    """Whether the fit explains this sweep as well as the last one did its own."""
+    as_good = fit.misfit < GOOD_FIT and (fit.rms < _JUMP * last.rms or not last.at_noise)
+    steady = fit.at_noise or (fit.layout.has_bench and as_good)
+    couplings = np.triu(fit.model.matrix - last.model.matrix, 1)
+    newly_bent = np.abs(couplings).max() > _SAFE_MOVE / 3 and is_bent(fit) and not is_bent(last)
+    return steady and not newly_bent and not out_of_bounds(fit)

@@ -27,6 +27,10 @@ class Band:
     def omega(self, frequency_hz: Values) -> Values:
         return (frequency_hz - self.center_hz**2 / frequency_hz) / self.bandwidth_hz
 
+    def offset(self, frequency_hz: RealArray) -> RealArray:
+        """(f − f0)/(BW/2). A cable's phase is linear in this, not in Ω."""
+        return (frequency_hz - self.center_hz) / (self.bandwidth_hz / 2)
+
     def frequency_hz(self, omega: Values) -> Values:
         half = omega * self.bandwidth_hz / 2
         return cast("Values", half + (half**2 + self.center_hz**2) ** 0.5)

@@ -19,7 +19,8 @@ from tuner.model.response import FilterModel
 
 def batch_response(model: FilterModel, matrices: RealArray, omega: RealArray) -> ComplexArray:
     """S11, S21 and S22, shape (B, 3, K), of B matrices with the model's loss and dispersion."""
-    rows = _upper_rows(model, matrices, omega)
+    whole = matrices + (model.lossy_matrix - model.matrix)
+    rows = _upper_rows(model, whole, omega)
     load = model.order + 1
     drive = {0: np.ones((1, 1), dtype=complex)}
     at_source = np.zeros((len(matrices), len(omega)), dtype=complex)
@@ -46,8 +47,9 @@ def _upper_rows(
     port = np.full((1, 1), -1j)
     diagonal = [port, *(omega - 1j * loss for loss in model.loss), port]
     rows = [{k: value - matrices[:, k, k, None]} for k, value in enumerate(diagonal)]
-    factors = model.dispersion and model.dispersion.factors(omega, model.order)
-    for i, j in np.argwhere(np.triu(matrices.any(axis=0), 1)).tolist():
-        coupling = matrices[:, i, j, None] * (1 if factors is None else factors[:, i, j])
+    first, second = np.triu(matrices.any(axis=0), 1).nonzero()
+    factors = model.factors(omega, first, second)
+    for k, (i, j) in enumerate(zip(first.tolist(), second.tolist(), strict=True)):
+        coupling = matrices[:, i, j, None] * (1 if factors is None else factors[k])
         rows[i][j] = np.negative(coupling, dtype=complex)
     return rows

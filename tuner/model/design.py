@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from tuner.model.arrays import Indices
 from tuner.model.band import Band
 from tuner.model.matrix import Entry, entries_of, entry_hz
 from tuner.model.response import FilterModel
@@ -24,6 +27,12 @@ class Design:
     def entries(self) -> tuple[Entry, ...]:
         """The entries that are extracted and reported, row by row."""
         return tuple(sorted({*entries_of(self.golden.matrix), *self.strays}))
+
+    @cached_property
+    def places(self) -> tuple[Indices, Indices]:
+        """The entries' rows and columns: `matrix[places]` holds their values."""
+        rows, columns = np.array(self.entries).T
+        return rows, columns
 
     def name_of(self, entry: Entry) -> str:
         return entry.name(self.order)

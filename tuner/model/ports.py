@@ -34,5 +34,11 @@ def pairs_of(ports: int) -> tuple[Pair, ...]:
 
 
 @cache
+def ends_of(ports: int) -> NDArray[np.intp]:
+    """The two rows `out` and `into` of `pairs_of(ports)`."""
+    return np.array(pairs_of(ports)).T
+
+
+@cache
 def port_rows(order: int, ports: int) -> NDArray[np.intp]:
     return np.array([0, *range(order + 1, order + ports)])

@@ -5,7 +5,7 @@ With U the identity on the resonators, R the identity on the ports and D the los
     A(Ω) = Ω·U − M − j·R − j·D        S = I + 2j·(A⁻¹ at the ports)
 
 Eliminating the ports leaves Ω·I − H with H complex symmetric, so one eigendecomposition serves
-every frequency. The two port columns x_a of A⁻¹ are the node voltages under a drive at port a,
+every frequency. The port columns x_a of A⁻¹ are the node voltages under a drive at port a,
 and each derivative is a product of two of them:
 
     ∂S_ab/∂M_ij = 2j·(x_a,i·x_b,j + x_a,j·x_b,i), halved on the diagonal
@@ -13,20 +13,20 @@ and each derivative is a product of two of them:
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from functools import cached_property
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.arrays import ComplexArray, Indices, RealArray
 from tuner.model.band import Band
 from tuner.model.matrix import Entry
+from tuner.model.ports import ends_of, port_rows
 
 # Where two eigenvalues meet, the eigenvectors grow parallel and their inverse costs this many
 # digits. Past it, each frequency is solved on its own.
 _WORST_CONDITION = 1e5
-
-TRACE_PORTS = ((0, 0), (1, 0), (1, 1))
-"""The ports (a, b) of S11, S21 and S22, the order of the rows of every array of traces."""
 
 
 class Dispersion(NamedTuple):
@@ -41,16 +41,12 @@ class Dispersion(NamedTuple):
     port_slope: float = 0.0
 
     def factors(self, omega: RealArray, order: int) -> RealArray:
-        """What multiplies each entry, shape (K, N+2, N+2)."""
-        kinds = np.zeros((order + 2, order + 2), dtype=int)
-        inner = slice(1, -1)
-        kinds[inner, inner] = 1 - np.eye(order, dtype=int)
-        kinds[:: order + 1, inner] = kinds[inner, :: order + 1] = 2
-        exponent = np.outer(omega, [0.0, self.slope, self.port_slope])
-        exponent[:, 1] += self.curvature * omega**2
-        # Far from the band the law is an extrapolation, and must not run away.
-        factors: RealArray = np.exp(np.clip(exponent, -3, 3))[:, kinds]
-        return factors
+        """What multiplies each entry of a two-port's matrix, shape (K, N+2, N+2)."""
+        size = order + 2
+        model = FilterModel(np.zeros((size, size)), np.zeros(order), self)
+        factors = model.factors(omega, *np.indices((size, size)).reshape(2, -1))
+        assert factors is not None
+        return factors.T.reshape(-1, size, size)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +60,8 @@ class FilterModel:
     """Couplings that the hardware has and the design does not list, in the matrix's shape."""
     own_slopes: RealArray | None = None
     """What each coupling's slope has beyond the `dispersion`, in the matrix's shape."""
+    mutual_loss: RealArray | None = None
+    """The losses off the diagonal of D, in the matrix's shape."""
 
     @classmethod
     def with_q(cls, matrix: RealArray, band: Band, unloaded_q: float | RealArray | None) -> Self:
@@ -76,68 +74,117 @@ class FilterModel:
         return len(self.loss)
 
     @property
+    def ports(self) -> int:
+        return len(self.matrix) - self.order
+
+    @cached_property
     def whole_matrix(self) -> RealArray:
         return self.matrix if self.unlisted is None else self.matrix + self.unlisted
+
+    @cached_property
+    def lossy_matrix(self) -> NDArray[Any]:
+        """The whole matrix, with each coupling's loss as its imaginary part."""
+        whole = self.whole_matrix
+        return whole if self.mutual_loss is None else whole + 1j * self.mutual_loss
 
     def with_matrix(self, matrix: RealArray) -> Self:
         return replace(self, matrix=matrix)
 
     def response(self, omega: RealArray) -> ComplexArray:
-        """S11, S21 and S22, shape (3, K)."""
-        return scattering(self.voltages(omega))
+        """The traces of `pairs_of(ports)`. For two ports: S11, S21 and S22, shape (3, K)."""
+        out, into = ends_of(self.ports)
+        traces: ComplexArray = self.scattering(self.voltages(omega))[out, into]
+        return traces
 
     def derivatives(
         self, omega: RealArray, entries: Sequence[Entry]
     ) -> tuple[ComplexArray, ComplexArray]:
-        """The response (3, K), and its derivative by each entry (3, len(entries), K)."""
-        x = self.voltages(omega)
+        """The response (T, K), and its derivative by each entry (T, len(entries), K)."""
+        x, (out, into) = self.voltages(omega), ends_of(self.ports)
         i, j = np.array(entries).T
-        factor = np.where(i == j, 1j, 2j)[:, None]
-        if self.dispersion is not None:
-            factor = factor * self.dispersion.factors(omega, self.order)[:, i, j].T
-        left, right = x[:, i] * factor, x[:, j]
-        by_entry = [left[a] * right[b] + left[b] * right[a] for a, b in TRACE_PORTS]
-        return scattering(x), np.array(by_entry)
+        slopes = by_entry(x[out], x[into], i, j, self.factors(omega, i, j))
+        return self.scattering(x)[out, into], slopes
+
+    def factors(self, omega: RealArray, i: Indices, j: Indices) -> RealArray | None:
+        """What multiplies each of the entries (i, j), shape (len(i), K). None if nothing does."""
+        if self.dispersion is None:
+            return None
+        (slope, curvature, port_slope), order = self.dispersion, self.order
+        inner, at_port = coupling_kinds(i, j, order)
+        slopes = slope * inner + port_slope * at_port
+        if self.own_slopes is not None:
+            slopes = slopes + self.own_slopes[i, j]
+        exponent = (slopes[:, None] + (curvature * inner)[:, None] * omega) * omega
+        # Far from the band the law is an extrapolation, and must not run away.
+        factors: RealArray = np.exp(np.minimum(np.maximum(exponent, -3), 3))
+        return factors
 
     def poles(self) -> ComplexArray:
         """The N natural frequencies in the Ω plane. A passive filter's lie above the real axis."""
         return np.linalg.eigvals(self._eliminate_ports()[0])
 
     def voltages(self, omega: RealArray) -> ComplexArray:
-        """The port columns of A⁻¹, shape (2, N+2, K)."""
+        """The port columns of A⁻¹, shape (P, N+P, K)."""
         if self.dispersion is not None:
-            return self._solve(omega, self.matrix * self.dispersion.factors(omega, self.order))
+            return self._solve(omega)
         h, drive, direct = self._eliminate_ports()
         poles, vectors = np.linalg.eig(h)
         modal = np.linalg.solve(vectors, drive)
         if not np.abs(modal).max() < _WORST_CONDITION:
-            return self._solve(omega, self.matrix)
-        x = np.empty((2, self.order + 2, len(omega)), dtype=complex)
-        np.matmul(vectors * modal.T[:, None, :], 1 / (omega - poles[:, None]), out=x[:, 1:-1])
-        x[:, :: self.order + 1] = direct[:, :, None] + drive.T @ x[:, 1:-1]
+            return self._solve(omega)
+        x = np.empty((self.ports, len(self.matrix), len(omega)), dtype=complex)
+        inside = x[:, 1 : self.order + 1]
+        np.matmul(vectors * modal.T[:, None, :], 1 / (omega - poles[:, None]), out=inside)
+        x[:, port_rows(self.order, self.ports)] = direct[:, :, None] + drive.T @ inside
         return x
 
-    def _solve(self, omega: RealArray, matrices: RealArray) -> ComplexArray:
+    def scattering(self, voltages: ComplexArray) -> ComplexArray:
+        """The S matrix, shape (P, P, K), from the node voltages."""
+        s: ComplexArray = 2j * voltages.take(port_rows(self.order, self.ports), axis=1)
+        s.reshape(self.ports**2, -1)[:: self.ports + 1] += 1
+        return s
+
+    def _solve(self, omega: RealArray) -> ComplexArray:
         """The voltages by one linear solve per frequency."""
-        size = self.order + 2
-        a = np.negative(matrices, out=np.empty((len(omega), size, size), dtype=complex))
-        diagonal = a.reshape(len(omega), -1)[:, :: size + 1]
-        diagonal[:, 1:-1] += omega[:, None] - 1j * self.loss
-        diagonal[:, :: size - 1] -= 1j
-        return np.ascontiguousarray(np.linalg.solve(a, np.eye(size)[:, :: size - 1]).T)
+        size, rows = len(self.matrix), port_rows(self.order, self.ports)
+        i, j = self.lossy_matrix.nonzero()
+        entries, factors = -self.lossy_matrix[i, j, None], self.factors(omega, i, j)
+        a = np.zeros((size * size, len(omega)), dtype=complex)
+        a[i * size + j] = entries if factors is None else entries * factors
+        diagonal = a[:: size + 1]
+        diagonal[1 : self.order + 1] += omega - 1j * self.loss[:, None]
+        diagonal[rows] -= 1j
+        drives = np.eye(size, dtype=complex)[:, rows]
+        return np.ascontiguousarray(np.linalg.solve(a.T.reshape(-1, size, size), drives).T)
 
     def _eliminate_ports(self) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
-        """H (N, N), the drive B·P⁻¹ (N, 2), and P⁻¹ (2, 2), where P is A's port block."""
-        through = self.matrix[0, -1]
-        direct = np.array([[1j, -through], [-through, 1j]]) / (1 + through**2)
-        port_couplings = self.matrix[1:-1, :: self.order + 1]
-        drive = port_couplings @ direct
-        h = self.matrix[1:-1, 1:-1] + np.diag(1j * self.loss) + drive @ port_couplings.T
+        """H (N, N), the drive B·P⁻¹ (N, P), and P⁻¹ (P, P), where P is A's port block."""
+        matrix, inner = self.lossy_matrix, slice(1, self.order + 1)
+        rows = port_rows(self.order, self.ports)
+        columns, direct = matrix.take(rows, axis=1), 1j * np.eye(self.ports)
+        if (among_ports := columns[rows]).any():
+            direct = np.linalg.inv(-among_ports - direct).astype(complex)
+        drive = columns[inner] @ direct
+        h = matrix[inner, inner] + np.diag(1j * self.loss) + drive @ columns[inner].T
         return h, drive, direct
 
 
-def scattering(voltages: ComplexArray) -> ComplexArray:
-    """S11, S21 and S22, shape (3, K), from the node voltages."""
-    traces: ComplexArray = 2j * voltages[(0, 0, 1), (0, -1, -1)]
-    traces[::2] += 1
-    return traces
+def coupling_kinds(
+    i: Indices, j: Indices, order: int
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Which of the entries (i, j) join two resonators, and which a resonator and a port."""
+    first, second = (i > 0) & (i <= order), (j > 0) & (j <= order)
+    return first & second & (i != j), first ^ second
+
+
+def by_entry(
+    out: ComplexArray, into: ComplexArray, i: Indices, j: Indices, factors: RealArray | None
+) -> ComplexArray:
+    """Each trace's derivative by each of the entries (i, j), shape (T, len(i), K).
+
+    `out` and `into` (T, N+P, K) are the voltages under a drive at each trace's two ports.
+    """
+    scale = np.where(i == j, 1j, 2j)[:, None]
+    slopes: ComplexArray = out.take(i, 1) * into.take(j, 1) + out.take(j, 1) * into.take(i, 1)
+    slopes *= scale if factors is None else scale * factors
+    return slopes

@@ -68,6 +68,14 @@ class Sweep:
             corrected=corrected,
         )
 
+    @classmethod
+    def of_rows(cls, frequency_hz: ArrayLike, traces: ComplexArray) -> Self:
+        """From the traces of `pairs_of` a number of ports, shape (T, K)."""
+        names = [pair.name for pair in pairs_of(len(traces))]
+        return cls(
+            frequency_hz, *traces[:3], further=dict(zip(names[3:], traces[3:], strict=False))
+        )
+
     def __len__(self) -> int:
         return len(self.frequency_hz)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from tuner.errors import SweepError
 from tuner.extraction.checks.backwards import BACKWARDS
-from tuner.extraction.checks.strays import identifiable_strays
+from tuner.extraction.checks.strays import strays_to_list
 from tuner.extraction.result import Extraction
 from tuner.kinds.table import kind_of
 from tuner.model.arrays import RealArray
@@ -27,8 +27,6 @@ from tuner.units import format_frequency
 # Tuned units of one type agree to about 0.02 in every entry. At this spread one is not tuned,
 # or they lie on different equivalent matrices, and their mean is no good filter.
 _WIDEST_SPREAD = 0.1
-# A solver's sweep is clean enough to show strays that no bench could.
-_SMALLEST_STRAY = 0.002
 # A unit that returns more than this over half of the band is not tuned, or has another band.
 _UNTUNED_DB = -3.0
 # Past a superconducting filter's Qu, a fitted loss is the rounding of a lossless simulation.
@@ -83,24 +81,23 @@ def capture_golden(
 def _extract_with_strays(
     sweeps: Sequence[Sweep], listed: Design
 ) -> tuple[Design, list[Extraction]]:
-    plain = [kind_of(listed).extract(sweep, listed) for sweep in sweeps]
-    strays = _common_strays(listed, plain)
-    while strays:
-        design = replace(listed, strays=(*listed.strays, *strays))
-        # Afresh: the first fit may have taken a stray for dispersion, and tracking would keep that.
-        extractions = [kind_of(design).extract(sweep, design) for sweep in sweeps]
-        mean = np.mean([extraction.model.matrix for extraction in extractions], axis=0)
-        if (telling := tuple(s for s in strays if abs(mean[s]) >= _SMALLEST_STRAY)) == strays:
-            return design, extractions
-        strays = telling
-    return listed, plain
+    """The design with the strays that most sweeps show, and each sweep's extraction with them."""
+    kind = kind_of(listed)
+    extractions = [kind.extract(sweep, listed) for sweep in sweeps]
+    if not kind.has_resonators:
+        return listed, extractions
+    design = listed
+    while len(design.strays) < len(listed.strays) + listed.order // 2:
+        strays = _common_strays([strays_to_list(extraction) for extraction in extractions])
+        if not strays:
+            break
+        design = replace(design, strays=(*design.strays, *strays))
+        extractions = [kind.extract(sweep, design) for sweep in sweeps]
+    return design, extractions
 
 
-def _common_strays(design: Design, extractions: Sequence[Extraction]) -> tuple[Entry, ...]:
-    """Those that more than half of the sweeps show. A ladder has no place for any."""
-    if not kind_of(design).has_resonators:
-        return ()
-    found = [identifiable_strays(extraction) for extraction in extractions]
+def _common_strays(found: Sequence[tuple[Entry, ...]]) -> tuple[Entry, ...]:
+    """Those that more than half of the sweeps show."""
     votes = Counter(entry for strays in found for entry in strays)
     # Strays from different sweeps may together be a mere rotation, so all come from one sweep.
     common = [[entry for entry in strays if 2 * votes[entry] > len(found)] for strays in found]
@@ -160,7 +157,14 @@ def _mean(extractions: Sequence[Extraction]) -> FilterModel:
         np.mean([model.matrix for model in models], axis=0),
         np.where(is_measurable, [model.loss for model in models], 0.0).mean(axis=0),
         Dispersion(*np.mean(dispersions, axis=0).tolist()) if dispersions else None,
+        _mean_of([model.unlisted for model in models]),
+        _mean_of([model.own_slopes for model in models]),
     )
+
+
+def _mean_of(matrices: Sequence[RealArray | None]) -> RealArray | None:
+    found = [matrix for matrix in matrices if matrix is not None]
+    return np.sum(found, axis=0) / len(matrices) if found else None
 
 
 def _name(sweep: Sweep) -> str:

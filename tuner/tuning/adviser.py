@@ -1,10 +1,15 @@
 """Follows one unit with screws from sweep to sweep, and says which to turn."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Self
 
-from tuner.extraction.extract import extract
+import numpy as np
+
+from tuner.extraction.extract import extract, is_unchanged
+from tuner.extraction.fit.fit_data import require_band
 from tuner.extraction.result import Extraction
+from tuner.extraction.tracking import Outlook
 from tuner.model.arrays import RealArray
 from tuner.model.sweep import Sweep
 from tuner.profile.limits import judge_limits
@@ -13,66 +18,124 @@ from tuner.tuning.coarse import CoarseGuide, coarse_plan, coarse_remark
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.judgement import judged
 from tuner.tuning.moves import Move
-from tuner.tuning.screws.move_tracker import Observer
+from tuner.tuning.screws.active_move import Phase
+from tuner.tuning.screws.move_tracker import MoveTracker
 from tuner.tuning.screws.movement import Snapshot
+from tuner.tuning.screws.progress import CIRCLING, Progress
+from tuner.tuning.screws.rates import Rates
 from tuner.tuning.screws.torn_sweep import is_torn
 from tuner.tuning.target.planner import Plan, Planner
+from tuner.tuning.target.temperature import aimed
+from tuner.tuning.target.untunable import Prospect
 
 # A torn sweep that still fits this well shows about where the screw in hand is.
 _MILD_TEAR = 0.04
+# Advice that goes round in circles is given at this share, which a rate twice too low survives.
+_CALMER = 0.7
 
 _TORN = "A screw moved during this sweep, so the advice is that of the sweep before."
-_MARGINAL = (
-    "The best setting of the screws seems to miss the limits, but this sweep leaves it in doubt. "
-    "Tune on: the answer will be clear near that setting."
-)
 
 
 class ScrewAdviser:
     def __init__(self, profile: Profile, method: str, allow_invalid: bool) -> None:
         self.profile, self._method, self._allow_invalid = profile, method, allow_invalid
-        self._observer, self._planner = Observer(profile), Planner()
-        self._guide = CoarseGuide(profile.design)
+        plan_by, self._offset_hz = aimed(profile)
+        self._tracker, self._planner = MoveTracker(Rates(plan_by)), Planner()
+        self._guide, self._progress = CoarseGuide(profile.design), Progress(len(profile.screws))
         self._whole: Diagnosis | None = None
         """The last diagnosis of a sweep that was explained and not torn."""
         self._shown: Diagnosis | None = None
         self._tracked: Extraction | None = None
+        self._same_bench: Extraction | None = None
+        self._advice_remarks: tuple[tuple[str, ...], tuple[str, ...]] = (), ()
 
     @property
     def history(self) -> tuple[Move, ...]:
-        return tuple(self._observer.history)
+        return tuple(self._tracker.history)
 
     def moved(self, screw: int, turns: float) -> None:
-        self._observer.report(screw, turns)
+        self._tracker.report(screw, turns)
 
     def next_unit(self) -> Self:
-        return type(self)(self.profile, self._method, self._allow_invalid)
+        following = type(self)(self.profile, self._method, self._allow_invalid)
+        following._same_bench = self._tracked or self._same_bench
+        following._tracker.rates.take_signs(self._tracker.rates)
+        return following
 
     def update(self, sweep: Sweep) -> Diagnosis:
-        self._shown = self._diagnose(sweep)
+        self._shown = self._at_rest(sweep) or self._diagnose(sweep)
         return self._shown
 
+    def _at_rest(self, sweep: Sweep) -> Diagnosis | None:
+        """The last fit and advice, if only the noise is new. The limits are judged again."""
+        shown, tracker = self._shown, self._tracker
+        if shown is None or shown.torn or not is_unchanged(sweep, shown.extraction):
+            return None
+        diagnosis = self._judged(sweep, shown.extraction)
+        if diagnosis.status == "unreliable":
+            return diagnosis
+        if tracker.reported or diagnosis.limits_met != shown.limits_met:
+            return self._advised(diagnosis, torn=False)
+        tracker.moving = False
+        before, after = self._advice_remarks
+        remarks = (*before, *diagnosis.remarks, *after)
+        status = "untunable" if shown.status == "untunable" else diagnosis.status
+        self._whole = replace(
+            shown,
+            sweep=sweep,
+            status=status,
+            limits=diagnosis.limits,
+            invalid=diagnosis.invalid,
+            remarks=remarks,
+        )
+        return self._whole
+
     def _diagnose(self, sweep: Sweep) -> Diagnosis:
-        design, shown, whole = self.profile.design, self._shown, self._whole
-        view = self._guide.follow(sweep)
-        extraction = view or extract(sweep, design, self._tracked, self._method)
-        view = view or self._guide.look(sweep, extraction)
-        extraction, torn = view or extraction, False
+        require_band(sweep, self.profile.design)
+        shown, whole = self._shown, self._whole
+        extraction, coarse = self._extract(sweep)
+        torn = False
         if shown is not None and whole is not None:
             torn = is_torn(sweep, extraction, shown.sweep, whole.sweep, whole.extraction)
             if torn and (not extraction.reliable or extraction.max_error > _MILD_TEAR):
                 return self._repeated(shown, sweep)
 
-        diagnosis = judged(self.profile, sweep, extraction, self._allow_invalid)
-        diagnosis = replace(
-            diagnosis, screws=self._observer.rates.screws, moves=self._observer.moves
-        )
+        diagnosis = self._judged(sweep, extraction)
         if diagnosis.status == "unreliable":
             return diagnosis
-        self._tracked = extraction if view is None else None
-        diagnosis = self._advised(replace(diagnosis, coarse=view is not None), torn)
+        self._tracked = None if coarse else extraction
+        diagnosis = self._advised(replace(diagnosis, coarse=coarse), torn=torn)
         self._whole = whole if torn else diagnosis
         return diagnosis
+
+    def _extract(self, sweep: Sweep) -> tuple[Extraction, bool]:
+        """The extraction, and whether it is a coarse one from S11 alone."""
+        if coarse := self._guide.follow(sweep):
+            return coarse, True
+        full = extract(
+            sweep,
+            self.profile.design,
+            self._tracked,
+            self._method,
+            outlook=self._outlook(),
+            same_bench=self._same_bench,
+        )
+        coarse = self._guide.look(sweep, full)
+        return coarse or full, coarse is not None
+
+    def _outlook(self) -> Outlook:
+        adjustable = tuple(screw.adjusts for screw in self.profile.screws)
+        if (expected := self._tracker.expected()) is None:
+            return Outlook(adjustable)
+        (k, amount), linkage = expected, self._tracker.rates.linkage
+        return Outlook(adjustable, adjustable[k], linkage.matrix(amount * linkage.effects[k]))
+
+    def _judged(self, sweep: Sweep, extraction: Extraction) -> Diagnosis:
+        diagnosis = judged(self.profile, sweep, extraction, self._allow_invalid)
+        tracker = self._tracker
+        return replace(
+            diagnosis, screws=tracker.rates.screws, moves=tracker.moves, offset_hz=self._offset_hz
+        )
 
     def _repeated(self, shown: Diagnosis, sweep: Sweep) -> Diagnosis:
         """The last diagnosis again, under a torn sweep. Such a sweep never passes a unit."""
@@ -85,61 +148,72 @@ class ScrewAdviser:
             torn=True,
         )
 
-    def _advised(self, diagnosis: Diagnosis, torn: bool) -> Diagnosis:
-        observer, extraction = self._observer, diagnosis.extraction
-        snapshot = Snapshot.of(observer.rates.linkage, diagnosis.sweep, extraction)
-        observer.observe(snapshot, torn=torn)
-        now, held = snapshot.values, observer.held(snapshot.values)
-        if self._planner.plan is None and not observer.creeping:
+    def _advised(self, diagnosis: Diagnosis, *, torn: bool) -> Diagnosis:
+        tracker = self._tracker
+        snapshot = Snapshot.of(tracker.rates.linkage, diagnosis.sweep, diagnosis.extraction)
+        tracker.observe(snapshot, torn=torn)
+        now, held = snapshot.values, tracker.held(snapshot.values)
+        if self._planner.plan is None and tracker.phase is not Phase.CREEPING:
             # What coarse tuning left of a move need not come first.
             held = None
-        plan = self._next_plan(diagnosis, now, held, torn)
-        passed = diagnosis.limits_met and not (diagnosis.coarse or torn)
-        plan = replace(plan, order=()) if passed else plan
-        observer.show(plan, now, held)
+        plan = self._next_plan(diagnosis, now, held, torn=torn)
+        done = diagnosis.limits_met and not (diagnosis.coarse or torn)
+        if done:
+            plan = Plan(plan.amounts, plan.values, ())
+        elif tracker.moving and not diagnosis.coarse:
+            self._watch_progress(plan)
+        advice = tracker.advise(plan, now, held)
 
-        linkage, remarks = observer.rates.linkage, list(diagnosis.remarks)
-        blame = None if passed else plan.blame
+        condemned = plan.blame if plan.prospect is Prospect.UNTUNABLE else None
+        before: tuple[str, ...] = (condemned.verdict,) if condemned else ()
         if diagnosis.coarse:
-            remarks.insert(0, coarse_remark(linkage, diagnosis.sweep, extraction, plan))
-        elif blame:
-            remarks.insert(0, blame.sentence)
-        elif plan.marginal and not passed:
-            remarks.append(_MARGINAL)
-        if remark := observer.remark(now):
-            remarks.append(remark)
-        starts, amounts = now[linkage.own].tolist(), plan.amounts.tolist()
+            before = (
+                coarse_remark(tracker.rates.linkage, diagnosis.sweep, diagnosis.extraction, plan),
+            )
+        after = tuple(self._remarks(plan, now, done=done))
+        self._advice_remarks = before, after
         return replace(
             diagnosis,
-            status=diagnosis.status if passed else "untunable" if blame else "tune",
-            screws=observer.rates.screws,
-            target=linkage.matrix(observer.target(plan)),
-            advice=tuple(
-                observer.rates.move(k, starts[k], starts[k] + amounts[k]) for k in plan.order
-            ),
-            blocking=blame.entries if blame else (),
-            remarks=tuple(remarks),
-            mistake=None if passed else observer.mistake(now),
-            in_hand=observer.in_hand(now),
-            moves=observer.moves,
+            status=diagnosis.status if done else "untunable" if condemned else "tune",
+            screws=tracker.rates.screws,
+            target=tracker.rates.linkage.matrix(tracker.target(plan)),
+            advice=advice,
+            blocking=condemned.entries if condemned else (),
+            remarks=(*before, *diagnosis.remarks, *after),
+            mistake=None if done else tracker.mistake(now),
+            in_hand=tracker.in_hand(now),
+            moves=tracker.moves,
         )
 
     def _next_plan(
-        self, diagnosis: Diagnosis, now: RealArray, held: int | None, torn: bool
+        self, diagnosis: Diagnosis, now: RealArray, held: int | None, *, torn: bool
     ) -> Plan:
-        observer, planner = self._observer, self._planner
-        linkage = observer.rates.linkage
+        tracker, planner, extraction = self._tracker, self._planner, diagnosis.extraction
+        linkage, reach = tracker.rates.linkage, tracker.travel.reach(now)
         if diagnosis.coarse:
             self._planner = Planner()
-            return coarse_plan(linkage, diagnosis.extraction)
-        on_its_way = observer.stirred and held is not None and observer.creeping
-        if planner.plan is not None and (torn or on_its_way):
-            return planner.follow(linkage, now, diagnosis.extraction.sigma[linkage.places], held)
-        return planner.update(
-            linkage,
-            diagnosis.sweep,
-            diagnosis.extraction,
-            diagnosis.limits,
-            held,
-            afresh=observer.stirred or (held is None and bool(self._shown and self._shown.advice)),
-        )
+            return coarse_plan(linkage, extraction, reach)
+        on_its_way = tracker.moving and held is not None and tracker.phase is Phase.CREEPING
+        if planner.plan is not None and (torn or (on_its_way and reach[:, held].all())):
+            return planner.follow(linkage, now, extraction.sigma[linkage.places], held)
+        afresh = tracker.moving or (held is None and bool(self._shown and self._shown.advice))
+        return planner.update(linkage, diagnosis.sweep, extraction, held, reach, afresh=afresh)
+
+    def _watch_progress(self, plan: Plan) -> None:
+        """Where whole moves get nowhere, forget what led to them and take smaller steps."""
+        if self._tracker.phase is Phase.CREEPING:
+            return
+        if self._progress.after_move(float(np.abs(plan.amounts).sum())):
+            self._tracked, self._planner = None, Planner()
+            self._tracker.travel.gain = _CALMER
+
+    def _remarks(self, plan: Plan, now: RealArray, *, done: bool) -> Iterator[str]:
+        if plan.blame and plan.prospect is Prospect.SUSPECT:
+            yield plan.blame.suspicion(moves_left=bool(plan.order))
+        elif plan.fault and not plan.blame:
+            yield plan.fault
+        yield from map(self._tracker.travel.remark, plan.stopped)
+        if self._progress.circling and not done:
+            yield CIRCLING
+        if remark := self._tracker.remark(now):
+            yield remark

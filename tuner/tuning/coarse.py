@@ -65,7 +65,7 @@ class CoarseGuide:
 
     def look(self, sweep: Sweep, extraction: Extraction) -> Extraction | None:
         """A view of a dark filter, where the full extraction fails or leaves much open."""
-        settled = extraction.reliable and extraction.sigma.diagonal().max() < _OPEN_SIGMA
+        settled = extraction.reliable and extraction.own_sigma.diagonal().max() < _OPEN_SIGMA
         seen, view = None if settled else _reflection(sweep, self._design), None
         if seen is not None:
             view = self._view(find_chain(seen), sweep, extraction)
@@ -96,7 +96,7 @@ class CoarseGuide:
         return _as_extraction(chain, matrix, first - 1 if guessed else chain.length)
 
 
-def coarse_plan(linkage: Linkage, view: Extraction) -> Plan:
+def coarse_plan(linkage: Linkage, view: Extraction, reach: RealArray) -> Plan:
     """One move: the first resonator from port 1 that is not yet roughly tuned."""
     now, screws = view.model.matrix[linkage.places], linkage.profile.screws
     offsets = (now - linkage.golden)[linkage.own]
@@ -107,11 +107,16 @@ def coarse_plan(linkage: Linkage, view: Extraction) -> Plan:
     k = int(min(off, key=lambda k: screws[k].adjusts))
     guessed = view.sigma[screws[k].adjusts] == _UNKNOWN
     amounts[k] = -offsets[k] * (_GUESSED_SHARE if guessed else 1)
+    amounts = amounts.clip(*reach)
+    if not amounts[k]:
+        return Plan(amounts, now, (), stopped=(k,))
     return Plan(amounts, now + amounts @ linkage.effects, (k,))
 
 
 def coarse_remark(linkage: Linkage, sweep: Sweep, view: Extraction, plan: Plan) -> str:
     remark = "Coarse tuning: too little passes, so the resonators are set in turn from S11."
+    if plan.stopped:
+        return remark
     if not plan.order:
         return f"{remark} The one that is far off has no screw in the profile."
     entry = linkage.profile.screws[plan.order[0]].adjusts
@@ -142,7 +147,7 @@ def _reflection(sweep: Sweep, design: Design) -> Reflection | None:
     s11 = sweep.s11[near]
     if _passed_power(sweep, design) > _DARK or not 0.5 < np.median(np.abs(s11)) < 1.2:
         return None
-    offset = (frequency_hz[near] - band.center_hz) / (band.bandwidth_hz / 2)
+    offset = band.offset(frequency_hz[near])
     return Reflection(design, band.omega(frequency_hz[near]), offset, s11)
 
 

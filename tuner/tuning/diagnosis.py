@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from tuner.extraction.fit.bench_size import NEGLIGIBLE
 from tuner.extraction.result import Extraction
 from tuner.model.arrays import RealArray
 from tuner.model.matrix import loaded_q
@@ -54,6 +55,8 @@ class Diagnosis:
     """A lowpass ladder's inductors and capacitors."""
     resizes: tuple[Resize, ...] = ()
     """A lowpass has no screws: this is its advice."""
+    offset_hz: float = 0.0
+    """How far the advice aims off the golden, against the drift with temperature."""
     elapsed_ms: float = 0.0
 
     @property
@@ -86,6 +89,15 @@ class Diagnosis:
             for port, node in (("source", 0), ("load", order + 1))
         }
 
+    @property
+    def bench_db(self) -> dict[str, float | None] | None:
+        """What the fit finds left of the calibration. None where it finds nothing."""
+        levels = {
+            f"{name}_db": 20 * math.log10(size) if size > NEGLIGIBLE else None
+            for name, size in self.extraction.bench._asdict().items()
+        }
+        return levels if any(levels.values()) else None
+
     def to_dict(self) -> dict[str, Any]:
         """Plain values that make strict JSON."""
         extraction = self.extraction
@@ -105,6 +117,7 @@ class Diagnosis:
                 "max_error": _finite(extraction.max_error),
                 "rms_error": _finite(extraction.rms_error),
             },
+            "bench": self.bench_db if known else None,
             "limits": [verdict.to_dict() for verdict in self.limits],
             "advice": [move.to_dict() for move in self.advice or self.resizes],
             "blocking": list(self.blocking),

@@ -1,24 +1,39 @@
 """Whether a sweep passes its unit: the limits are met, and the measurement is valid."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from tuner.extraction.result import Extraction
+from tuner.extraction.survey.causes import true_cause
 from tuner.model.sweep import UNCORRECTED, Sweep
 from tuner.model.traces import DB_PER_NP
 from tuner.profile.limits import coverage_warning, judge_limits
 from tuner.profile.profile import Profile
 from tuner.tuning.diagnosis import Diagnosis
+from tuner.tuning.target.tolerance import reflection_margin
+
+# Errors that can take this share of the golden's margin decide between pass and fail too often.
+_SHARE_OF_MARGIN = 0.5
 
 
 def judged(
     profile: Profile, sweep: Sweep, extraction: Extraction, allow_invalid: bool
 ) -> Diagnosis:
     """A diagnosis without advice."""
+    if not extraction.reliable and (cause := true_cause(sweep, profile.design)):
+        extraction = replace(extraction, warnings=(cause,))
     limits = judge_limits(sweep, profile)
     uncovered = (coverage_warning(verdict, sweep) for verdict in limits if not verdict.covered)
     invalid = tuple(measurement_faults(profile, sweep, extraction))
     passes = all(verdict.met for verdict in limits) and (allow_invalid or not invalid)
-    remarks = (*extraction.warnings, *invalid, *sweep.warnings, *uncovered)
+    remarks = (
+        *extraction.warnings,
+        *invalid,
+        *profile.warnings,
+        *sweep.warnings,
+        *uncovered,
+        *_bench_doubts(profile, extraction),
+    )
     return Diagnosis(
         profile,
         sweep,
@@ -46,3 +61,12 @@ def measurement_faults(profile: Profile, sweep: Sweep, extraction: Extraction) -
                 f"flatters the return loss by twice as much. Past {profile.max_fixture_loss_db:g} "
                 "dB no unit can pass. Calibrate at the filter."
             )
+
+
+def _bench_doubts(profile: Profile, extraction: Extraction) -> Iterator[str]:
+    errors = extraction.bench.reflection
+    if extraction.reliable and errors and errors > _SHARE_OF_MARGIN * reflection_margin(profile):
+        yield (
+            "The calibration leaves errors that are large against the margin of the return-loss "
+            "limit. Tune on, but recalibrate at the filter's connectors when you can."
+        )

@@ -44,7 +44,7 @@ class Move:
     @property
     def sentence(self) -> str:
         if self.turns is None:
-            return f"Turn {self.screw} to {self.effect}"
+            return f"{self.effect[0].upper()}{self.effect[1:]} ({self.screw})"
         return f"Turn {self.screw} {self.direction} by {self.amount} to {self.effect}"
 
     def to_dict(self) -> dict[str, Any]:

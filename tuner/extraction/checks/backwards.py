@@ -5,9 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from tuner.extraction.fit.descent import refine
-from tuner.extraction.fit.fit import Fit
-from tuner.extraction.fit.unknowns import layout_of
+from tuner.extraction.fit.fit import GOOD_FIT, Fit
+from tuner.extraction.fit.unknowns import neighbours, plain_layout
 from tuner.extraction.start.reduction import with_golden_signs
+from tuner.extraction.start.search import simplest
 from tuner.extraction.start.starts import rotated_into
 from tuner.model.design import Design
 from tuner.model.matrix import Entry
@@ -15,7 +16,7 @@ from tuner.model.response import FilterModel
 
 BACKWARDS = (
     "The filter seems to be connected backwards: the design's mirror image explains the sweep far "
-    "better. Swap the cables."
+    "better. Swap the cables, or list the cross couplings if the profile only assumes their places."
 )
 # The mirror image must win by this χ², since few filters are put in backwards.
 _MARGIN = 9.0
@@ -27,10 +28,26 @@ def seems_backwards(fit: Fit) -> bool:
     mirrored = _mirrored(fit.layout.design)
     if mirrored is None:
         return False
-    start = rotated_into(fit, layout_of(mirrored, fit.layout.dispersive))
-    if fit.at_noise and start.implausibility > fit.implausibility:
+    # Earlier sweeps have no say: they speak only of the design as it stands.
+    layout = fit.layout.with_scope()
+    fit = fit.under(layout)
+    as_designed = fit.values.copy()
+    couplings = np.flatnonzero(layout.rows != layout.columns)
+    as_designed[couplings] = layout.mean[couplings]
+    if (
+        fit.misfit < GOOD_FIT
+        and fit.implausibility - layout.prior.implausibility(as_designed) < _MARGIN / 2
+    ):
         return False
+    plain = plain_layout(mirrored).scope.unlisted
+    unlisted = tuple(neighbours(mirrored)) if layout.has_bench else plain
+    start = rotated_into(fit, layout.with_scope(mirrored, unlisted=unlisted))
     other = refine(start, steps=15)
+    if (
+        other.layout.has_bench
+        and not simplest([other], fit.seen.whole or fit.seen)[0].layout.has_bench
+    ):
+        return True
     # Another topology may happen to absorb some model error, but then not more plausibly too.
     return other.worse_than(fit) < -_MARGIN and (
         other.implausibility < fit.implausibility or other.at_noise
@@ -44,4 +61,8 @@ def _mirrored(design: Design) -> Design | None:
     if np.abs(with_golden_signs(matrix, design) - golden.matrix).max() < _SYMMETRIC:
         return None
     strays = tuple(Entry(load - j, load - i) for i, j in design.strays)
-    return Design(design.band, FilterModel(matrix, golden.loss[::-1], golden.dispersion), strays)
+    unlisted, slopes = (
+        m if m is None else m[::-1, ::-1] for m in (golden.unlisted, golden.own_slopes)
+    )
+    model = FilterModel(matrix, golden.loss[::-1], golden.dispersion, unlisted, slopes)
+    return Design(design.band, model, strays)

@@ -1,22 +1,22 @@
 """Why a sweep cannot be trusted, in words for the operator."""
 
-from functools import lru_cache
-
 import numpy as np
-from numpy.typing import NDArray
 
+from tuner.extraction.checks.fault_hints import notable_stray
+from tuner.extraction.checks.order import better_order
+from tuner.extraction.fit.bench_size import error_terms_of
 from tuner.extraction.fit.fit import GOOD_FIT, Fit
 from tuner.extraction.fit.fit_data import Observation
-from tuner.extraction.fit.unknowns import Layout
-from tuner.extraction.start.cables import delays_at_the_ends
-from tuner.extraction.start.rational import fit_rational
+from tuner.extraction.fit.priors import UNLISTED
+from tuner.extraction.fit.unknowns import neighbours
 from tuner.extraction.start.search import is_bent
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.design import Design
+from tuner.model.error_terms import BenchErrors
 from tuner.model.traces import DB_PER_NP
 from tuner.units import format_frequency
 
-# Measured filters fit to 0.06. Past this, beyond the noise, the model is not the filter's.
+# Past this, beyond the noise, the model is not the filter's.
 _WORST_FIT = 0.08
 # A coupling this far off, plus this share of its design, stands in for something else.
 _ABSURD, _ABSURD_SHARE = 0.15, 0.38
@@ -25,15 +25,13 @@ _ABSURD_STRAY = 0.5
 _OTHER_BANDWIDTH = 1.5
 # A resonator this many half bandwidths away stands in for one that is not there.
 _ABSENT = 12.0
-# The last pole that a filter has divides the residual by more than this.
-_KNEE = 2.5
-# Resonators that are this far apart in Ω can hide each other from the ports.
-_HIDING = 1.5
-# Measured filters near their tuning have every σ under this.
-_LOOSE_SIGMA = 0.025
+# An unlisted coupling belongs to another design past this, and this many times its usual size.
+_FOREIGN, _FOREIGN_SPREADS = 0.03, 15.0
+_WORST_BENCH = BenchErrors(0.1, 0.2, 0.2)  # −20 and −14 dB: an analyser with no calibration at all
 _MOST_CABLE_LOSS_NP = 2.5  # 22 dB, one way
 _MOST_CABLE_GAIN_NP = 0.35  # 3 dB
 _LEAST_TRANSMISSION = 0.003  # −50 dB
+_ONE_PATH = " If only one direction is calibrated, pass --forward-only."
 
 
 def no_filter(seen: Observation, design: Design) -> str | None:
@@ -46,8 +44,8 @@ def no_filter(seen: Observation, design: Design) -> str | None:
         )
     flatness = magnitudes[1].min() / (magnitudes[1].max() + 1e-300)
     if flatness > 0.7 and not _is_dark(seen):
-        golden = np.abs(design.golden.response(seen.omega)[1])
-        if golden.min() < 0.5 * golden.max():
+        reflected, passed = np.abs(design.golden.response(seen.omega)[:2])
+        if passed.min() < 0.5 * passed.max() or magnitudes[0].max() < reflected.max() / 3:
             return _through_line(seen, design)
     if _is_dark(seen) and _is_smooth(seen.traces[0], seen):
         ends = "open or shorted" if np.median(magnitudes[0]) > 0.5 else "terminated"
@@ -58,11 +56,10 @@ def no_filter(seen: Observation, design: Design) -> str | None:
     return None
 
 
-def objection(fit: Fit) -> str | None:
+def objection(fit: Fit, seen: Observation) -> str | None:
     """The likely cause, if the model does not explain the sweep with values that it could have."""
-    seen, design = fit.seen, fit.layout.design
-    fault = out_of_bounds(fit)
-    if not fault and not _is_strained(fit):
+    design, fault = fit.layout.design, out_of_bounds(fit)
+    if not fault and (fit.at_noise or fit.misfit < GOOD_FIT / 2) and not is_bent(fit):
         return None
     if fault and _is_dark(seen):
         return (
@@ -71,43 +68,44 @@ def objection(fit: Fit) -> str | None:
         )
     if fault and np.abs(seen.traces[0]).max() < 0.1:
         return _through_line(seen, design)
-    order = _resonances(seen, design) or design.order
-    if order != design.order and design.order - order <= _believably_missing(fit, bool(fault)):
+    if order := better_order(fit, seen, _absurd_value):
         return (
-            f"The sweep shows {order} resonance{'s' * (order > 1)}, and the profile's order is "
-            f"{design.order}. Check the order, or whether this is the right profile."
+            f"The sweep shows {order} resonance{'s' * (order > 1)}: that order fits it clearly "
+            f"better than the profile's {design.order}. Check whether this is the right profile."
         )
     return fault
 
 
 def out_of_bounds(fit: Fit) -> str | None:
     """The quick part of `objection`: a residual or a value that no unit of this design has."""
-    return _misfit_in_words(fit) or _absurd_value(fit)
-
-
-def _believably_missing(fit: Fit, faulty: bool) -> int:
-    """How many resonances a count may lack and still be believed. Detuning hides some."""
-    design = fit.layout.design
-    if np.ptp((fit.model.matrix - design.golden.matrix).diagonal()[1:-1]) > _HIDING:
-        return 2 if faulty else 0
-    return 2 if fit.at_noise else design.order
-
-
-def _is_strained(fit: Fit) -> bool:
-    """True for the middling fits that a filter of another order can give."""
-    loose = fit.sigma[fit.layout.entries].max() > _LOOSE_SIGMA
-    return not fit.at_noise and (is_bent(fit) or (loose and _misfit(fit) > GOOD_FIT / 3))
+    if fit.misfit > GOOD_FIT and notable_stray(fit):
+        return (
+            "The sweep needs strong couplings that are not listed. Is it another filter's profile?"
+        )
+    return _misfit_in_words(fit) or _absurd_value(fit) or _absurd_bench(fit)
 
 
 def _misfit_in_words(fit: Fit) -> str | None:
-    if _misfit(fit) < _WORST_FIT:
+    if fit.misfit < _WORST_FIT:
         return None
     in_s22 = len(fit.errors) == 3 and fit.errors[2].mean() > 1.5 * fit.errors[0].mean()
     return (
-        f"The best fit misses the sweep by {fit.max_error:.2f}. This may be another filter's "
-        "profile, a poor calibration, or a screw that moved during the sweep."
-        + " If only one direction is calibrated, pass --forward-only."
+        f"The best fit misses the sweep by {fit.max_error:.2f}, and no cause was found. Check that "
+        "this is not another filter's profile, and sweep again with the screws at rest."
+        + _ONE_PATH
         * bool(in_s22)
+    )
+
+
+def _absurd_bench(fit: Fit) -> str | None:
+    errors = error_terms_of(fit)
+    if errors is None or not any(np.greater(errors.sizes, _WORST_BENCH)):
+        return None
+    return (
+        f"The sweep fits only with calibration errors of {20 * np.log10(max(errors.sizes)):.0f} "
+        "dB. Calibrate, or check whether this is another filter's profile."
+        + _ONE_PATH
+        * (fit.seen.drives > 1)
     )
 
 
@@ -124,57 +122,29 @@ def _absurd_value(fit: Fit) -> str | None:
             f"The sweep's bandwidth is about {ratio:.2f} times the profile's. "
             "Check whether this is another filter's profile."
         )
-    found, golden = fit.values[layout.entries], layout.mean[layout.entries]
-    absurdity = (np.abs(found - golden) - fit.sigma[layout.entries]) / _allowances(layout)
+    places = slice(layout.unlisted.stop)
+    found, golden = fit.values[places], layout.mean[places]
+    allowed = np.where(golden, _ABSURD + _ABSURD_SHARE * np.abs(golden), _ABSURD_STRAY)
+    allowed[layout.resonators] = _ABSENT
+    usual = [neighbours(design).get(entry, UNLISTED[2]) for entry in layout.scope.unlisted]
+    allowed[layout.unlisted] = _FOREIGN + _FOREIGN_SPREADS * np.array(usual)
+    absurdity = (np.abs(found - golden) - fit.sigma[places]) / allowed
     worst = int(np.argmax(absurdity))
     if absurdity[worst] < 1:
         return None
+    name = design.name_of((*design.entries, *layout.scope.unlisted)[worst])
     return (
-        f"The sweep fits only with {design.entries[worst].name(design.order)} at "
-        f"{found[worst]:.2f}, where the golden has {golden[worst]:.2f}. Check that part of the "
-        "filter, or whether this is another filter's profile."
+        f"The sweep fits only with {name} at {found[worst]:.2f}, where the golden has "
+        f"{golden[worst]:.2f}. Check that part of the filter, or whether this is another filter's "
+        "profile."
     )
-
-
-def _misfit(fit: Fit) -> float:
-    """The worst error that noise does not account for."""
-    return fit.max_error - 3 * min(fit.seen.noise, 0.05)
-
-
-@lru_cache(maxsize=32)
-def _allowances(layout: Layout) -> RealArray:
-    """How far from the golden each entry may be."""
-    golden = layout.mean[layout.entries]
-    allowed = np.where(golden, _ABSURD + _ABSURD_SHARE * np.abs(golden), _ABSURD_STRAY)
-    allowed[layout.resonators] = _ABSENT
-    return allowed
 
 
 def _bandwidth_ratio(fit: Fit) -> float:
     """By how much the couplings between resonators are scaled, taken together."""
-    inner = _inner_couplings(fit.layout)
-    golden = fit.layout.mean[inner]
-    return float((fit.values[inner] @ golden + 1e-9) / (golden @ golden + 1e-9))
-
-
-@lru_cache(maxsize=32)
-def _inner_couplings(layout: Layout) -> NDArray[np.intp]:
-    rows, columns = layout.rows, layout.columns
-    return np.flatnonzero((rows > 0) & (rows < columns) & (columns <= layout.design.order))
-
-
-def _resonances(seen: Observation, design: Design) -> int | None:
-    """The number of poles at which a rational fit becomes good all at once, if there is one."""
-    seen = seen.thinned(200)
-    delays = delays_at_the_ends(seen, design.golden)
-    left, count, steepest = 1.0, None, _KNEE
-    for poles in range(1, min(max(design.order + 4, 13), len(seen.omega) // 4)):
-        start = np.linspace(-1, 1, poles) + 0.3j
-        rms = fit_rational(seen, start, min(4, max(poles - 2, 0)), delays).rms + seen.noise
-        if rms < GOOD_FIT / 2 and left / rms > steepest:
-            count, steepest = poles, left / rms
-        left = min(left, rms)
-    return count
+    inner = fit.layout.by_dispersion[0]
+    golden = inner * fit.layout.mean[: len(inner)]
+    return float((fit.values[: len(inner)] @ golden + 1e-9) / (golden @ golden + 1e-9))
 
 
 def _is_dark(seen: Observation) -> bool:

@@ -4,45 +4,51 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tuner.extraction.checks.strays import (
-    Stray,
-    predicted_share,
-    tried_strays,
-    unidentifiable_entries,
-)
-from tuner.extraction.fit.fit import GOOD_FIT, Fit
+from tuner.extraction.fit.fit import Fit
+from tuner.extraction.start.strays import unidentifiable_entries
+from tuner.model.matrix import Entry
 
-# A stray is worth a hint when it is this large and takes this share off the squared residual.
-_HINT_VALUE, _HINT_SHARE = 0.003, 0.65
+# An unlisted coupling is worth a hint when it stands this many σ above zero, and past this size:
+# any that a perfect bench shows, and on a real one only those that are beyond the usual.
+_SIGMAS, _LEAST_STRAY, _USUAL_STRAY = 3.0, 0.003, 0.1
 # A screw with a poor contact costs its resonator this factor in Qu, and more.
 _LOSSY = 2.5
+_NOTABLE_OUTLIER = 0.05
 
 
-def explaining_strays(fit: Fit) -> list[Stray]:
-    """The unlisted coupling that would explain most of the residual, and its equals."""
-    if fit.at_noise or (fit.max_error < GOOD_FIT and predicted_share(fit) < _HINT_SHARE / 2):
-        return []
-    strays = [stray for stray, _ in tried_strays(fit)]
-    return [s for s in strays if s.share > _HINT_SHARE and abs(s.value) > _HINT_VALUE]
+def notable_stray(fit: Fit) -> Entry | None:
+    """The unlisted coupling that is furthest from the golden's, if that is worth listing."""
+    layout = fit.layout
+    apart = np.abs(fit.values - layout.mean)[layout.unlisted]
+    if not apart.size:
+        return None
+    k, least = int(apart.argmax()), _USUAL_STRAY if layout.has_bench else _LEAST_STRAY
+    notable = apart[k] > max(least, _SIGMAS * fit.sigma[layout.unlisted][k])
+    return layout.scope.unlisted[k] if notable else None
 
 
-def stray_hint(strays: list[Stray], order: int) -> str:
-    first = strays[0]
-    names = " or ".join(stray.entry.name(order) for stray in strays[:3])
-    return (
-        f"A coupling {names} of about {first.value:+.3f}, which the profile does not list, would "
-        f"explain {min(first.share, 0.99):.0%} of the misfit. If the hardware has it, add "
-        f"{first.entry.name(order)} to the profile's strays."
-    )
+def stray_hints(fit: Fit) -> Iterator[str]:
+    if entry := notable_stray(fit):
+        name, value = fit.layout.design.name_of(entry), fit.model.whole_matrix[entry]
+        yield (
+            f"The sweep fits with a coupling {name} of about {value:+.2g}, which the profile "
+            f"does not list. If the hardware has it, add {name} to the profile's strays."
+        )
 
 
-def remarks(fit: Fit) -> Iterator[str]:
+def fault_hints(fit: Fit) -> Iterator[str]:
     """What deserves a warning in a credible fit."""
     design = fit.layout.design
-    if names := [entry.name(design.order) for entry in unidentifiable_entries(design)]:
+    if names := [design.name_of(entry) for entry in unidentifiable_entries(design)]:
         yield (
             f"The sweep cannot tell {', '.join(names)} from a rotation of the matrix, which "
             "changes no trace. Take one of them out of the profile."
+        )
+    if fit.seen.trust is not None and fit.max_error > _NOTABLE_OUTLIER:
+        side = "above" if fit.seen.omega[fit.errors.max(axis=0).argmax()] > 0 else "below"
+        yield (
+            f"The fit leaves out what the sweep shows {side} the band. "
+            "It may be a resonance of the housing."
         )
     loss, sigma = fit.model.loss, fit.sigma[fit.layout.losses]
     worst = int(np.argmax(loss))

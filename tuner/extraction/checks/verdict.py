@@ -1,14 +1,16 @@
 """From the optima that were found to one result, and how far it can be trusted."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from tuner.extraction.checks.backwards import BACKWARDS, seems_backwards
 from tuner.extraction.checks.causes import objection
-from tuner.extraction.checks.fault_hints import explaining_strays, remarks, stray_hint
+from tuner.extraction.checks.fault_hints import fault_hints, stray_hints
+from tuner.extraction.fit.bench_size import error_terms_of
 from tuner.extraction.fit.fit import GOOD_FIT, Fit
+from tuner.extraction.fit.fit_data import Observation
+from tuner.extraction.fit.priors import ENTRY_DRIFT
 from tuner.extraction.result import Extraction, Trail
 from tuner.extraction.start.cables import in_physical_units
 from tuner.extraction.start.reduction import DISTINCT
@@ -19,62 +21,77 @@ from tuner.model.arrays import RealArray
 _RIVAL_CHI2 = 6.0
 # With a σ this large the sweep leaves an entry open, and the prior has chosen among many matrices.
 OPEN_SIGMA = 0.1
-# An unlisted coupling this strong belongs to another design, and bends the entries around it.
-# Under a small misfit the same value is nearly a rotation, and means little.
-_FOREIGN_STRAY = 0.12
 # A normalised loss under this is a simulation's rounding: it would be Qu = 300,000 at 2 %.
 _LEAST_LOSS = 1.6e-4
 
 
-def judge(fits: Sequence[Fit]) -> Extraction:
-    """The result of the first fit, with its σ widened to reach any rival among the others."""
+def judge(fits: Sequence[Fit], seen: Observation, previous: Extraction | None = None) -> Extraction:
+    """The result of the best fit, with its σ widened to reach any rival among the others.
+
+    Where the fits were tracked from `previous`, the filter is known to be the profile's.
+    """
     best = fits[0]
-    backwards, cause = seems_backwards(best), objection(best)
-    strays = [] if backwards else explaining_strays(best)
-    hints = [BACKWARDS] if backwards else [stray_hint(strays, best.model.order)] if strays else []
-    if cause:
-        return rejected(best, BACKWARDS) if backwards else rejected(best, cause, *hints)
-    if strays and abs(strays[0].value) > _FOREIGN_STRAY and best.max_error > GOOD_FIT / 2:
-        return rejected(best, "The sweep needs a strong coupling that this profile lacks.", *hints)
+    for other in fits[1:] if previous else ():
+        best = other if other.worse_than(best) < -_RIVAL_CHI2 else best
+    backwards = BACKWARDS in previous.warnings if previous else seems_backwards(best)
+    if not previous and (cause := objection(best, seen)):
+        return rejected(best, seen, *([BACKWARDS] if backwards else [cause, *stray_hints(best)]))
 
     sigma = best.layout.matrix(best.sigma)
-    spread = _spread_of_rivals(fits, sigma)
+    spread = _spread_of_rivals(best, fits, sigma)
     # Where a mode is buried and some misfit remains, the right matrix may just not have been found.
-    unsettled = sigma.max() > OPEN_SIGMA or (
-        sigma.max() > OPEN_SIGMA / 3 and not best.at_noise and hidden_modes(best)
+    scatter = _scatter(best) if best.layout.has_bench else sigma
+    unsettled = scatter.max() > OPEN_SIGMA or (
+        scatter.max() > OPEN_SIGMA / 3 and not best.at_noise and hidden_modes(best)
     )
-    ambiguous = bool(backwards or unsettled or spread.any())
-    return _result(best, np.maximum(sigma, spread / 2), True, ambiguous, (*hints, *remarks(best)))
+    ambiguous = bool(backwards or unsettled or best.misfit > 2 * GOOD_FIT or spread.any())
+    hints = (*([BACKWARDS] if backwards else stray_hints(best)), *fault_hints(best))
+    return _result(
+        best,
+        seen,
+        np.maximum(sigma, spread / 2),
+        True,
+        ambiguous,
+        hints,
+        np.maximum(scatter, spread / 2),
+    )
 
 
-def judged_as_before(fit: Fit, previous: Extraction, judged: RealArray) -> Extraction:
-    """The result of a filter that has not changed since `previous`, whose verdict stands."""
-    sigma = fit.layout.matrix(fit.sigma)
-    if previous.ambiguous:
-        sigma = np.maximum(sigma, previous.sigma)
-    result = _result(fit, sigma, True, previous.ambiguous, previous.warnings)
-    return replace(result, trail=Trail(fit, judged))
+def rejected(fit: Fit, seen: Observation, *reasons: str) -> Extraction:
+    return _result(fit, seen, fit.layout.matrix(fit.sigma), False, False, reasons)
 
 
-def rejected(fit: Fit, *reasons: str) -> Extraction:
-    return _result(fit, fit.layout.matrix(fit.sigma), False, False, reasons)
-
-
-def _spread_of_rivals(fits: Sequence[Fit], sigma: RealArray) -> RealArray:
+def _spread_of_rivals(best: Fit, fits: Sequence[Fit], sigma: RealArray) -> RealArray:
     """For each entry, the farthest value in another matrix that does about as well."""
-    best, spread = fits[0], np.zeros_like(sigma)
-    for other in fits[1:]:
+    spread = np.zeros_like(sigma)
+    for other in (fit for fit in fits if fit is not best):
         apart = np.abs(other.model.matrix - best.model.matrix)
         if other.worse_than(best) < _RIVAL_CHI2 and np.any(apart > np.maximum(DISTINCT, 3 * sigma)):
             spread = np.maximum(spread, apart)
     return spread
 
 
+def _scatter(fit: Fit) -> RealArray:
+    """The entries' σ if the bench, the strays and the slopes were known."""
+    layout = fit.layout
+    own = np.r_[layout.entries, layout.losses, layout.ports]
+    variances = np.linalg.inv(fit.precision[own][:, own]).diagonal()
+    return layout.matrix(np.sqrt(np.abs(variances) + ENTRY_DRIFT**2))
+
+
 def _result(
-    fit: Fit, sigma: RealArray, reliable: bool, ambiguous: bool, warnings: tuple[str, ...]
+    fit: Fit,
+    seen: Observation,
+    sigma: RealArray,
+    reliable: bool,
+    ambiguous: bool,
+    warnings: tuple[str, ...],
+    scatter: RealArray | None = None,
 ) -> Extraction:
     band, losses = fit.layout.design.band, fit.model.loss
     measurable = losses.mean() > max(2 * fit.sigma[fit.layout.losses].min(), _LEAST_LOSS)
+    # The errors count on every point, also those that the fit left out.
+    whole = fit if fit.seen is seen else Fit(seen, fit.layout, fit.values)
     return Extraction(
         band,
         fit.model,
@@ -84,10 +101,12 @@ def _result(
             1 / (loss * band.fractional) if measurable and loss > _LEAST_LOSS / 2 else None
             for loss in losses.tolist()
         ),
-        fit.max_error,
-        fit.rms_error,
+        whole.max_error,
+        whole.rms_error,
         reliable,
         ambiguous,
         warnings,
-        trail=Trail(fit, fit.model.matrix),
+        errors=error_terms_of(fit),
+        scatter=scatter,
+        trail=Trail(fit),
     )

@@ -1,67 +1,45 @@
-"""A filter and its cables held against a sweep: the residual, and what follows from it."""
+"""A filter and its bench held against a sweep: the residual, and what follows from it."""
 
+from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from tuner.extraction.fit.fit_data import LEAST_NOISE, Observation
-from tuner.extraction.fit.jacobian import gradient, normal_equations
+from tuner.extraction.fit.jacobian import Network
+from tuner.extraction.fit.priors import UNLISTED_AT_MOST
 from tuner.extraction.fit.unknowns import Layout
 from tuner.model.arrays import ComplexArray, RealArray
-from tuner.model.response import FilterModel, scattering
+from tuner.model.noise import smooth_power
 
-# A smooth residual is model error, which more points do not average out. For σ it counts as this
-# many independent samples, about as many as it has lobes on the measured filters.
-_SYSTEMATIC_SAMPLES = 12
+# A smooth residual is model error, which more points do not average out. It counts as this many
+# independent samples, about as many as it has lobes on measured filters.
+_SMOOTH_LOBES = 12
+# Against the priors it counts as this many, or a rough golden would pull the fit off its sweep.
+_SMOOTH_SAMPLES = 60
 # Measured filters fit to this or better, so a worse fit is probably a wrong one.
-GOOD_FIT = 0.06
-# Over this distance in every unknown, JᵀJ changes too little to change σ.
-_SAME_JACOBIAN = 0.002
-
-
-class _Gram(NamedTuple):
-    matrix: RealArray
-    at: RealArray
+GOOD_FIT = 0.02
 
 
 class Fit:
-    """One setting of the unknowns, held against an observation.
+    """One setting of the unknowns, held against the data.
 
-    A `neighbour` has the same layout and frequencies, and lends what need not be worked out again.
+    The `network` of another fit with these values and frequencies saves solving it again.
     """
 
-    model: FilterModel
-    _voltages: ComplexArray
-    _cables: ComplexArray
-
     def __init__(
-        self, seen: Observation, layout: Layout, values: RealArray, neighbour: "Fit | None" = None
+        self, seen: Observation, layout: Layout, values: RealArray, network: Network | None = None
     ) -> None:
         self.seen, self.layout, self.values = seen, layout, values
-        self._resumed = neighbour is not None and neighbour.values is values
-        if neighbour is not None and self._resumed:
-            self.model, self._voltages = neighbour.model, neighbour._voltages
-            self._cables = neighbour._cables
-        else:
-            self.model = layout.model(values)
-            self._voltages = self.model.voltages(seen.omega)
-            terms = layout.port_terms(values)
-            self._cables = np.exp(-terms.T @ seen.port_basis[: len(terms)])
-        self._gram: _Gram | None = None
-        lent = None if neighbour is None or layout.dispersive else neighbour._gram
-        if lent is not None and np.abs(values - lent.at).max() < _SAME_JACOBIAN:
-            self._gram = lent
-        self._traces = scattering(self._voltages)[: len(seen.traces)] * seen.weights
-        self._traces[:2] *= self._cables[0] * self._cables
-        self._traces[2:] *= self._cables[1] * self._cables[1]
-        self.residual: ComplexArray = self._traces - seen.weighted_traces
+        self.network = network or Network(seen, layout, values)
+        self.model = self.network.model
+        self.residual: ComplexArray = (self.network.traces - seen.traces) * seen.weights
         """Model minus measurement, weighted, shape (T, K)."""
         self.cost = float(np.vdot(self.residual, self.residual).real)
 
     @property
     def rms(self) -> float:
-        """The rms of the weighted residual, to compare with `Observation.noise`."""
+        """The rms of the weighted residual, to compare with the data's noise."""
         return float((self.cost / self.residual.size) ** 0.5)
 
     @cached_property
@@ -77,37 +55,51 @@ class Fit:
     def rms_error(self) -> float:
         return float(np.sqrt(np.vdot(self.errors, self.errors) / self.errors.size))
 
+    @property
+    def misfit(self) -> float:
+        """The worst error that noise does not account for, outliers apart."""
+        worst = self.max_error if self.seen.trust is None else (self.errors * self.seen.trust).max()
+        return float(worst) - 3 * min(self.seen.noise, 0.05)
+
     @cached_property
     def systematic_cost(self) -> float:
-        """The share of the cost that neighbouring points have in common, beyond chance."""
-        common = np.vdot(self.residual[:, 1:], self.residual[:, :-1]).real
-        return max(float(common - 2.5 * self.cost / (2 * self.residual.size) ** 0.5), 0.0)
+        return smooth_power(self.residual, 2.5)
 
     @cached_property
     def variance(self) -> float:
-        """The variance of white noise that would leave the unknowns as uncertain as this fit."""
-        return self.variance_with(_SYSTEMATIC_SAMPLES)
-
-    def variance_with(self, systematic_samples: int) -> float:
+        """The variance of white noise that would weigh as much against the priors."""
         freedom = max(2 * self.residual.size - len(self.values), 1)
-        return self.cost / freedom + self.systematic_cost / systematic_samples + 1e-15
+        floor = (
+            self.layout.model_error**2 * self.residual.size / _SMOOTH_LOBES
+            if self.layout.has_bench
+            else 1e-15
+        )
+        return self.cost / freedom + self.systematic_cost / _SMOOTH_SAMPLES + floor
+
+    @property
+    def cautious_variance(self) -> float:
+        """The same for σ, for telling two fits apart, and for what is remembered."""
+        return self.variance + self.systematic_cost * (1 / _SMOOTH_LOBES - 1 / _SMOOTH_SAMPLES)
 
     @cached_property
     def normal_equations(self) -> tuple[RealArray, RealArray]:
         """JᵀJ and Jᵀr over the real and imaginary parts."""
-        voltages = self._voltages * self._cables[:, None]
-        # A lent JᵀJ serves for σ and for a first step. In a curved valley it would stall the last.
-        if self._gram is not None and self._resumed:
-            return self._gram.matrix, gradient(self.seen, self.layout, voltages, self._traces)
-        gram, slope = normal_equations(self.seen, self.layout, self.model, voltages, self._traces)
-        self._gram = _Gram(gram, self.values)
-        return gram, slope
+        return self.network.normal_equations(self.seen, self.residual)
+
+    @cached_property
+    def precision(self) -> RealArray:
+        """The inverse covariance of the unknowns."""
+        prior, unlisted = self.layout.prior, self.layout.unlisted
+        precision = replace(prior, evidence=None).tangent(self.values).information
+        if self.layout.has_bench:
+            precision[unlisted, unlisted] /= UNLISTED_AT_MOST**2
+        if prior.evidence is not None:
+            precision += prior.evidence.information
+        return precision + self.normal_equations[0] / self.cautious_variance
 
     @cached_property
     def covariance(self) -> RealArray:
-        precision = self.layout.precision(self.values)
-        gram = self.normal_equations[0] if self._gram is None else self._gram.matrix
-        return np.linalg.inv(gram / self.variance + precision)
+        return np.linalg.inv(self.precision)
 
     @cached_property
     def sigma(self) -> RealArray:
@@ -116,20 +108,42 @@ class Fit:
 
     @cached_property
     def implausibility(self) -> float:
-        return self.layout.implausibility(self.values)
+        return self.layout.prior.implausibility(self.values)
 
     @property
     def at_noise(self) -> bool:
-        """True when nothing but the analyser's noise is left to explain."""
-        return self.rms < 1.3 * self.seen.noise and (
-            not self.systematic_cost or self.rms < LEAST_NOISE
-        )
+        """True when no more is left than noise, and what no matrix holds of a real filter."""
+        scope = self.layout.scope
+        allowed = self.layout.model_error * (2 if self.layout.has_bench else scope.dispersion / 4)
+        return self.is_exact or (allowed > 0 and self.rms < 1.3 * self.seen.noise + allowed)
 
-    def in_layout(self, layout: Layout) -> "Fit":
-        """The same filter and cables, among other unknowns."""
-        return Fit(self.seen, layout, layout.pack(self.model, self.layout.port_terms(self.values)))
+    @property
+    def is_exact(self) -> bool:
+        """True when nothing but the analyser's noise is left to explain."""
+        if self.systematic_cost and self.rms > LEAST_NOISE:
+            return False
+        # The weights take noise to grow with the signal. Where it does not, the plain errors tell.
+        return self.rms < 1.3 * self.seen.noise or self.rms_error < 1.3 * self.seen.even_noise
+
+    def under(self, layout: Layout) -> "Fit":
+        """The same values under other priors."""
+        fit = Fit(self.seen, layout, self.values, self.network)
+        if "normal_equations" in vars(self):
+            fit.normal_equations = self.normal_equations
+        return fit
+
+    def beside(self, other: "Fit") -> "Fit":
+        """These values on the data and under the priors of `other`, so that the two compare."""
+        return Fit(other.seen, other.layout, self.values)
+
+    def in_layout(self, layout: Layout, seen: Observation | None = None) -> "Fit":
+        """The same filter, cables and bench among other unknowns, or against other data."""
+        values = layout.pack(self.model, self.layout.port_terms(self.values))
+        if layout.has_bench and self.layout.has_bench:
+            values[layout.bench] = self.values[self.layout.bench]
+        return Fit(seen or self.seen, layout, values)
 
     def worse_than(self, other: "Fit") -> float:
         """The difference in χ² of data and priors together. Negative if this fit is better."""
-        variance = min(self.variance, other.variance)
+        variance = min(self.cautious_variance, other.cautious_variance)
         return (self.cost - other.cost) / variance + self.implausibility - other.implausibility

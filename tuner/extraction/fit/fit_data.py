@@ -1,13 +1,16 @@
 """The part of a sweep that is fitted, with a weight for each point."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from tuner.errors import SweepError
-from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.arrays import ComplexArray, Indices, RealArray
 from tuner.model.design import Design
+from tuner.model.error_terms import ErrorShapes, error_shapes
+from tuner.model.noise import noise_rms
+from tuner.model.ports import Pair
 from tuner.model.sweep import Sweep
 from tuner.units import format_frequency
 
@@ -18,6 +21,7 @@ _WIDEST_SPAN = 0.5
 _LEAST_REACH = 3.0
 # More points than this sharpen nothing that an operator could see.
 MOST_POINTS = 2001
+_POINTS_PER_RESONATOR = 13
 # An analyser's noise is a floor plus a share of the signal. This is the floor's power over the
 # share's at full reflection, so the stopband of S21 counts about three times as much as S11.
 _FLOOR_SHARE = 0.1
@@ -27,22 +31,68 @@ LEAST_NOISE = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Observation:
-    """K points of T traces: S11, S21 and, if measured, S22."""
+    """K points of T traces, one for each of `pairs`."""
 
     omega: RealArray
     offset: RealArray
-    """(f − f0)/(BW/2). A cable's phase is linear in this, not in Ω."""
     traces: ComplexArray
     weights: RealArray
+    pairs: tuple[Pair, ...]
+    whole: "Observation | None" = None
+    """The data that these points were picked from."""
+    picked: Indices | None = None
+    trust: RealArray | None = None
+    """The share of its weight that each point has kept, where some are outliers."""
+
+    def trusting(self, trust: RealArray) -> "Observation":
+        weights = self.weights * trust / (1 if self.trust is None else self.trust)
+        picked = np.arange(len(trust)) if self.picked is None else self.picked
+        return replace(self, weights=weights, whole=self.whole or self, picked=picked, trust=trust)
 
     def thinned(self, points: int) -> "Observation":
         """Every n-th point, leaving at least `points`."""
         step = max(1, len(self.omega) // points)
-        if step == 1:
+        return self if step == 1 else self._at(np.arange(0, len(self.omega), step))
+
+    def telling(self, order: int) -> "Observation":
+        """The points that tell most: evenly spaced along the curves that the traces draw.
+
+        Where model error outweighs the noise, the others add time and nothing else.
+        """
+        wanted = _POINTS_PER_RESONATOR * (order + 2)
+        if len(self.omega) < 1.3 * wanted:
             return self
-        return Observation(
-            self.omega[::step], self.offset[::step], self.traces[:, ::step], self.weights[:, ::step]
-        )
+        steps = np.abs(np.diff(self.traces))
+        # A weak resonance shows only against the level around it.
+        steps /= np.abs(self.traces[:, 1:]) + 0.003 + 30 * self.noise
+        lengths = np.sqrt(steps.sum(axis=0))
+        way = np.cumsum(np.append(0, lengths + lengths.mean() / 10))
+        picked = way.searchsorted(np.linspace(0, way[-1], wanted)).clip(0, len(way) - 1)
+        return self._at(np.unique(picked))
+
+    @cached_property
+    def ends(self) -> tuple[Indices, Indices]:
+        """The port that each trace comes out of, and the one that drives it."""
+        out, into = np.array(self.pairs).T
+        return out, into
+
+    @cached_property
+    def driving(self) -> Indices:
+        """The ports that drive."""
+        return np.array(sorted({pair.into for pair in self.pairs}))
+
+    @property
+    def drives(self) -> int:
+        return len(self.driving)
+
+    @cached_property
+    def drive_of(self) -> Indices:
+        """For each trace, its drive's place among the `driving` ports."""
+        return self.driving.searchsorted(self.ends[1])
+
+    @cached_property
+    def traces_by_drive(self) -> list[Indices]:
+        return [np.flatnonzero(self.drive_of == drive) for drive in range(self.drives)]
 
     @cached_property
     def weighted_traces(self) -> ComplexArray:
@@ -55,15 +105,44 @@ class Observation:
         basis[0], basis[1], basis[2], basis[3] = 1, 1j, 1j * self.offset, 1j * self.offset**2
         return basis
 
+    @property
+    def span(self) -> tuple[float, float]:
+        offset = (self.whole or self).offset
+        return float(offset[0]), float(offset[-1])
+
+    @property
+    def error_shapes(self) -> ErrorShapes:
+        return error_shapes(*self.span)
+
+    @cached_property
+    def shapes(self) -> RealArray:
+        """The shapes of the error terms at these points, shape (B, K)."""
+        if self.whole is not None:
+            return self.whole.shapes[:, self.picked]
+        return _shapes_at(self.error_shapes, self.offset.tobytes())
+
     @cached_property
     def noise(self) -> float:
-        """The rms of the weighted white noise, from differences that remove a smooth trace."""
-        # A sixth difference multiplies the noise power by C(12, 6). The median skips the points
-        # where the trace itself is sharp, and is ln 2 of the mean for complex noise.
-        rough = np.abs(np.diff(self.traces, 6) * self.weights[:, 3:-3]).ravel()
-        middle = rough.size // 2
-        median = float(np.partition(rough, middle)[middle])
-        return max(median / (924 * np.log(2)) ** 0.5, LEAST_NOISE)
+        """The rms of the weighted white noise."""
+        if self.whole is not None:
+            return self.whole.noise
+        return max(noise_rms(self.traces, self.weights), LEAST_NOISE)
+
+    @cached_property
+    def even_noise(self) -> float:
+        """The same without the weights."""
+        return noise_rms((self.whole or self).traces)
+
+    def _at(self, points: Indices) -> "Observation":
+        traces, weights = self.traces.take(points, 1), self.weights.take(points, 1)
+        picked = points if self.picked is None else self.picked[points]
+        omega, offset = self.omega[points], self.offset[points]
+        return Observation(omega, offset, traces, weights, self.pairs, self.whole or self, picked)
+
+
+@lru_cache(maxsize=4)
+def _shapes_at(shapes: ErrorShapes, offset: bytes) -> RealArray:
+    return shapes.at(np.frombuffer(offset))
 
 
 def observe(sweep: Sweep, design: Design, reach: float | None = None) -> Observation:
@@ -75,7 +154,7 @@ def observe(sweep: Sweep, design: Design, reach: float | None = None) -> Observa
     if frequency_hz[0] == 0:
         frequency_hz, traces = frequency_hz[1:], traces[:, 1:]
     omega = band.omega(frequency_hz)
-    _require_band(sweep, omega, design)
+    require_band(sweep, design)
 
     distance = np.abs(omega)
     wanted = min(8 * design.order + 16, len(omega))
@@ -83,17 +162,20 @@ def observe(sweep: Sweep, design: Design, reach: float | None = None) -> Observa
         reach = max(reach, float(np.partition(distance, wanted - 1)[wanted - 1]))
     kept = np.flatnonzero(distance <= reach)
     kept = kept[:: -(-len(kept) // MOST_POINTS)]
-    traces = traces[:, kept]
+    traces = traces.take(kept, 1)
     power = traces.real**2 + traces.imag**2
     return Observation(
         omega[kept],
-        (frequency_hz[kept] - band.center_hz) / (band.bandwidth_hz / 2),
+        band.offset(frequency_hz[kept]),
         traces,
         np.sqrt((1 + _FLOOR_SHARE) / (power + _FLOOR_SHARE)),
+        sweep.pairs,
     )
 
 
-def _require_band(sweep: Sweep, omega: RealArray, design: Design) -> None:
+def require_band(sweep: Sweep, design: Design) -> None:
+    """Refuse a sweep that cannot show the design's resonators."""
+    omega = design.band.omega(sweep.frequency_hz[int(sweep.frequency_hz[0] == 0) :])
     # The poles lie across the whole passband, and each needs a few points near it.
     covered = omega[0] < -0.9 and omega[-1] > 0.9
     near, needed = np.count_nonzero(np.abs(omega) <= NEAR_BAND), 2 * design.order + 8

@@ -1,8 +1,8 @@
-"""The normal equations of a fit, from the node voltages.
+"""A model's traces and their normal equations, from the node voltages.
 
-Every derivative is a product of two voltages (see `tuner.model.response`). This is the inner loop
-of all extraction. Fresh arrays of its size cost more in page faults than the arithmetic does, so
-each thread keeps its buffers.
+Every derivative is a product of two voltages (see `tuner.model.response` and `error_terms`). This
+is the inner loop of all extraction. Fresh arrays of its size cost more in page faults than the
+arithmetic does, so each thread keeps its buffers.
 """
 
 import threading
@@ -13,11 +13,7 @@ import numpy as np
 from tuner.extraction.fit.fit_data import Observation
 from tuner.extraction.fit.unknowns import Layout
 from tuner.model.arrays import ComplexArray, RealArray
-from tuner.model.response import FilterModel
-
-# How often a wave of S11, S21 and S22 passes the source's and the load's cable.
-_PASSES = np.array([[2.0, 1.0, 0.0], [0.0, 1.0, 2.0]])[:, :, None]
-_PLACE = np.array([[2j], [1j], [2j]])
+from tuner.model.error_terms import Fixture
 
 
 class _Buffers(threading.local):
@@ -34,69 +30,107 @@ class _Buffers(threading.local):
 _buffers = _Buffers()
 
 
-def normal_equations(
-    seen: Observation,
-    layout: Layout,
-    model: FilterModel,
-    voltages: ComplexArray,
-    traces: ComplexArray,
-) -> tuple[RealArray, RealArray]:
-    """JᵀJ and Jᵀr over real and imaginary parts.
+class Network:
+    """A filter behind its cables and its bench, solved at the data's frequencies."""
 
-    `voltages` (2, N+2, K) include each port's cable, and `traces` (T, K) are the model's, weighted.
-    """
-    unknowns, (count, points) = len(layout.mean), traces.shape
-    rows = _buffers.get("rows", unknowns + 1, count, points)
-    by_entry = rows[layout.entries]
-    shape = 2, len(by_entry), points
-    left = np.take(voltages, layout.rows, 1, _buffers.get("left", *shape), "clip")
-    right = np.take(voltages, layout.columns, 1, _buffers.get("right", *shape), "clip")
-    np.multiply(left[: count - 1], right[: count - 1], out=by_entry[:, ::2].swapaxes(0, 1))
-    left *= right[::-1]
-    np.add(left[0], left[1], out=by_entry[:, 1])
-    # This is one place of the matrix. A coupling has two, which `multiplicity` makes up for.
-    by_entry *= _PLACE[:count] * seen.weights
-    np.take(by_entry, layout.resonators, 0, rows[layout.losses], "clip")
-    rows[layout.losses] *= 1j
-    basis = seen.port_basis[: (layout.ports.stop - layout.ports.start) // 2]
-    by_port = rows[layout.ports].reshape(len(basis), 2, count, points)
-    np.multiply(basis[:, None, None], -_PASSES[:, :count] * traces, out=by_port)
-    if model.dispersion is not None:
-        _add_dispersion(rows, seen.omega, layout, model)
-    np.subtract(traces, seen.weighted_traces, out=rows[-1])
+    def __init__(self, seen: Observation, layout: Layout, values: RealArray) -> None:
+        self._layout, self.model = layout, layout.model(values)
+        terms = layout.port_terms(values)
+        self._errors = layout.error_terms(values) @ seen.shapes if layout.has_bench else None
+        fixture = Fixture(np.exp(-terms.T @ seen.port_basis[: len(terms)]), self._errors)
+        self._waves = fixture.waves(self.model, seen.omega)
+        self.traces = fixture.traces(self._waves, *seen.ends, seen.drive_of)
 
-    flat = rows.reshape(unknowns + 1, -1).view(float)
-    gram = flat @ flat.T
-    scale = layout.multiplicity
-    return gram[:-1, :-1] * scale * scale[:, None], gram[-1, :-1] * scale
+    def jacobian(self, seen: Observation) -> ComplexArray:
+        """The weighted traces' derivatives by all but the bench, and one row to spare.
 
+        The array is this thread's buffer, which the next call overwrites.
+        """
+        rows = _buffers.get("rows", self._layout.bench.start + 1, *seen.traces.shape)
+        self._by_filter(seen, rows)
+        self._by_cables(seen, rows[self._layout.ports])
+        return rows
 
-def gradient(
-    seen: Observation, layout: Layout, voltages: ComplexArray, traces: ComplexArray
-) -> RealArray:
-    """Jᵀr alone, without dispersion. It sums over the frequencies first, and never forms J."""
-    count = len(traces)
-    residual = (traces - seen.weighted_traces).conj()
-    weight = residual * seen.weights * _PLACE[:count]
-    source, load = voltages
-    sums = (source * weight[0] + load * weight[1]) @ source.T
-    sums += (source * weight[1] + load * weight[2] if count == 3 else source * weight[1]) @ load.T
-    slope = np.empty(len(layout.mean))
-    slope[layout.entries] = sums[layout.rows, layout.columns].real
-    slope[layout.losses] = -sums.diagonal()[1:-1].imag
-    by_cable = _PASSES[:, :count, 0] @ (residual * traces)
-    slope[layout.ports] = -(seen.port_basis[:3] @ by_cable.T).real.ravel()
-    return slope * layout.multiplicity
+    def normal_equations(
+        self, seen: Observation, residual: ComplexArray
+    ) -> tuple[RealArray, RealArray]:
+        """JᵀJ and Jᵀr over real and imaginary parts, for a weighted residual (T, K)."""
+        rows = self.jacobian(seen)
+        rows[-1] = residual
+        flat = rows.reshape(len(rows), -1).view(float)
+        gram = flat @ flat.T
+        if not self._layout.has_bench:
+            return gram[:-1, :-1], gram[-1, :-1]
+        return self._with_bench(seen, rows, gram)
 
+    def _ends(self, seen: Observation) -> tuple[ComplexArray, ComplexArray]:
+        """For each trace, the waves under a drive at its two ports, each (P + N + P, T, K)."""
+        drive = seen.drive_of if self._layout.has_bench else 0
+        out, into = (self._waves[drive, port].swapaxes(0, 1) for port in seen.ends)
+        return out, into
 
-def _add_dispersion(
-    rows: ComplexArray, omega: RealArray, layout: Layout, model: FilterModel
-) -> None:
-    """Scale each coupling's derivative by its factor, and fill in those by the dispersion."""
-    assert model.dispersion is not None
-    i, j, by_entry = layout.rows, layout.columns, rows[layout.entries]
-    by_entry *= model.dispersion.factors(omega, model.order)[:, i, j].T[:, None]
-    source, load = i == 0, j == model.order + 1
-    kinds = np.array([(i != j) & ~source & ~load, source ^ load])
-    inner, ports = omega * np.tensordot(2 * kinds * model.matrix[i, j], by_entry, 1)
-    rows[layout.dispersion] = inner + ports, inner * omega, ports
+    def _by_filter(self, seen: Observation, rows: ComplexArray) -> None:
+        layout, model = self._layout, self.model
+        i, j = layout.rows, layout.columns
+        out, into = (waves[model.ports :] for waves in self._ends(seen))
+        out = out * (2j * seen.weights)
+        by_entry = rows[: len(i)]
+        first, second = (_buffers.get(name, *by_entry.shape) for name in ("first", "second"))
+        np.multiply(out.take(i, 0, first, "clip"), into.take(j, 0, second, "clip"), out=by_entry)
+        out.take(j, 0, first, "clip")
+        first *= into.take(i, 0, second, "clip")
+        first[layout.resonators] = 0
+        by_entry += first
+        np.multiply(by_entry[layout.resonators], 1j, out=rows[layout.losses])
+        if (factors := model.factors(seen.omega, i, j)) is None:
+            return
+        by_entry *= factors[:, None]
+        np.multiply(by_entry[layout.lossy], 1j, out=rows[layout.mutual_losses])
+        entries = model.lossy_matrix[i, j]
+        sums = (layout.by_dispersion * entries) @ by_entry.reshape(len(i), -1)
+        inner, at_port = sums.reshape(2, *by_entry.shape[1:]) * seen.omega
+        rows[layout.dispersion] = inner + at_port, inner * seen.omega, at_port
+        scale = entries[layout.sloped, None, None] * seen.omega
+        np.multiply(by_entry[layout.sloped], scale, out=rows[layout.own_slopes])
+
+    def _by_cables(self, seen: Observation, rows: ComplexArray) -> None:
+        """A trace passes the cable at each of its ends, and twice more for each echo."""
+        ports, (out, into) = self.model.ports, seen.ends
+        drive = seen.drive_of if self._layout.has_bench else 0
+        passes = (np.arange(ports)[:, None, None] == [out, into]).sum(axis=1)
+        by_cable = passes[:, :, None] * self._waves[drive, out, into]
+        if self._errors is not None:
+            by_cable += 2 * self._by_match(seen) * self._errors[drive, :ports].swapaxes(0, 1)
+        by_port = rows.reshape(-1, *by_cable.shape)
+        np.multiply(seen.port_basis[: len(by_port), None, None], -seen.weights * by_cable, by_port)
+
+    def _by_match(self, seen: Observation) -> ComplexArray:
+        """Each trace's derivative by the reflection at each port, shape (P, T, K)."""
+        ports, (out, into) = self.model.ports, seen.ends
+        s = self._waves[:, :, :ports]
+        slopes: ComplexArray = (s[seen.drive_of, out] * s[seen.drive_of, into]).swapaxes(0, 1)
+        return slopes
+
+    def _with_bench(
+        self, seen: Observation, rows: ComplexArray, front: RealArray
+    ) -> tuple[RealArray, RealArray]:
+        """Add the error terms. Each acts on the traces of one drive alone, and is complex."""
+        layout, (out, into) = self._layout, seen.ends
+        first, size = layout.bench.start, layout.bench.stop
+        gram, slope = np.zeros((size, size)), np.empty(size)
+        gram[:first, :first], slope[:first] = front[:-1, :-1], front[-1, :-1]
+        directivity = np.broadcast_to((out == into)[:, None], seen.weights.shape)
+        by_term = np.concatenate([self._by_match(seen), directivity[None]]) * seen.weights
+        for traces in seen.traces_by_drive:
+            own = by_term[:, None, traces] * seen.shapes[:, None]
+            own = own.reshape(len(by_term) * len(seen.shapes), -1)
+            conjugate, span = own.conj().T, slice(first, first + 2 * len(own))
+            shared = (rows[:, traces].reshape(len(rows), -1) @ conjugate).view(float)
+            among = own @ conjugate
+            gram[span, span] = (
+                np.stack([among, 1j * among], 1).view(float).reshape(2 * len(own), -1)
+            )
+            gram[: len(shared) - 1, span], slope[span] = shared[:-1], shared[-1]
+            gram[span, : len(shared) - 1] = shared[:-1].T
+            first = span.stop
+        return gram, slope

@@ -1,154 +1,253 @@
-"""The unknowns of a fit as one vector, and what is believed about them beforehand."""
+"""The unknowns of a fit as one vector.
 
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+The plain model is the design's matrix with its losses, behind two cables. The wide one adds what
+real filters and real benches have: unlisted and lossy couplings, slopes, and the
+calibration's error terms.
+"""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tuner.model.arrays import RealArray
+from tuner.extraction.fit import priors
+from tuner.extraction.fit.fit_data import Observation
+from tuner.extraction.fit.priors import Evidence, Prior
+from tuner.model.arrays import ComplexArray, Indices, RealArray
 from tuner.model.design import Design
-from tuner.model.response import Dispersion, FilterModel
+from tuner.model.matrix import Entry
+from tuner.model.response import Dispersion, FilterModel, coupling_kinds
 
-# The priors settle only what the data leaves open. Each is the scale of a Student's t, whose heavy
-# tails let one bad iris or one lossy cable be as far off as the data says.
-_TAILS = 4  # its degrees of freedom
-_RESONATOR_SPREAD = 1.2  # screws move a resonator by half a bandwidth or so
-_COUPLING_SHARE = 0.06  # a machined coupling is within about a tenth of its design
-_COUPLING_SPREAD = 0.015  # and a stray is about this large
-_LOSS_SHARE = 0.15  # the resonators of one filter are alike in Q
-_CABLE_LOSS_NP = 0.04  # 0.35 dB: what calibration leaves, and an adapter
-_UNIT_TO_UNIT = 0.02  # dispersion comes from the geometry, which all units share with the golden
-_FREE = 1e3
+# A listed coupling under this is itself a stray. It has no slope, and makes no neighbours.
+_WEAK = 0.03
+
+
+class Scope(NamedTuple):
+    """What a fit holds beyond the plain model."""
+
+    dispersion: bool = False
+    own_slopes: bool = False
+    unlisted: tuple[Entry, ...] = ()
+    mutual_losses: bool = False
+    drives: int = 0
+    """How many ports drive and have error terms."""
+    shapes: int = 0
+    """How many shapes make up each error term."""
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """The vector holds the entries, the N losses, the port terms and then any dispersion.
+    """The slices say where each group stands in the vector, in this order.
 
-    The port terms are pairs (source, load) of one-way loss in nepers, phase, delay and, with
-    dispersion, curvature: the coefficients of 1, j, j·x and j·x² in the `Observation`'s offset x.
+    The port terms are rows, one value for each port, of one-way loss in nepers, phase, delay and,
+    with dispersion, curvature: the coefficients of 1, j, j·x and j·x² in the data's offset x.
     The dispersion is the slope, the curvature, and what the ports' slope has beyond the slope.
     """
 
     design: Design
-    rows: NDArray[np.intp]
-    columns: NDArray[np.intp]
+    scope: Scope
+    rows: Indices
+    columns: Indices
+    """The places of the listed entries, and then of the unlisted ones."""
+    resonators: Indices
+    """Where the diagonal stands among the entries."""
+    sloped: Indices
+    """Where the entries with a slope of their own stand."""
+    lossy: Indices
+    """Where the couplings with a loss of their own stand."""
+    by_dispersion: RealArray
+    """For the inner couplings and for those at a port, which entries they are."""
     entries: slice
+    unlisted: slice
     losses: slice
     ports: slice
     dispersion: slice
-    mean: RealArray
-    spread: RealArray
+    own_slopes: slice
+    mutual_losses: slice
+    bench: slice
+    metric: RealArray
+    """What makes a step long, for damping: a loss is far more delicate than an entry."""
+    prior: Prior
 
     @property
-    def dispersive(self) -> bool:
-        return bool(self.dispersion.stop > self.dispersion.start)
+    def mean(self) -> RealArray:
+        return self.prior.mean
 
-    @cached_property
-    def metric(self) -> RealArray:
-        """What makes a step long, for damping: a loss is far more delicate than an entry."""
-        scale = np.ones(len(self.mean))
-        scale[self.entries] = np.where(self.rows == self.columns, 1.0, 0.3)
-        scale[self.losses] = 0.05
-        scale[self.dispersion] = 0.1
-        self.port_terms(scale)[0] = 0.1
-        return np.diag(scale**-2)
+    @property
+    def spread(self) -> RealArray:
+        return self.prior.spread
 
-    @cached_property
-    def resonators(self) -> NDArray[np.intp]:
-        """Where the diagonal stands among the entries."""
-        return np.flatnonzero(self.rows == self.columns)
+    @property
+    def has_bench(self) -> bool:
+        return self.scope.drives > 0
 
-    @cached_property
-    def multiplicity(self) -> RealArray:
-        """How often each unknown occurs in the model: a coupling twice, all others once."""
-        count = np.ones(len(self.mean))
-        count[self.entries] += self.rows != self.columns
-        return count
+    @property
+    def model_error(self) -> float:
+        """The rms under which a residual says nothing about the unknowns of the wide model."""
+        return priors.MODEL_ERROR + priors.MODEL_ERROR_PER_FBW * self.design.band.fractional
+
+    def believing(self, spread: RealArray, evidence: Evidence | None) -> Self:
+        return replace(self, prior=replace(self.prior, spread=spread, evidence=evidence))
+
+    def with_scope(self, design: Design | None = None, **changes: Any) -> "Layout":
+        """Other unknowns of the filter, or another design's, behind a bench of the same size."""
+        layout = layout_of(design or self.design, self.scope._replace(**changes))
+        if not layout.has_bench:
+            return layout
+        spread = np.append(layout.spread[: layout.bench.start], self.spread[self.bench])
+        return layout.believing(spread, None)
 
     def matrix(self, values: RealArray) -> RealArray:
-        """The symmetric matrix of a vector that begins with the entries."""
-        matrix = np.zeros(self.design.golden.matrix.shape)
-        matrix[self.rows, self.columns] = matrix[self.columns, self.rows] = values[self.entries]
-        return matrix
+        """The symmetric matrix of the listed entries, from a vector that begins with them."""
+        return self._symmetric(self.entries, values[self.entries])
 
     def model(self, values: RealArray) -> FilterModel:
-        dispersion = None
-        if self.dispersive:
+        dispersion = unlisted = own_slopes = mutual_loss = None
+        if self.scope.dispersion:
             slope, curvature, excess = values[self.dispersion].tolist()
             dispersion = Dispersion(slope, curvature, slope + excess)
-        return FilterModel(self.matrix(values), values[self.losses], dispersion)
+        if self.scope.unlisted:
+            unlisted = self._symmetric(self.unlisted, values[self.unlisted])
+        if self.scope.own_slopes:
+            own_slopes = self._symmetric(self.sloped, values[self.own_slopes])
+        if self.scope.mutual_losses:
+            mutual_loss = self._symmetric(self.lossy, values[self.mutual_losses])
+        return FilterModel(
+            self.matrix(values), values[self.losses], dispersion, unlisted, own_slopes, mutual_loss
+        )
 
     def port_terms(self, values: RealArray) -> RealArray:
-        return values[self.ports].reshape(-1, 2)
+        return values[self.ports].reshape(-1, self.design.golden.ports)
+
+    def by_term(self, values: RealArray) -> RealArray:
+        """The bench's part, by drive, by term and by shape, with real and imaginary parts in turn.
+
+        A drive's terms are the match of each port, and then the directivity.
+        """
+        return values[self.bench].reshape(self.scope.drives, self.design.golden.ports + 1, -1)
+
+    def error_terms(self, values: RealArray) -> ComplexArray:
+        return self.by_term(values).view(complex)
 
     def pack(self, model: FilterModel, port_terms: RealArray) -> RealArray:
-        values = self.mean.copy()
-        values[self.entries] = model.matrix[self.rows, self.columns]
+        values, listed = self.mean.copy(), self.entries
+        values[listed] = model.matrix[self.rows[listed], self.columns[listed]]
+        if model.unlisted is not None:
+            values[: self.unlisted.stop] = model.whole_matrix[self.rows, self.columns]
         values[self.losses] = model.loss
         terms = self.port_terms(values)
         terms[: len(port_terms)] = port_terms[: len(terms)]
-        if self.dispersive and model.dispersion is not None:
+        if self.scope.dispersion and model.dispersion is not None:
             values[self.dispersion] = _dispersion_values(model.dispersion)
+        if self.scope.own_slopes and model.own_slopes is not None:
+            values[self.own_slopes] = model.own_slopes[self.rows, self.columns][self.sloped]
+        if model.mutual_loss is not None:
+            values[self.mutual_losses] = model.mutual_loss[self.rows, self.columns][self.lossy]
         return values
 
-    def precision(self, values: RealArray) -> RealArray:
-        """The inverse covariance of the Gaussian that touches the prior at `values`.
-
-        It ties the losses to each other, not to a value.
-        """
-        precision = np.diag((_TAILS + 1) / (_TAILS * self.spread**2 + (values - self.mean) ** 2))
-        losses = values[self.losses]
-        mean_loss = losses.sum() / len(losses)
-        variance = _TAILS * (_LOSS_SHARE * mean_loss + 1e-5) ** 2 + (losses - mean_loss) ** 2
-        weight = (_TAILS + 1) / variance
-        precision[self.losses, self.losses] += (
-            np.diag(weight) - weight * weight[:, None] / weight.sum()
-        )
-        return precision
-
-    def implausibility(self, values: RealArray) -> float:
-        """−2·ln of the prior, from 0 at the golden filter. It is a χ² while `values` are near."""
-        away = (values - self.mean) / self.spread
-        losses = values[self.losses]
-        mean_loss = losses.sum() / len(losses)
-        away[self.losses] = (losses - mean_loss) / (_LOSS_SHARE * mean_loss + 1e-5)
-        return (_TAILS + 1) * float(np.log1p(away**2 / _TAILS).sum())
+    def _symmetric(self, which: slice | Indices, values: RealArray) -> RealArray:
+        rows, columns = self.rows[which], self.columns[which]
+        matrix = np.zeros(self.design.golden.matrix.shape)
+        matrix[rows, columns] = matrix[columns, rows] = values
+        return matrix
 
 
-def layout_of(design: Design, dispersive: bool = False) -> Layout:
-    """The one layout of a design, with or without dispersion."""
-    return _layout(design, dispersive)
+def plain_layout(design: Design) -> Layout:
+    """A golden that was captured with dispersion and parasitics keeps them."""
+    golden = design.golden
+    scope = Scope(golden.dispersion is not None, golden.own_slopes is not None, _parasitics(design))
+    return layout_of(design, scope)
+
+
+def wide_layout(design: Design, seen: Observation) -> Layout:
+    unlisted = tuple(neighbours(design))
+    return layout_of(design, Scope(True, True, unlisted, True, seen.drives, len(seen.shapes)))
+
+
+@lru_cache(maxsize=64)
+def layout_of(design: Design, scope: Scope = Scope()) -> Layout:  # noqa: B008
+    golden, ports, fractional = design.golden, design.golden.ports, design.band.fractional
+    rows, columns = np.array([*design.entries, *scope.unlisted]).T
+    values = golden.whole_matrix[rows, columns]
+    sloped = np.flatnonzero(
+        (rows != columns) & (np.abs(golden.matrix[rows, columns]) > priors.UNLISTED[2])
+    )
+    sloped = sloped if scope.own_slopes else sloped[:0]
+    kinds = np.array(coupling_kinds(rows, columns, design.order), dtype=float)
+    lossy = sloped[kinds[0, sloped] > 0] if scope.mutual_losses else sloped[:0]
+    known = 1.0 if golden.dispersion is None else priors.UNIT_TO_UNIT
+    slope = priors.SLOPE + priors.SLOPE_PER_FBW * fractional
+    port_spread = [priors.CABLE_LOSS_NP, priors.FREE, priors.FREE, slope][: 3 + scope.dispersion]
+    spreads: list[Any] = [
+        priors.entry_spread(design),
+        [known * neighbours(design).get(entry, priors.COUPLING) for entry in scope.unlisted],
+        np.ones(design.order),
+        np.repeat(port_spread, ports),
+        known**2
+        * np.array([slope, slope / 4, np.hypot(priors.FEED_SLOPE, fractional / 4)])[
+            : 3 * scope.dispersion
+        ],
+        known
+        * np.hypot(priors.FEED_SLOPE / 2 * kinds[1, sloped], priors.OWN_SLOPE_PER_FBW * fractional),
+        np.full(len(lossy), priors.MUTUAL_LOSS_SHARE * priors.USUAL_LOSS),
+        np.full(2 * scope.drives * (ports + 1) * scope.shapes, priors.ERROR_TERM / 2**0.5),
+    ]
+    stops = np.cumsum([len(spread) for spread in spreads]).tolist()
+    entries, unlisted, losses, port_terms, dispersion, own_slopes, mutual, bench = map(
+        slice, [0, *stops], stops
+    )
+
+    mean, tails, scale = (
+        np.zeros(stops[-1]),
+        np.full(stops[-1], priors.TAILS),
+        np.full(stops[-1], 0.1),
+    )
+    mean[: unlisted.stop] = values
+    if scope.dispersion and golden.dispersion is not None:
+        mean[dispersion] = _dispersion_values(golden.dispersion)
+    if golden.own_slopes is not None:
+        mean[own_slopes] = golden.own_slopes[rows, columns][sloped]
+    tails[bench] = priors.GAUSSIAN
+    scale[: unlisted.stop], scale[losses] = np.where(rows == columns, 1.0, 0.3), 0.05
+    scale[port_terms][ports:] = 1
+    alike, line = np.zeros(stops[-1]), golden.matrix.diagonal(1)
+    for place, (i, j) in enumerate(scope.unlisted if scope.drives else (), unlisted.start):
+        if j == i + 2:
+            alike[place] = known * priors.SECOND_NEIGHBOURS * np.sign(line[i] * line[i + 1])
+    return Layout(
+        design,
+        scope,
+        rows,
+        columns,
+        np.flatnonzero(rows == columns),
+        sloped,
+        lossy,
+        kinds,
+        *(entries, unlisted, losses, port_terms, dispersion, own_slopes, mutual, bench),
+        scale**-2,
+        Prior(mean, np.concatenate(spreads), tails, losses, alike),
+    )
 
 
 @lru_cache(maxsize=32)
-def _layout(design: Design, dispersive: bool) -> Layout:
-    rows, columns = np.array(design.entries).T
-    golden = design.golden.matrix[rows, columns]
-    entry_spread = np.where(
-        rows == columns, _RESONATOR_SPREAD, _COUPLING_SHARE * np.abs(golden) + _COUPLING_SPREAD
-    )
-    port_spread = [_CABLE_LOSS_NP, _FREE, _FREE]
-    dispersion_spread = np.zeros(0)
-    if dispersive:
-        # Lumped couplings have a slope of FBW/2, and an iris near cutoff several times that.
-        slope = 0.005 + 2 * design.band.fractional
-        port_spread.append(slope)
-        # A slope of the ports' own trades against the resonators' tuning, so it is held close.
-        dispersion_spread = np.array([slope, slope / 4, design.band.fractional / 4])
-        if design.golden.dispersion is not None:
-            dispersion_spread *= _UNIT_TO_UNIT
-    spreads = [entry_spread, np.ones(design.order), np.repeat(port_spread, 2), dispersion_spread]
-    stops = np.cumsum([len(spread) for spread in spreads]).tolist()
-    entries, losses, ports, dispersion = map(slice, [0, *stops], stops)
-    mean = np.zeros(stops[-1])
-    mean[entries] = golden
-    if dispersive and design.golden.dispersion is not None:
-        mean[dispersion] = _dispersion_values(design.golden.dispersion)
-    return Layout(
-        design, rows, columns, entries, losses, ports, dispersion, mean, np.concatenate(spreads)
-    )
+def neighbours(design: Design) -> dict[Entry, float]:
+    """The unlisted couplings between resonators that lie near each other, and their spread."""
+    inner = slice(1, design.order + 1)
+    joined = np.abs(design.golden.matrix[inner, inner]) > _WEAK
+    joined |= np.eye(design.order, dtype=bool)
+    found: dict[Entry, float] = {}
+    for apart, spread in priors.UNLISTED.items():
+        for i, j in np.argwhere(np.triu(np.linalg.matrix_power(joined, apart))).tolist():
+            found.setdefault(Entry(i + 1, j + 1), spread)
+    found = dict.fromkeys(_parasitics(design), priors.UNLISTED[2]) | found
+    return {entry: spread for entry, spread in found.items() if entry not in design.entries}
+
+
+def _parasitics(design: Design) -> tuple[Entry, ...]:
+    if design.golden.unlisted is None:
+        return ()
+    return tuple(Entry(i, j) for i, j in np.argwhere(np.triu(design.golden.unlisted)).tolist())
 
 
 def _dispersion_values(dispersion: Dispersion) -> list[float]:

@@ -56,5 +56,5 @@ def _strongest_line(overlap: ComplexArray, offset: RealArray) -> tuple[float, fl
 def in_physical_units(terms: RealArray, band: Band) -> PortTerms:
     """A fit's port terms, whose variable is (f − f0)/(BW/2), in hertz and seconds."""
     half = band.bandwidth_hz / 2
-    curvature = terms[3] / half**2 if len(terms) > 3 else np.zeros(2)
+    curvature = terms[3] / half**2 if len(terms) > 3 else np.zeros(len(terms[0]))
     return PortTerms(band.center_hz, terms[1], terms[2] / (2 * np.pi * half), terms[0], curvature)

@@ -10,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from tuner.extraction.fit.priors import entry_spread
 from tuner.extraction.start.peeling import skeleton_of, walk_of
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.design import Design
@@ -103,9 +104,7 @@ def _aim(design: Design, exact: bool) -> Aim:
     """The golden, as firmly as the prior holds each entry."""
     spread = np.full_like(design.golden.matrix, _LEFTOVER / 20 if exact else _LEFTOVER)
     # Twice the prior's core stands in for its heavy tails.
-    rows, columns = np.transpose(design.entries)
-    couplings = 0.06 * np.abs(design.golden.matrix[rows, columns]) + 0.015
-    spread[rows, columns] = 2 * np.where(rows == columns, 1.2, couplings)
+    spread[design.places] = 2 * entry_spread(design)
     return Aim(design.golden.matrix, 1 / spread)
 
 

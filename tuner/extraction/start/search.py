@@ -1,20 +1,28 @@
-"""The cold start: try ever more distant starts until one explains the sweep."""
+"""The cold start: try ever more distant starts until one explains the sweep.
+
+A sweep that is a rational function down to its noise comes from a perfect bench, and is searched
+with the plain model. Any other, and any that the plain model then fails, gets the wide one.
+"""
 
 from collections.abc import Iterable
 from itertools import islice
 
 import numpy as np
 
+from tuner.extraction.fit.bench_size import NEGLIGIBLE, error_terms_of, with_bench_sized
 from tuner.extraction.fit.descent import refine
 from tuner.extraction.fit.fit import GOOD_FIT, Fit
 from tuner.extraction.fit.fit_data import Observation
-from tuner.extraction.fit.unknowns import Layout
+from tuner.extraction.fit.outliers import discounting_outliers
+from tuner.extraction.fit.unknowns import Layout, plain_layout, wide_layout
 from tuner.extraction.start import starts
 from tuner.extraction.start.cables import delays_at_the_ends
-from tuner.extraction.start.dispersion import with_dispersion_if_needed
 from tuner.extraction.start.rational import RationalFit, fit_rational
+from tuner.extraction.start.reduction import DISTINCT
+from tuner.extraction.start.strays import tried_strays
 from tuner.extraction.start.weak_modes import hidden_modes, hidden_poles
 from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.design import Design
 from tuner.model.zeros import most_zeros
 
 # A wrong optimum makes up for a lost pole by bending a coupling, by more than both of these.
@@ -22,11 +30,39 @@ _BENT, _BENT_SHARE = 0.17, 0.25
 # An entry known better than this has no other optimum within reach of the noise.
 _LOOSE_SIGMA = 0.003
 _MOST_ROUNDS = 4
+# An optimum that is worse by this χ² stays so when the bench is sized.
+_NO_RIVAL_CHI2 = 20
 
 
-def search(seen: Observation, layout: Layout) -> list[Fit]:
-    """Every optimum that was found, the best first."""
-    return _Search(seen, layout).run()
+def search(
+    seen: Observation, design: Design, wide: Layout | None = None, *, thorough: bool = True
+) -> list[Fit]:
+    """Every optimum that was found, the best first. A `wide` layout may know the bench already."""
+    golden, plain = design.golden, plain_layout(design)
+    delays, poles = delays_at_the_ends(seen, golden), 1.2 * golden.poles() + 0.1j
+    rational = fit_rational(seen, poles, most_zeros(design.entries, design.order), delays)
+    rounds, found = _MOST_ROUNDS if thorough else 0, []
+    # A resonance that is as broad as the span leaves the rational fit no way to tell the cables.
+    if rational.rms < 2 * seen.noise or poles.imag.max() > np.ptp(seen.omega) / 2:
+        found = _Search(seen, plain, rational, delays).run(rounds)
+        if found[0].at_noise:
+            return found
+    wide, telling = wide or wide_layout(design, seen), seen.telling(design.order)
+    given = [fit.in_layout(wide, telling) for fit in found[:1]]
+    return simplest(_Search(telling, wide, rational, delays).run(rounds, given), seen)
+
+
+def simplest(fits: list[Fit], seen: Observation) -> list[Fit]:
+    """The plain model, with dispersion or one stray at most, where that leaves only noise."""
+    best, errors = fits[0], error_terms_of(fits[0])
+    if errors is None or not best.at_noise or max(errors.sizes) > max(NEGLIGIBLE, seen.noise):
+        return fits
+    plain = refine(best.in_layout(plain_layout(best.layout.design), seen), steps=15)
+    if plain.at_noise:
+        return [plain, *map(refine, starts.equivalents(plain))]
+    dispersive = refine(plain.in_layout(plain.layout.with_scope(dispersion=True)), steps=15)
+    strays = [] if dispersive.is_exact else [fit for _, fit in tried_strays(plain) if fit.is_exact]
+    return strays[:1] or ([dispersive] if dispersive.at_noise else fits)
 
 
 def is_bent(fit: Fit) -> bool:
@@ -39,38 +75,42 @@ def is_bent(fit: Fit) -> bool:
 
 
 class _Search:
-    def __init__(self, seen: Observation, layout: Layout) -> None:
-        self._seen, self._layout, self._golden = seen, layout, layout.design.golden
+    def __init__(
+        self, seen: Observation, layout: Layout, rational: RationalFit, delays: RealArray
+    ) -> None:
+        self._seen, self._layout, self._rational, self._delays = seen, layout, rational, delays
         self._fits: list[Fit] = []
-        self._delays = delays_at_the_ends(seen, self._golden)
-        self._rational = self._fit_poles(1.2 * self._golden.poles() + 0.1j, self._delays)
 
     @property
     def _best(self) -> Fit:
         return self._fits[0]
 
-    def run(self) -> list[Fit]:
-        self._try(starts.from_poles(self._seen, self._layout, self._rational), most=2)
-        if not self._best.at_noise:
+    def run(self, rounds: int, given: Iterable[Fit] = ()) -> list[Fit]:
+        self._try(given)
+        if not self._is_explained():
+            self._try(starts.from_poles(self._seen, self._layout, self._rational), most=2)
+        if not self._is_explained():
             self._try([starts.from_golden(self._seen, self._layout)])
         self._consider_equivalents()
         settled = self._best
-        self._consider_dispersion()
-        for attempt in range(_MOST_ROUNDS):
+        for attempt in range(rounds):
             before = self._best
             if self._in_doubt():
                 self._look_further(attempt)
             if attempt and before.worse_than(self._best) < 2:
                 break
-        for start in starts.retuned(self._best):
-            self._descend_from(start)
+        if rounds and not self._layout.has_bench:
+            for start in starts.retuned(self._best):
+                self._descend_from(start)
         if self._best is not settled:
             self._consider_equivalents()
-        return self._fits
+        return self._with_bench_sized() if self._layout.has_bench else self._fits
 
     def _look_further(self, attempt: int) -> None:
-        cost = self._best.cost
-        self._try(starts.from_hidden_poles(self._best, self._rational), most=3)
+        if not attempt and self._layout.has_bench and self._best.misfit > GOOD_FIT:
+            self._try(starts.with_one_stray(self._best))
+        if self._in_doubt():
+            self._try(starts.from_hidden_poles(self._best, self._rational), most=3)
         if not self._in_doubt():
             return
         self._rational = self._poles_from_best() if attempt else self._poles_afresh()
@@ -79,8 +119,9 @@ class _Search:
             self._try(starts.from_hidden_poles(self._best, self._rational), most=3)
         if self._in_doubt():
             self._try(starts.reshuffled(self._best), most=12)
-        if self._best.cost < 0.8 * cost:
-            self._consider_dispersion()
+
+    def _is_explained(self) -> bool:
+        return bool(self._fits) and self._best.at_noise and not is_bent(self._best)
 
     def _in_doubt(self) -> bool:
         best = self._best
@@ -89,12 +130,12 @@ class _Search:
         if best.at_noise:
             return False
         hidden = hidden_modes(best) and hidden_poles(self._rational, best.rms / 10)
-        return best.max_error > GOOD_FIT or bool(hidden)
+        return best.misfit > GOOD_FIT or bool(hidden)
 
     def _try(self, candidates: Iterable[Fit], most: int = 1) -> None:
         for start in islice(candidates, most):
             self._descend_from(start)
-            if self._best.at_noise and not is_bent(self._best):
+            if self._is_explained():
                 return
 
     def _descend_from(self, start: Fit) -> None:
@@ -112,21 +153,26 @@ class _Search:
         for start in starts.equivalents(self._best):
             self._add(refine(start))
 
-    def _consider_dispersion(self) -> None:
-        fit = with_dispersion_if_needed(self._best)
-        if fit is not self._best:
-            self._fits, self._layout = [fit], fit.layout
+    def _with_bench_sized(self) -> list[Fit]:
+        before, *others = self._fits
+        self._fits = [with_bench_sized(discounting_outliers(before))]
+        for other in others:
+            apart = min(np.abs(other.model.matrix - f.model.matrix).max() for f in self._fits)
+            if apart > DISTINCT and other.worse_than(before) < _NO_RIVAL_CHI2:
+                self._add(refine(other.beside(self._best), steps=10))
+        return self._fits
 
     def _poles_afresh(self) -> RationalFit:
         """Start from poles spread over a detuned filter's range, and from other delays."""
-        spread = np.linspace(-2, 2, self._golden.order) + self._rational.poles.real.mean() + 0.05j
+        order = self._layout.design.order
+        spread = np.linspace(-2, 2, order) + self._rational.poles.real.mean() + 0.05j
         fits = (self._fit_poles(spread, self._delays + error) for error in (0, 1, -1))
         return min(fits, key=lambda fit: fit.rms)
 
     def _poles_from_best(self) -> RationalFit:
-        source, load = self._best.layout.port_terms(self._best.values)[2]
-        delays = np.array([2 * source, source + load, 2 * load])[: len(self._delays)]
-        return self._fit_poles(self._best.model.poles(), delays)
+        delays = self._layout.port_terms(self._best.values)[2]
+        out, into = self._seen.ends
+        return self._fit_poles(self._best.model.poles(), delays[out] + delays[into])
 
     def _fit_poles(self, poles: ComplexArray, delays: RealArray) -> RationalFit:
         design = self._layout.design

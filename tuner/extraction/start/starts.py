@@ -1,9 +1,11 @@
 """Places from which to refine: from the poles, from the golden, and from another fit."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from tuner.extraction.fit.descent import refine
 from tuner.extraction.fit.fit import Fit
 from tuner.extraction.fit.fit_data import Observation
 from tuner.extraction.fit.unknowns import Layout
@@ -12,6 +14,7 @@ from tuner.extraction.start.peeling import is_unique, sections_of
 from tuner.extraction.start.rational import RationalFit
 from tuner.extraction.start.reduction import DISTINCT, reduce_to_topology
 from tuner.extraction.start.residues import to_transversal
+from tuner.extraction.start.strays import tried_strays
 from tuner.extraction.start.weak_modes import hidden_modes, hidden_poles, placements
 from tuner.model.arrays import RealArray
 from tuner.model.design import Design
@@ -30,7 +33,7 @@ def from_poles(seen: Observation, layout: Layout, rational: RationalFit) -> Iter
     zeros = rational.zeros - 1j * transversal.loss
     for _, matrix in reduce_to_topology(transversal.matrix, design, _tries(design), zeros):
         model = FilterModel(matrix, np.full(design.order, transversal.loss))
-        yield _either_sign(seen, layout, model, transversal.port_terms)
+        yield _either_sign(seen, layout, layout.pack(model, transversal.port_terms))
 
 
 def from_hidden_poles(fit: Fit, rational: RationalFit) -> Iterator[Fit]:
@@ -48,7 +51,7 @@ def from_hidden_poles(fit: Fit, rational: RationalFit) -> Iterator[Fit]:
 def from_golden(seen: Observation, layout: Layout) -> Fit:
     """The golden filter, behind the cables that suit it."""
     golden = layout.design.golden
-    model = FilterModel(golden.matrix, np.maximum(golden.loss, 0.01), golden.dispersion)
+    model = replace(golden, loss=np.maximum(golden.loss, 0.01))
     return Fit(seen, layout, layout.pack(model, matching_port_terms(seen, model)))
 
 
@@ -65,7 +68,18 @@ def equivalents(fit: Fit) -> Iterator[Fit]:
 
 def rotated_into(fit: Fit, layout: Layout) -> Fit:
     """The same response, as nearly as another design's topology can give it."""
-    return _with_matrix(fit, _rotations(fit.model.matrix, layout.design, exact=False)[0][1], layout)
+    return _with_matrix(
+        fit, _rotations(fit.model.whole_matrix, layout.design, exact=False)[0][1], layout
+    )
+
+
+def with_one_stray(fit: Fit) -> Iterator[Fit]:
+    """The one unlisted coupling that explains most. Many weak ones may have stood in for it."""
+    bare = fit.layout.with_scope(
+        dispersion=False, own_slopes=False, unlisted=(), mutual_losses=False
+    )
+    for _, freed in tried_strays(refine(fit.in_layout(bare), steps=15))[:1]:
+        yield freed.in_layout(fit.layout)
 
 
 def retuned(fit: Fit) -> Iterator[Fit]:
@@ -103,14 +117,18 @@ def _rotations(matrix: RealArray, design: Design, *, exact: bool) -> list[tuple[
 
 
 def _with_matrix(fit: Fit, matrix: RealArray, layout: Layout | None = None) -> Fit:
-    loss = np.full(fit.model.order, np.median(fit.model.loss))
-    model = FilterModel(matrix, loss, fit.model.dispersion)
-    return _either_sign(fit.seen, layout or fit.layout, model, fit.layout.port_terms(fit.values))
+    """Another matrix behind the same cables and bench."""
+    layout, loss = layout or fit.layout, np.full(fit.model.order, np.median(fit.model.loss))
+    values = layout.pack(
+        FilterModel(matrix, loss, fit.model.dispersion), fit.layout.port_terms(fit.values)
+    )
+    values[layout.bench] = fit.values[fit.layout.bench]
+    return _either_sign(fit.seen, layout, values)
 
 
-def _either_sign(seen: Observation, layout: Layout, model: FilterModel, terms: RealArray) -> Fit:
+def _either_sign(seen: Observation, layout: Layout, values: RealArray) -> Fit:
     """Half a turn at the load changes nothing but the sign of S21. Take the sign that fits."""
-    fit = Fit(seen, layout, layout.pack(model, terms))
+    fit = Fit(seen, layout, values)
     measured = seen.weighted_traces[1]
     if np.vdot(measured, fit.residual[1] + measured).real >= 0:
         return fit

@@ -6,6 +6,7 @@ import numpy as np
 
 from tuner.extraction.fit.fit_data import Observation
 from tuner.extraction.survey.outline import Outline
+from tuner.model.ports import pairs_of
 from tuner.model.sweep import Sweep
 
 # Far enough to show the skirts and the cables, and too near for most of a housing's modes. A unit
@@ -54,4 +55,5 @@ def window_of(
     )
     offset = (frequency_hz[near] - frame.center_hz) / (frame.bandwidth_hz / 2)
     offset = omega[near] if outline.shape == "lowpass" else offset
-    return Window(omega[near], offset, traces, weights, fractional=frame.fractional)
+    pairs = pairs_of(2)[: len(traces)]
+    return Window(omega[near], offset, traces, weights, pairs, fractional=frame.fractional)

@@ -1,6 +1,12 @@
-"""One screw's way from where it stood to where it is wanted."""
+"""The move in progress: one screw's way from where it stood to where it is wanted.
 
-from dataclasses import dataclass
+STARTED ──a step of about the advice──▶ FINISHED
+   │                                       │
+   └──a small step, or a torn sweep──▶ CREEPING ◀──the hand goes on──┘
+"""
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
 
 from tuner.model.arrays import RealArray
 from tuner.tuning.target.tolerance import stop_band
@@ -14,57 +20,89 @@ _CREEP = 0.3
 _LONG_WAY = 1.0
 # A step over this share says nothing about the rate, only that the advice was not followed.
 _WILD = 4.0
+# Steps that shrink to this share twice over, and so can never add up to what is left, come from a
+# screw at the end of its effect. A hand slows down only near its target.
+_FADING = 0.6
+
+
+class Phase(Enum):
+    STARTED = auto()
+    """It has moved, but not as advised: too little, too far or the wrong way."""
+    CREEPING = auto()
+    """The operator turns while watching the gauge. The target holds still."""
+    FINISHED = auto()
+    """The advised move was made at once. A further step begins a new move."""
 
 
 @dataclass
-class Leg:
+class ActiveMove:
     """All amounts are changes of the screw's own entry."""
 
     screw: int
     place: int
     """Where its entry is among the entries."""
     tolerance: float
+    harmless: float
+    """Going the wrong way by less than this is no mistake."""
     start: float
     planned: float
     """The advice for it when it began to move. Zero if there was none."""
     instead_of: int | None
     """The screw that was first in the advice then."""
-    aim: float
-    taught: RealArray
-    """The entries when its side effects were last learned."""
-    tremor: float
-    """Going astray by less than this is no mistake."""
-    creeping: bool = False
-    finished: bool = False
+    phase: Phase
+    aim: float = field(init=False)
     reversals: int = 0
     """How many times in a row it went as far as advised, but the wrong way."""
+    _steps: tuple[float, ...] = ()
 
-    def step(self, amount: float, advised: float) -> bool:
+    def __post_init__(self) -> None:
+        self.aim = self.start + self.planned
+
+    def step(self, amount: float, advised: float, *, torn: bool) -> bool:
         """Take in a step between two sweeps. True if it seems to be the advised turns."""
-        if not advised:
+        self._steps = (*self._steps[-2:], amount)
+        if torn or (advised and abs(amount / advised) < _CREEP):
+            self.phase = Phase.CREEPING
+        if self.phase is Phase.CREEPING or not advised:
             return False
-        share = amount / advised
-        self.creeping |= abs(share) < _CREEP
-        if self.creeping:
-            return False
-        least = _LEAST_JUMP if abs(advised) < _LONG_WAY else _CREEP
-        self.finished = least <= share <= _MOST_JUMP
+        share, least = amount / advised, _LEAST_JUMP if abs(advised) < _LONG_WAY else _CREEP
+        if least <= share <= _MOST_JUMP:
+            self.phase = Phase.FINISHED
         # Once is a slip of the hand. Twice is a screw that works the other way round.
         self.reversals = self.reversals + 1 if least <= -share <= _WILD else 0
         return least <= share <= _WILD or self.reversals == 2
+
+    def goes_on(self, before: RealArray, now: RealArray) -> bool:
+        """Take up a step right after the last one, though the advice has moved on, if it belongs.
+
+        The last sweep caught the screw half way, or the hand has not stopped yet.
+        """
+        if self.phase is Phase.CREEPING or self.bands_left(now) < self.bands_left(before):
+            self.phase = Phase.CREEPING
+        return self.phase is Phase.CREEPING
+
+    def advised_again(self, now: RealArray, amount: float, *, anew: bool) -> None:
+        """The screw is first in the advice. `anew` if it was chosen again, and not just held."""
+        self.aim = float(now[self.place]) + amount
+        if anew and not self.is_mistaken(now):
+            self.start, self.planned, self.instead_of = float(now[self.place]), amount, self.screw
 
     def bands_left(self, now: RealArray) -> float:
         """How far it is from its aim, in stop bands."""
         band = stop_band(self.tolerance, self.aim - self.start)
         return abs(self.aim - float(now[self.place])) / band
 
-    def goes_on(self, before: RealArray, now: RealArray) -> bool:
-        """Whether a step right after the last one belongs to it, though the advice has moved on."""
-        return self.creeping or self.bands_left(now) < self.bands_left(before)
-
-    def astray(self, now: RealArray) -> bool:
+    def is_mistaken(self, now: RealArray) -> bool:
         """Whether it is clearly further from its place than it was. An overshoot is no mistake."""
         gone = float(now[self.place]) - self.start
-        if self.finished or (self.instead_of == self.screw and gone * self.planned > 0):
+        as_advised = self.instead_of == self.screw and gone * self.planned > 0
+        if self.phase is Phase.FINISHED or as_advised:
             return False
-        return abs(self.planned - gone) - abs(self.planned) > self.tremor
+        return abs(self.planned - gone) - abs(self.planned) > self.harmless
+
+    def has_run_out(self, now: RealArray) -> bool:
+        if len(self._steps) < 3:
+            return False
+        first, second, third = self._steps
+        fading = 0 < third / second < _FADING and 0 < second / first < _FADING
+        return fading and (self.aim - float(now[self.place])) / second > 1 / (1 - _FADING)

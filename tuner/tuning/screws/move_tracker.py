@@ -1,19 +1,19 @@
 """What the operator does: the screw in hand, the moves made, and the mistakes among them."""
 
 from collections import deque
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from tuner.model.arrays import RealArray
-from tuner.profile.profile import Profile
 from tuner.tuning.moves import Move
-from tuner.tuning.screws.active_move import Leg
+from tuner.tuning.screws.active_move import ActiveMove, Phase
 from tuner.tuning.screws.movement import SIGNIFICANT, Snapshot, blur_between, moved_screws
 from tuner.tuning.screws.rates import Rates
+from tuner.tuning.screws.travel import Travel
 from tuner.tuning.target.planner import Plan
 from tuner.tuning.target.tolerance import stop_band
 
-# Going astray by less than this share of the tolerance harms too little to be called a mistake.
-_TREMOR = 0.5
+# Going the wrong way by less than this share of the tolerance harms too little to be a mistake.
+_HARMLESS = 0.5
 # A screw that has arrived is taken up again only once it is this many stop bands away.
 _LET_GO = 2.0
 # What an entry's change is trusted to, however small its σ.
@@ -22,74 +22,92 @@ _FINEST = 1e-3
 _SMEAR = 0.3
 # After this many creeping steps in a row, the operator is taken to go by the gauge always.
 _HABIT = 5
+# A screw has run out when so many reported moves in a row did under this share of what they should.
+_DEAD_MOVES, _DEAD_SHARE = 2, 0.15
 _LONGEST_HISTORY = 1000
 
 
-class Observer:
+@dataclass
+class _Stretch:
+    """What one screw has done since its last report, or since another screw was turned."""
+
+    screw: int
+    start: float
+    assumed_turns: float = 0.0
+    """What its travel has been charged with, for want of a report."""
+    learned: bool = False
+
+
+class MoveTracker:
     """Watches the entries from sweep to sweep, and teaches `rates` what it sees."""
 
-    def __init__(self, profile: Profile) -> None:
-        self.rates = Rates(profile)
+    def __init__(self, rates: Rates) -> None:
+        self.rates, self.travel = rates, Travel(rates)
         self.history: deque[Move] = deque(maxlen=_LONGEST_HISTORY)
         self.moves = 0
-        self.stirred = False
+        self.moving = False
         """Whether the last sweep showed a move."""
-        self._screws = profile.screws
-        self._leg: Leg | None = None
+        self.reported: dict[int, float] = {}
+        """The turns that no whole sweep has been held against yet."""
+        self._screws = rates.linkage.profile.screws
+        self._active: ActiveMove | None = None
+        self._stretch: _Stretch | None = None
         self._reversed: int | None = None
-        self._reported: dict[int, float] = {}
         self._rest: Snapshot | None = None
+        self._side_effects_from: RealArray | None = None
         self._plan: Plan | None = None
         self._first_amount = 0.0
         self._creeping_steps = 0
+        self._dead_moves = [0] * len(self._screws)
 
     @property
-    def creeping(self) -> bool:
-        return self._leg is not None and self._leg.creeping
+    def phase(self) -> Phase | None:
+        return self._active.phase if self._active else None
 
     def report(self, k: int, turns: float) -> None:
+        """The turns count for all that the screw did since its last report, seen yet or not."""
         if self._rest is not None:
-            self._reported[k] = self._reported.get(k, 0.0) + turns
+            self.reported[k] = self.reported.get(k, 0.0) + turns
+
+    def expected(self) -> tuple[int, float] | None:
+        """The screw that is most likely to move next, and by about how much."""
+        active, now = self._active, self._rest.values if self._rest else None
+        for k, turns in self.reported.items():
+            if now is not None and not (self._stretch and self._stretch.screw == k):
+                return k, turns * self.rates.amount_per_turn(k, now)
+        if active and active.phase is Phase.CREEPING and self.moving:
+            return active.screw, 0.0
+        first = self._first()
+        return None if first is None or now is None else (first, self._advised(first, now))
 
     def observe(self, now: Snapshot, *, torn: bool) -> None:
         """Take in the next sweep."""
         before, linkage = self._rest or now, self.rates.linkage
-        turning = self._leg if self.stirred else None
-        expected = turning.screw if turning and turning.creeping else self._first()
-        expected = next(iter(self._reported), expected)
-        moved = moved_screws(linkage, self.rates.side_spread, before, now, expected)
-        self.stirred = bool(moved)
+        turning, expected = self._active if self.moving else None, self.expected()
+        moved = moved_screws(linkage, self.rates.side_spread, before, now, expected and expected[0])
+        self.moving = bool(moved)
         if moved or self._rest is None or now.sigma.sum() < before.sigma.sum() / 2:
             self._rest = now
-        if not moved:
-            return
-        reported, self._reported, self._reversed = self._reported, {}, None
         blur = blur_between(before, now)
-        if len(moved) > 1:
-            self._leg = None
-        else:
+        if len(moved) == 1:
+            self._reversed = None
             self._take_up(moved[0], before, now, blur, turning)
-            if turns := self._step(before, now, blur, torn=torn):
-                reported = reported or {moved[0]: turns}
-        for k in moved:
-            place, turns = linkage.own[k], reported.get(k)
-            start, end = float(before.values[place]), float(now.values[place])
-            pulled = linkage.neighbours[moved, place].any()
-            learnable = not torn and not pulled
-            if turns and learnable and self.rates.learn_rate(k, start, end, turns, blur[place]):
-                self._reversed = k
-            if turns or not pulled:
-                self._record(self.rates.move(k, start, end), turns)
+            self._step(before, now, blur, torn=torn)
+        elif moved:
+            self._active = self._stretch = self._reversed = None
+            self._several_moved(moved, before, now, blur, torn=torn)
+        if not torn:
+            self._settle_reports(now, blur)
 
     def held(self, now: RealArray) -> int | None:
         """The screw that must stay first in the advice."""
-        leg, first = self._leg, self._first()
-        if leg is not None and not leg.finished:
-            if leg.screw == first and self.stirred:
-                return first if leg.bands_left(now) > 1 else None
-            if self.stirred and leg.bands_left(now) > _LET_GO:
-                return leg.screw
-        if self._plan is None or first is None or self.stirred:
+        active, first = self._active, self._first()
+        if active is not None and active.phase is not Phase.FINISHED and self.moving:
+            if active.screw == first:
+                return first if active.bands_left(now) > 1 else None
+            if active.bands_left(now) > _LET_GO:
+                return active.screw
+        if self._plan is None or first is None or self.moving:
             return None
         # A move too small to be seen as one is done all the same when little of it is left.
         linkage = self.rates.linkage
@@ -97,60 +115,67 @@ class Observer:
         band = stop_band(linkage.tolerance[linkage.own[first]], self._first_amount)
         return first if abs(left) > band else None
 
-    def show(self, plan: Plan, now: RealArray, held: int | None) -> None:
-        """Note the plan that the operator sees next."""
-        self._plan, leg = plan, self._leg
+    def advise(self, plan: Plan, now: RealArray, held: int | None) -> tuple[Move, ...]:
+        """The plan's moves as the operator is to see them, each within its screw's limits."""
+        self._plan, active = plan, self._active
         if not plan.order:
-            return
+            return ()
         amount = float(plan.amounts[plan.order[0]])
         if held is None:
             self._first_amount = amount
-        if leg is not None and leg.screw == plan.order[0]:
-            leg.aim = float(now[leg.place]) + amount
-            if held is None and not leg.astray(now):
-                leg.start, leg.planned, leg.instead_of = float(now[leg.place]), amount, leg.screw
+        if active is not None and active.screw == plan.order[0]:
+            active.advised_again(now, amount, anew=held is None)
+        starts, amounts = now[self.rates.linkage.own].tolist(), plan.amounts.tolist()
+        return tuple(self._allowed_move(k, starts[k], amounts[k]) for k in plan.order)
 
     def target(self, plan: Plan) -> RealArray:
         """The plan's values. A screw that is still in hand keeps its aim once it has arrived."""
-        leg = self._leg
-        if leg is None or leg.finished or leg.screw in plan.order:
+        active = self._active
+        if active is None or active.phase is Phase.FINISHED or active.screw in plan.order:
             return plan.values
         values = plan.values.copy()
-        values[leg.place] = leg.aim
+        values[active.place] = active.aim
         return values
 
     def in_hand(self, now: RealArray) -> Move | None:
-        leg = self._leg
-        return self.rates.move(leg.screw, leg.start, float(now[leg.place])) if leg else None
+        active = self._active
+        if active is None:
+            return None
+        return self.rates.move(active.screw, active.start, float(now[active.place]))
 
     def mistake(self, now: RealArray) -> str | None:
         """Stands for as long as the screw in hand is further from its place than it was."""
-        leg = self._leg
-        if leg is None or not leg.astray(now) or self._reversed is not None:
+        active = self._active
+        if active is None or not active.is_mistaken(now) or self._reversed is not None:
             return None
-        name = self._screws[leg.screw].name
-        if leg.instead_of == leg.screw:
-            what = f"{name} went the wrong way."
-        elif leg.instead_of is None:
-            what = f"{name} moved out of its place."
-        else:
-            what = f"Wrong screw: {name} moved, not {self._screws[leg.instead_of].name}."
-        undo = self.rates.move(leg.screw, float(now[leg.place]), leg.start).sentence
-        return f"{what} To undo it, {undo[0].lower()}{undo[1:]}."
+        name, value = self._screws[active.screw].name, float(now[active.place])
+        undo = self._allowed_move(active.screw, value, active.start - value).sentence
+        undo = f"To undo it, {undo[0].lower()}{undo[1:]}."
+        if active.instead_of == active.screw:
+            if active.screw == self.travel.sign_in_doubt and not self.rates.is_proven(active.screw):
+                return (
+                    f"{name} went the wrong way, or its rate in the profile has the wrong sign. "
+                    "The next move is a short one, to tell which."
+                )
+            return f"{name} went the wrong way. {undo}"
+        if active.instead_of is None:
+            return f"{name} moved out of its place. {undo}"
+        return f"Wrong screw: {name} moved, not {self._screws[active.instead_of].name}. {undo}"
 
     def remark(self, now: RealArray) -> str | None:
         """What is worth saying about a move that needs no undoing."""
-        leg = self._leg
+        active = self._active
         if self._reversed is not None:
             return (
                 f"{self._screws[self._reversed].name} works the other way round, and the advice "
                 "now allows for that. Check the sign of its per_turn in the profile."
             )
-        if leg is None or leg.instead_of is None or leg.instead_of == leg.screw or leg.astray(now):
+        if active is None or active.instead_of is None or active.instead_of == active.screw:
             return None
-        if not leg.planned or abs(now[leg.place] - leg.start) < leg.tremor:
+        gone = abs(now[active.place] - active.start)
+        if not active.planned or gone < active.harmless or active.is_mistaken(now):
             return None
-        name, advised = (self._screws[k].name for k in (leg.screw, leg.instead_of))
+        name, advised = (self._screws[k].name for k in (active.screw, active.instead_of))
         return f"{name} moved, not {advised}. It did no harm, so do not undo it."
 
     def _first(self) -> int | None:
@@ -159,54 +184,116 @@ class Observer:
     def _advised(self, k: int, values: RealArray) -> float:
         if self._plan is None or k not in self._plan.order:
             return 0.0
-        return float(self.rates.linkage.amounts(self._plan.values - values)[k])
+        linkage = self.rates.linkage
+        whole = float(linkage.amounts(self._plan.values - values)[k])
+        return self.travel.step(k, float(values[linkage.own[k]]), whole)
+
+    def _allowed_move(self, k: int, start: float, amount: float) -> Move:
+        move = self.rates.move(k, start, start + self.travel.step(k, start, amount))
+        return replace(move, turns=self.travel.allowed_turns(k, move.turns)) if move.turns else move
 
     def _take_up(
-        self, k: int, before: Snapshot, now: Snapshot, blur: RealArray, turning: Leg | None
+        self, k: int, before: Snapshot, now: Snapshot, blur: RealArray, turning: ActiveMove | None
     ) -> None:
-        """Begin a leg for screw k, unless it goes on with one. `turning` moved the sweep before."""
-        linkage, leg, first = self.rates.linkage, self._leg, self._first()
+        """Begin a move of screw k, unless one goes on. `turning` moved the sweep before."""
+        linkage, active, first = self.rates.linkage, self._active, self._first()
+        place = int(linkage.own[k])
+        start, tolerance = float(before.values[place]), float(linkage.tolerance[place])
+        if self._stretch is None or self._stretch.screw != k:
+            self._stretch = _Stretch(k, start)
         if turning and turning.screw == k != first and turning.goes_on(before.values, now.values):
-            # The last sweep caught it half way, or the hand has not stopped yet.
-            turning.creeping, turning.finished = True, False
-        elif leg is None or leg.screw != k or leg.finished:
-            place, advised = int(linkage.own[k]), self._advised(k, before.values)
-            start, tolerance = float(before.values[place]), float(linkage.tolerance[place])
-            tremor = max(_TREMOR * tolerance, SIGNIFICANT * float(blur[place]))
-            leg = Leg(
-                k, place, tolerance, start, advised, first, start + advised, before.values, tremor
-            )
-            self._leg, leg.creeping = leg, self._creeping_steps >= _HABIT
+            return
+        if active is None or active.screw != k or active.phase is Phase.FINISHED:
+            harmless = max(_HARMLESS * tolerance, SIGNIFICANT * float(blur[place]))
+            phase = Phase.CREEPING if self._creeping_steps >= _HABIT else Phase.STARTED
+            advised = self._advised(k, before.values)
+            self._active = ActiveMove(k, place, tolerance, harmless, start, advised, first, phase)
+            self._side_effects_from = before.values
+            if self._stretch.learned:
+                self._stretch = _Stretch(k, start)
 
-    def _step(
-        self, before: Snapshot, now: Snapshot, blur: RealArray, *, torn: bool
-    ) -> float | None:
-        """Follow the leg by one step. Returns the advised turns if it seems to be just those."""
-        leg = self._leg
-        assert leg is not None
-        k, start = leg.screw, float(before.values[leg.place])
-        amount, advised = float(now.values[leg.place]) - start, self._advised(k, before.values)
-        leg.creeping |= torn
-        as_advised = leg.step(amount, advised) and k == self._first()
-        self._creeping_steps = self._creeping_steps + 1 if leg.creeping else 0
-        if leg.creeping:
-            self._rest = replace(now, smear=_SMEAR * abs(amount))
+    def _step(self, before: Snapshot, now: Snapshot, blur: RealArray, *, torn: bool) -> None:
+        """Follow the active move by one step."""
+        active, stretch, taught = self._active, self._stretch, self._side_effects_from
+        assert active is not None and stretch is not None and taught is not None  # noqa: PT018
+        k, place = active.screw, active.place
+        start, end = float(before.values[place]), float(now.values[place])
+        advised, move = self._advised(k, before.values), self.rates.move(k, start, end)
+        as_advised = active.step(end - start, advised, torn=torn) and k == self._first()
+        self.travel.sign_in_doubt = k if active.reversals else None
+        creeping = active.phase is Phase.CREEPING
+        self._creeping_steps = self._creeping_steps + 1 if creeping else 0
+        smear = _SMEAR * abs(end - start) if creeping else 0.0
+        self._rest = replace(now, smear=smear)
 
         # Over a short stretch, the smear would pass for a side effect.
-        change = now.values - leg.taught
-        if not torn and (not leg.creeping or abs(change[leg.place]) > abs(leg.planned) / 2):
-            smear = _SMEAR * abs(amount) if leg.creeping else 0.0
+        change = now.values - taught
+        if not torn and (not creeping or abs(change[place]) > abs(active.planned) / 2):
             self.rates.learn_side_effects(k, change, blur + _FINEST + smear)
-            leg.taught = now.values
-        return self.rates.move(k, start, start + advised).turns if as_advised else None
-
-    def _record(self, move: Move, turns: float | None) -> None:
-        """Steps of one screw in a row are one move."""
+            self._side_effects_from = now.values
+        turns = self.rates.move(k, start, start + advised).turns if as_advised else None
+        if turns and k not in self.reported:
+            self._learn(k, start, end, turns, float(blur[place]))
+            stretch.learned = True
         move = replace(move, turns=turns) if turns else move
+        stretch.assumed_turns += move.turns or 0.0
+        self.travel.turned(k, move.turns or 0.0)
+        self._record(move)
+        if active.has_run_out(now.values):
+            self.travel.ran_out(k, end - start)
+        elif advised * (end - start) > 0 or not advised:
+            self.travel.responded(k)
+
+    def _several_moved(
+        self, moved: list[int], before: Snapshot, now: Snapshot, blur: RealArray, *, torn: bool
+    ) -> None:
+        linkage = self.rates.linkage
+        for k in moved:
+            place, turns = linkage.own[k], self.reported.pop(k, None)
+            start, end = float(before.values[place]), float(now.values[place])
+            pulled, move = linkage.neighbours[moved, place].any(), self.rates.move(k, start, end)
+            if turns and not torn and not pulled:
+                self._learn(k, start, end, turns, float(blur[place]))
+            if turns or not pulled:
+                self.travel.turned(k, turns or move.turns or 0.0)
+                self._record(replace(move, turns=turns) if turns else move)
+
+    def _settle_reports(self, now: Snapshot, blur: RealArray) -> None:
+        """Hold each report against what its screw was seen to do."""
+        reported, self.reported = self.reported, {}
+        for k, turns in reported.items():
+            place = self.rates.linkage.own[k]
+            end, due = float(now.values[place]), turns * self.rates.amount_per_turn(k, now.values)
+            stretch = self._stretch if self._stretch and self._stretch.screw == k else None
+            if stretch is None and self.moving:
+                # Another screw was turned in its place.
+                continue
+            stretch, self._stretch = stretch or _Stretch(k, end), None
+            self.travel.turned(k, turns - stretch.assumed_turns)
+            if stretch.start != end and self.history and self.history[-1].turns is not None:
+                self._record(
+                    replace(self.history[-1], change_hz=0.0, turns=turns - stretch.assumed_turns)
+                )
+            dead = abs(end - stretch.start) + SIGNIFICANT * blur[place] < _DEAD_SHARE * abs(due)
+            self._dead_moves[k] = self._dead_moves[k] + 1 if dead else 0
+            if self._dead_moves[k] >= _DEAD_MOVES:
+                self.travel.ran_out(k, due)
+            elif stretch.start != end and turns and not stretch.learned:
+                self._learn(k, stretch.start, end, turns, float(blur[place]))
+
+    def _learn(self, k: int, start: float, end: float, turns: float, blur: float) -> None:
+        if self.rates.learn_rate(k, start, end, turns, blur):
+            self._reversed = k
+
+    def _record(self, move: Move) -> None:
+        """Steps of one screw in a row are one move, and out and back is none."""
         if self.history and self.history[-1].screw == move.screw:
             last = self.history.pop()
             turns = None if last.turns is None or move.turns is None else last.turns + move.turns
             move = replace(move, change_hz=last.change_hz + move.change_hz, turns=turns)
+            if abs(move.change_hz) < _FINEST * self.rates.linkage.profile.design.band.bandwidth_hz:
+                self.moves -= 1
+                return
         else:
             self.moves += 1
         self.history.append(move)

@@ -1,6 +1,5 @@
 """Which screw moved, from the change of the matrix."""
 
-import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from tuner.extraction.result import Extraction
 from tuner.model.arrays import RealArray
+from tuner.model.noise import noise_rms
 from tuner.model.sweep import Sweep
 from tuner.tuning.target.screw_model import Linkage
 
@@ -26,7 +26,7 @@ _UNLIKE = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """The entries of one sweep, and their σ."""
+    """The entries of one sweep, and the σ of their change from sweep to sweep."""
 
     values: RealArray
     sigma: RealArray
@@ -37,16 +37,9 @@ class Snapshot:
 
     @classmethod
     def of(cls, linkage: Linkage, sweep: Sweep, extraction: Extraction) -> Self:
-        share = min(1.0, noise_level(sweep) / (extraction.rms_error + 1e-12))
-        return cls(extraction.model.matrix[linkage.places], extraction.sigma[linkage.places], share)
-
-
-def noise_level(sweep: Sweep) -> float:
-    """The rms noise on S11. A fourth difference leaves little of a trace but 70 times its power."""
-    rough = np.abs(np.diff(sweep.s11, 4))
-    middle = len(rough) // 2
-    # The median of complex noise's power is ln 2 of its mean.
-    return float(np.partition(rough, middle)[middle]) / math.sqrt(70 * math.log(2))
+        share = min(1.0, noise_rms(sweep.s11, order=4) / (extraction.rms_error + 1e-12))
+        sigma = extraction.own_sigma
+        return cls(extraction.model.matrix[linkage.places], sigma[linkage.places], share)
 
 
 def blur_between(before: Snapshot, after: Snapshot) -> RealArray:

@@ -49,6 +49,25 @@ class Rates:
         self._evidence = np.zeros((2, *self._stated.shape))
         self._doubted: dict[int, float] = {}
         self._outdated: set[int] = set()
+        self._proven: set[int] = set()
+
+    def take_signs(self, other: "Rates") -> None:
+        """Keep from another unit of this type which way each screw was seen to work."""
+        for k in other._proven:
+            known, nominal = other._nominal_hz[k], self._nominal_hz[k]
+            assert known is not None
+            self._nominal_hz[k] = math.copysign(nominal or known, known)
+        self._proven, self._outdated = set(other._proven), set(other._proven)
+
+    def is_proven(self, k: int) -> bool:
+        """Whether a move has borne out the screw's rate."""
+        return k in self._proven
+
+    def amount_per_turn(self, k: int, now: RealArray) -> float:
+        """What a turn adds to the screw's entry from where it stands, or 0 if unknown."""
+        value, step = float(now[self.linkage.own[k]]), 0.01
+        turns = self.move(k, value, value + step).turns
+        return step / turns if turns else 0.0
 
     @property
     def screws(self) -> tuple[Screw, ...]:
@@ -83,6 +102,7 @@ class Rates:
         self._nominal_hz[k] = math.copysign(1, ratio) * (
             self._nominal_hz[k] or seen.change_hz / turns
         )
+        self._proven.add(k)
         terms = np.zeros(len(self._errors))
         terms[[k, -2, -1]] = 1, 1, math.asinh(offset)
         surprise = math.log(abs(ratio))

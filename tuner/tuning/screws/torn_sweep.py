@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from tuner.extraction.result import Extraction
 from tuner.model.arrays import ComplexArray
+from tuner.model.noise import noise_rms
 from tuner.model.sweep import Sweep
-from tuner.tuning.screws.movement import noise_level
 
 # A tear makes the fit at least this many times worse than that of the last whole sweep.
 _WORSE = 2.5
@@ -34,7 +34,7 @@ def is_torn(
     ):
         return False
     change = sweep.s11 - whole.s11
-    noise = _ABOVE_NOISE * noise_level(sweep) + 1e-9
+    noise = _ABOVE_NOISE * noise_rms(sweep.s11, order=4) + 1e-9
     if np.abs(sweep.s11 - previous.s11).max() < noise:
         return False
 

@@ -13,12 +13,37 @@ from tuner.units import format_frequency
 
 # Against a golden value below this, such as a stray's, a percentage says nothing.
 _SMALLEST_FOR_SHARE = 0.01
+# Machining misses a coupling of the main line by less than this share.
+_NOTABLE_SHARE, _MAIN_LINE = 0.1, 0.3
+_CHECK = "Check the resonators' Qu, the cables and the calibration, and the limit itself."
 
 
 @dataclass(frozen=True)
 class Blame:
     entries: tuple[str, ...]
-    sentence: str
+    cause: str
+    """The worst entry's fault, or the limit that is missed where no entry is to blame."""
+
+    @property
+    def verdict(self) -> str:
+        if not self.entries:
+            return (
+                f"No setting of the screws meets the limit {self.cause}, and no coupling is to "
+                f"blame. {_CHECK}"
+            )
+        others = f" Also to blame: {', '.join(self.entries[1:])}." if self.entries[1:] else ""
+        return (
+            f"No setting of the screws meets the limits: {self.cause} and has no screw.{others} "
+            "Rework the unit or set it aside."
+        )
+
+    def suspicion(self, *, moves_left: bool) -> str:
+        suspect = f"{self.cause}, it seems" if self.entries else f"it is the limit {self.cause}"
+        step = "Tune on." if moves_left else f"No move is left that would help. {_CHECK}"
+        return (
+            f"The best setting of the screws may miss a limit: {suspect}. That is too little "
+            f"evidence to set the unit aside. {step}"
+        )
 
 
 def blame(criteria: Criteria, linkage: Linkage, values: RealArray, errors: RealArray) -> Blame:
@@ -29,19 +54,28 @@ def blame(criteria: Criteria, linkage: Linkage, values: RealArray, errors: RealA
     design = linkage.profile.design
     places = _culprits(criteria, linkage, values, errors)
     if not places:
-        limit = describe_limit(criteria.worst_limit(linkage.matrix(values)))
-        return Blame(
-            (),
-            f"No setting of the screws meets the limit {limit}, and no coupling is to blame. "
-            "Check the resonators' Qu, the cables and the calibration, and the limit itself.",
-        )
-    names = tuple(design.entries[place].name(design.order) for place in places)
+        return Blame((), describe_limit(criteria.worst_limit(linkage.matrix(values))))
+    names = tuple(design.name_of(design.entries[place]) for place in places)
     fault = _describe_fault(linkage, places[0], float(values[places[0]]))
-    others = f" Also to blame: {', '.join(names[1:])}." if names[1:] else ""
-    return Blame(
-        names,
-        f"No setting of the screws meets the limits: {describe_entry(names[0])} is {fault} and "
-        f"has no screw.{others} Rework the unit or set it aside.",
+    return Blame(names, f"{describe_entry(names[0])} is {fault}")
+
+
+def plain_fault(linkage: Linkage, now: RealArray, errors: RealArray) -> str | None:
+    """On a coupling without a screw that is plainly off, whether or not the unit can be tuned."""
+    allowed = errors + _NOTABLE_SHARE * np.abs(linkage.golden)
+    excess = np.where(
+        linkage.fixed & (np.abs(linkage.golden) > _MAIN_LINE),
+        np.abs(now - linkage.golden) - allowed,
+        0,
+    )
+    if excess.max() <= 0:
+        return None
+    place, design = int(excess.argmax()), linkage.profile.design
+    entry = describe_entry(design.name_of(design.entries[place]))
+    fault = _describe_fault(linkage, place, float(now[place]))
+    return (
+        f"{entry[0].upper()}{entry[1:]} is {fault} and has no screw. "
+        "The advice makes up for it as far as the others can."
     )
 
 
@@ -70,7 +104,7 @@ def _culprits(
         relief = np.where(left, 2 * harm @ left - harm.diagonal(), -np.inf)
         order.append(int(relief.argmax()))
         left[order[-1]] = 0
-    if not order and at_golden.worst < 0 and suspects.size:
+    if not order and at_golden.worst < 0 and plain.any():
         order.append(int(harm.diagonal().argmax()))
     # One that was restored on the way may turn out harmless once the later ones are.
     for k in order[1:-1]:

@@ -2,22 +2,23 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
 
 from tuner.extraction.result import Extraction
 from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.error_terms import Fixture
+from tuner.model.ports import Pair, pairs_of
 from tuner.model.response import FilterModel
 from tuner.model.sweep import Sweep
+from tuner.model.traces import DB_PER_NP
 from tuner.profile.limits import Verdict
 from tuner.profile.profile import Limit, Profile
 from tuner.tuning.target.samples import Samples, samples_for
 from tuner.tuning.target.violation import Excess
 
-_TRACE_ROWS = {"s11": 0, "s21": 1, "s22": 2, "group_delay": 1}
-_DB_PER_NEPER = 20 / math.log(10)
 # The room that a limit is credited with where the golden has less: this share of its value.
 _LEAST_ROOM = {"power": 0.2, "level": 0.05}
 _LEAST_ROOM_DB = 0.01
@@ -34,9 +35,8 @@ class Criteria:
     model: FilterModel
     rooms: tuple[float, ...]
     """What counts as one unit of excess, for each limit."""
-    gains: RealArray | float = 1.0
-    """What the cables leave of S11, S21 and S22, shape (3, 1)."""
-    cable_delay_s: float = 0.0
+    fixture: Fixture
+    """The cables and the bench's errors at the samples."""
     residual: ComplexArray | float = 0.0
     """What the analyser saw and the model lacks, shape (3, samples)."""
     biases: tuple[float, ...] | None = None
@@ -46,12 +46,24 @@ class Criteria:
     def of_unit(
         cls, profile: Profile, sweep: Sweep, extraction: Extraction, rooms: tuple[float, ...] = ()
     ) -> Self:
-        """The rooms are the golden filter's unless given."""
-        source, load = np.exp(-extraction.ports.loss_np).tolist()
-        gains = np.array([[source * source], [source * load], [load * load]])
+        """Unless given, the rooms are the golden filter's."""
         samples = samples_for(profile, sweep.frequency_hz)
-        rooms = rooms or golden_criteria(profile, samples).rooms
-        return cls(profile, samples, extraction.model, rooms, gains, extraction.ports.delay_s.sum())
+        fixture = extraction.fixture(samples.frequency_hz)
+        golden_rooms = golden_criteria(profile, samples).rooms
+        criteria = cls(profile, samples, extraction.model, rooms or golden_rooms, fixture)
+        # The room under a limit on transmission depends on the unit's own losses.
+        if not rooms and any(limit.bound != "max" for limit in profile.limits):
+            return replace(criteria, rooms=criteria.without_bench().with_own_rooms().rooms)
+        return criteria
+
+    @property
+    def least_amplitude(self) -> float:
+        """Of the reflection that the limits allow."""
+        levels = [limit.value for limit in self.profile.limits if bounds_reflection(limit)]
+        return float(10 ** (min(levels, default=0.0) / 20))
+
+    def without_bench(self) -> Self:
+        return replace(self, fixture=Fixture(self.fixture.cables), residual=0.0, biases=None)
 
     def with_own_rooms(self) -> Self:
         """Count each limit's excess in the room that the golden matrix leaves at these losses."""
@@ -62,16 +74,13 @@ class Criteria:
         )
         return replace(self, rooms=rooms)
 
-    def anchored(
-        self, sweep: Sweep, extraction: Extraction, verdicts: tuple[Verdict, ...], trust: float
-    ) -> Self:
+    def anchored(self, sweep: Sweep, verdicts: tuple[Verdict, ...], trust: float) -> Self:
         """Assume that the share `trust` of what the model misses stays when the screws move."""
-        points, measured = self.samples.points, sweep.traces
-        modelled = self._traces(self.model.matrix)
-        turns = extraction.ports.factors(self.samples.frequency_hz) / self.gains
-        count = len(measured)
+        points, modelled = self.samples.points, self._traces(self.model.matrix)
         residual = np.zeros_like(modelled)
-        residual[:count] = (measured[:, points] / turns[:count] - modelled[:count]) * (points >= 0)
+        for row, pair in enumerate(pairs_of(self.model.ports)[: len(modelled)]):
+            if (measured := sweep.trace(pair.name)) is not None:
+                residual[row] = (measured[points] - modelled[row]) * (points >= 0)
         overshoots = self._overshoots(modelled + residual)
         # While a limit is far from met, what the samples miss of it will not last.
         biases = tuple(
@@ -84,10 +93,12 @@ class Criteria:
 
     def excess(self, matrix: RealArray) -> Excess:
         """The excess at `matrix`. Its variables are the design's entries."""
-        model = self.model.with_matrix(matrix)
-        traces, slopes = model.derivatives(self.samples.omega, self.profile.design.entries)
-        traces = traces * self.gains + self.residual
-        slopes *= np.asarray(self.gains)[..., None]
+        model, (i, j) = self.model.with_matrix(matrix), self.profile.design.places
+        traces, slopes = self.fixture.derivatives(model, self.samples.omega, i, j, self._count)
+        return self.excess_of(traces + self.residual, slopes)
+
+    def excess_of(self, traces: ComplexArray, slopes: ComplexArray) -> Excess:
+        """The excess of traces (T, K) in the n variables of their slopes (T, n, K)."""
         biases = self.biases or (0.0,) * len(self.rooms)
         parts = [
             self._rows(limit, span, traces, slopes, room, bias)
@@ -109,12 +120,17 @@ class Criteria:
         return self.profile.limits[int((overshoots / self.rooms).argmax())]
 
     def _traces(self, matrix: RealArray) -> ComplexArray:
-        traces = self.model.with_matrix(matrix).response(self.samples.omega)
-        return traces * self.gains + self.residual
+        traces = self.fixture.response(self.model.with_matrix(matrix), self.samples.omega)
+        return traces[: self._count] + self.residual
+
+    @cached_property
+    def _count(self) -> int:
+        """How many of the traces, from the first, the limits need."""
+        return 1 + max(1, *(_row_of(limit) for limit in self.profile.limits))
 
     def _overshoots(self, traces: ComplexArray) -> list[float]:
         """How far each limit is overstepped: in power, in dB or in seconds."""
-        no_slopes = np.empty((3, 0, traces.shape[1]), dtype=complex)
+        no_slopes = np.empty((len(traces), 0, traces.shape[1]), dtype=complex)
         return [
             Excess(*self._rows(limit, span, traces, no_slopes, 1.0, 0.0)).worst
             for limit, span in zip(self.profile.limits, self.samples.spans, strict=True)
@@ -130,7 +146,7 @@ class Criteria:
         bias: float,
     ) -> tuple[RealArray, RealArray, ComplexArray, ComplexArray]:
         """The four fields of one limit's `Excess`."""
-        traces, slopes, row = traces[:, span], slopes[:, :, span], _TRACE_ROWS[limit.trace]
+        traces, slopes, row = traces[:, span], slopes[:, :, span], _row_of(limit)
         if _bounds_power(limit):
             wave, wave_slope = _wave(traces, slopes, row, room**-0.5)
             level = np.full(len(wave), (bias - _power(limit.value)) / room)
@@ -140,8 +156,8 @@ class Criteria:
         if limit.trace == "group_delay":
             value, slope = self._group_delay_s(trace, slopes[row] / trace, span)
         else:
-            value = _DB_PER_NEPER * np.log(np.abs(trace))
-            slope = _DB_PER_NEPER * (slopes[row] / trace).real
+            value = DB_PER_NP * np.log(np.abs(trace))
+            slope = DB_PER_NP * (slopes[row] / trace).real
         low = np.arange(len(value))
         if limit.bound == "ripple":
             high, low = np.indices((len(value), len(value))).reshape(2, -1)
@@ -152,7 +168,7 @@ class Criteria:
             level = value - limit.value
 
         # Transmission sags as 1 − |S11|². That part goes into the square, and out of the rest.
-        sag = _DB_PER_NEPER / 2 / room if limit.trace == "s21" else 0.0
+        sag = DB_PER_NP / 2 / room if limit.trace == "s21" else 0.0
         wave, wave_slope = _wave(traces[:, low], slopes[:, :, low], 0, sag**0.5)
         level = (level + bias) / room - np.abs(wave) ** 2
         return level, slope / room - 2 * (wave_slope * wave.conj()).real, wave, wave_slope
@@ -162,13 +178,28 @@ class Criteria:
     ) -> tuple[RealArray, RealArray]:
         half, frequency_hz = len(s21) // 2, self.samples.frequency_hz[span]
         aperture = 2 * math.pi * (frequency_hz[half] - frequency_hz[0])
-        delay_s = np.angle(s21[:half] / s21[half:]) / aperture + self.cable_delay_s
+        delay_s = np.angle(s21[:half] / s21[half:]) / aperture
         return delay_s, (log_slope[:, :half] - log_slope[:, half:]).imag / aperture
 
 
 @lru_cache(maxsize=8)
 def golden_criteria(profile: Profile, samples: Samples) -> Criteria:
-    return Criteria(profile, samples, profile.design.golden, ()).with_own_rooms()
+    golden = profile.design.golden
+    no_cables = Fixture(np.ones((golden.ports, len(samples.omega)), dtype=complex))
+    return Criteria(profile, samples, golden, (), no_cables).with_own_rooms()
+
+
+def _pair_of(limit: Limit) -> Pair:
+    return Pair.parse("s21" if limit.trace == "group_delay" else limit.trace)
+
+
+def _row_of(limit: Limit) -> int:
+    out, into = _pair_of(limit)
+    return out * (out + 1) // 2 + into
+
+
+def bounds_reflection(limit: Limit) -> bool:
+    return limit.bound == "max" and len(set(_pair_of(limit))) == 1
 
 
 def _wave(

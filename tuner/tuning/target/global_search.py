@@ -17,14 +17,16 @@ from tuner.tuning.target.setting import Setting, setting_at
 _SCATTERS = (0.03, 0.08, 0.15)
 _REACH = 0.6
 _MOST_STEPS = 30
+# The gain is of second order, so it cannot save a unit that misses by this much, about 3 dB.
+_HOPELESS = 2.5
 # Of equally good settings, the nearest is taken.
 _RELUCTANCE = 0.1
 
 
-def search_thoroughly(
-    criteria: Criteria, linkage: Linkage, now: RealArray, best: Setting
-) -> Setting:
+def search_globally(criteria: Criteria, linkage: Linkage, now: RealArray, best: Setting) -> Setting:
     """Sequential quadratic programming from a few seeded starts. The last unknown is the excess."""
+    if not 0 < best.worst < _HOPELESS:
+        return best
     from scipy.optimize import minimize
 
     count, centre = len(best.amounts), best.amounts

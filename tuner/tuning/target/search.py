@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from tuner.model.arrays import RealArray
 from tuner.tuning.target.criteria import Criteria
-from tuner.tuning.target.global_search import search_thoroughly
+from tuner.tuning.target.global_search import search_globally
 from tuner.tuning.target.screw_model import Linkage
 from tuner.tuning.target.setting import (
     TIGHT,
@@ -19,9 +19,6 @@ from tuner.tuning.target.violation import AMPLE
 
 # A best setting whose 1 + excess has changed by less than this share is still the best.
 _SAME = 0.05
-# The thorough search was never seen to lower 1 + excess by half, so it cannot save a unit that
-# misses by this much, about 3 dB.
-_HOPELESS = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +48,7 @@ class Seeker:
         self.best: Setting | None = None
         self._chosen: Setting | None = None
         self._searched_excess, self._searched_near = 0.0, False
+        self._choices = 0
 
     def resume(self, at: Situation, amounts: RealArray) -> Setting | None:
         """The setting at `amounts`, unless it no longer serves.
@@ -66,6 +64,7 @@ class Seeker:
     def choose(self, at: Situation, held: int | None) -> Setting:
         """Choose the screws anew."""
         last = self.best
+        self._choices += 1
         # A best setting without ample margin is the one optimum, and stays what it was. Any other
         # is one of many, and the one next to the last choice saves moves.
         if last is not None and last.worst > AMPLE:
@@ -79,22 +78,21 @@ class Seeker:
         self._chosen = nearest_setting(at.criteria, at.linkage, at.now, best, held)
         return self._chosen
 
-    def reconsider(
-        self, at: Situation, held: int | None, *, warm: bool, near: bool
-    ) -> Setting | None:
-        """Look further before a unit is condemned. Twice is enough, until things get worse:
-        at first sight, and `near` the target, where the sweep corrects the model.
+    def reconsider(self, at: Situation, held: int | None, *, near: bool) -> Setting | None:
+        """Look further when the best setting fails: from the golden, and `near` it all around.
+
+        Once is enough, until things get worse.
         """
         best = self.best
         if near and not self._searched_near:
             self._searched_near, self._searched_excess = True, 0.0
         if best is None or best.worst <= self._searched_excess:
             return None
-        if warm:
+        if self._choices > 1:
             anew = at.best_from(at.towards(at.linkage.golden))
             best = min(at.towards(best.values), anew, key=lambda setting: setting.worst)
-        if 0 < best.worst < _HOPELESS:
-            best = search_thoroughly(at.criteria, at.linkage, at.now, best)
+        if near:
+            best = search_globally(at.criteria, at.linkage, at.now, best)
         self._searched_excess = max(0.0, goal_for(goal_for(best.worst)))
         if best is self.best:
             return None

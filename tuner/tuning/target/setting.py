@@ -121,6 +121,18 @@ def nearest_setting(
     return best
 
 
+def within_reach(
+    criteria: Criteria, linkage: Linkage, now: RealArray, setting: Setting, reach: RealArray
+) -> Setting:
+    """Stop each screw at the end of its `reach` (2, n), and let the others make up for it."""
+    free = np.ones(len(setting.amounts), dtype=bool)
+    while (beyond := (stopped := setting.amounts.clip(*reach)) != setting.amounts).any():
+        free &= ~beyond
+        setting = setting_at(criteria, linkage, now, stopped)
+        setting = improve(criteria, linkage, now, setting, free, rounds=4)
+    return setting
+
+
 def _ever_fewer(metric: RealArray, amounts: RealArray, held: int | None) -> RealArray:
     """Rows of amounts that leave ever more screws alone, while the others make up for them.
 

@@ -1,10 +1,11 @@
 """How far each entry may stray before a limit fails."""
 
+import math
 from functools import lru_cache
 
 from tuner.model.matrix import Entry
 from tuner.profile.profile import Profile
-from tuner.tuning.target.criteria import golden_criteria
+from tuner.tuning.target.criteria import bounds_reflection, golden_criteria
 from tuner.tuning.target.samples import samples_for
 
 # Errors add up over the screws, so each should stop well inside its own tolerance.
@@ -27,3 +28,13 @@ def tolerances(profile: Profile) -> dict[Entry, float]:
     excess = golden_criteria(profile, samples_for(profile)).excess(profile.design.golden.matrix)
     reach = excess.reach(allowed=max(0.0, excess.worst + 1)).clip(None, _WIDEST)
     return dict(zip(profile.design.entries, reach.tolist(), strict=True))
+
+
+@lru_cache(maxsize=8)
+def reflection_margin(profile: Profile) -> float:
+    """By how much the golden's |S11| may grow before a limit fails. Infinite if none bounds it."""
+    rooms = zip(profile.limits, golden_criteria(profile, samples_for(profile)).rooms, strict=True)
+    powers = [(10 ** (limit.value / 10), room) for limit, room in rooms if bounds_reflection(limit)]
+    return min(
+        (math.sqrt(most) - math.sqrt(most - room) for most, room in powers), default=math.inf
+    )

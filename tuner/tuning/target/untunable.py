@@ -1,50 +1,98 @@
-"""The benefit of the doubt that a unit gets before it is called untunable."""
+"""Whether to condemn a unit. That costs the unit, so the evidence must survive every doubt."""
 
+import math
 from dataclasses import replace
+from enum import Enum, auto
+from functools import lru_cache
 
 import numpy as np
 
+from tuner.extraction.fit.priors import FOLLOWING
 from tuner.extraction.result import Extraction
+from tuner.extraction.uncertainty import uncertain_traces
 from tuner.model.arrays import RealArray
 from tuner.model.sweep import Sweep
+from tuner.profile.profile import Profile
+from tuner.tuning.target.criteria import Criteria
+from tuner.tuning.target.global_search import search_globally
 from tuner.tuning.target.screw_model import Linkage
 from tuner.tuning.target.search import Situation
 from tuner.tuning.target.setting import Setting
 
-_SIGMAS = 3.0
-# What the model lacks biases the couplings of a detuned filter by more than σ admits. On the
-# cross-coupled circuit of the benchmark it is up to ten times the fit's worst error without S22.
-_BIAS_PER_ERROR, _BIAS_PER_ERROR_WITH_S22, _LARGEST_BIAS = 10.0, 3.0, 0.06
-# Next to the target, the sweep itself makes up for this share of the entries' errors.
-_ANCHORED_SHARE = 0.9
-# What the search itself may have left, about 0.2 dB.
-_SEARCH_SLACK = 0.1
-# An excess that no resetting of the screws makes good, about 7 dB.
-_PLAINLY = 10.0
+# The best setting must miss by this many σ, and is suspected from the first on.
+_SIGMAS = 4.0
+# What the search for the best setting may have left, as a share of the limit: 0.1 dB.
+_SEARCH_SLACK = 0.012
+# An excess is a power. With this added, its root grows in step with the fault, as |S11| does.
+_LIMIT_POWER = 2.0
+_TURN = 0.05
 
 
-def possible_errors(
-    linkage: Linkage, sweep: Sweep, extraction: Extraction, target: RealArray, trust: float
-) -> RealArray:
-    """How far each entry of the tuned unit may lie from what this sweep shows."""
-    # A coupling changes with its resonators' frequencies, by up to twice the same share.
+class Prospect(Enum):
+    TUNABLE = auto()
+    SUSPECT = auto()
+    UNTUNABLE = auto()
+
+
+def prospect(at: Situation, best: Setting, sweep: Sweep, extraction: Extraction) -> Prospect:
+    """`best` is the best setting of the screws for the traces as this bench shows them."""
+    if best.worst <= 0:
+        return Prospect.TUNABLE
+    written = _with_written_limits(at.linkage.profile)
+    if not written.limits or extraction.ambiguous:
+        return Prospect.SUSPECT
+
+    # Judge the filter itself: the bench's errors are not its fault.
+    bare = replace(at, criteria=Criteria.of_unit(written, sweep, extraction).without_bench())
+    best = bare.best_from(bare.setting(best.amounts))
+    unexplained = _unexplained(bare.criteria, sweep, extraction)
+    if _miss_in_doubts(bare, best, extraction, unexplained) < 1:
+        return Prospect.SUSPECT
+    best = search_globally(bare.criteria, bare.linkage, bare.now, best)
+    if _miss_in_doubts(bare, best, extraction, unexplained) < 1:
+        return Prospect.SUSPECT
+    return Prospect.UNTUNABLE
+
+
+def coupling_drift(linkage: Linkage, extraction: Extraction, target: RealArray) -> RealArray:
+    """How far each entry without a screw may follow its resonators on their way to `target`."""
     way = np.abs((linkage.matrix(target) - extraction.model.matrix).diagonal())
     rows, columns = linkage.places
-    drift = np.abs(target) * (way[rows] + way[columns]) * extraction.band.fractional
-    per_error = _BIAS_PER_ERROR if sweep.s22 is None else _BIAS_PER_ERROR_WITH_S22
-    bias = min(per_error * extraction.max_error, _LARGEST_BIAS)
-    errors = _SIGMAS * extraction.sigma[linkage.places] + bias
-    possible: RealArray = drift + errors * (1 - _ANCHORED_SHARE * trust)
-    return possible
+    share = (way[rows] + way[columns]) * extraction.band.fractional / 4
+    drift: RealArray = 2 * FOLLOWING * share * np.abs(target)
+    if extraction.model.dispersion is not None:
+        # Strays that are not quite the true ones turn the matrix, which shows in unequal detuning.
+        drift += _TURN * (way[rows] + way[columns]) * (rows != columns)
+    drift *= linkage.fixed
+    return drift
 
 
-def surely_fails(at: Situation, best: Setting, errors: RealArray) -> bool:
-    """Whether it fails even if each entry without a screw is nearer the golden by its error."""
-    linkage = at.linkage
-    if best.worst <= _SEARCH_SLACK:
-        return False
-    excused = (linkage.golden - at.now).clip(-errors, errors) * linkage.fixed
-    if best.excess.after(excused).max() > _PLAINLY:
-        return True
-    kinder = replace(at, now=at.now + excused)
-    return kinder.best_from(kinder.towards(linkage.golden)).worst > _SEARCH_SLACK
+def _miss_in_doubts(
+    at: Situation, best: Setting, extraction: Extraction, unexplained: float
+) -> float:
+    """By how much the setting misses, over all that could have made a good unit look so."""
+    if best.worst <= 0:
+        return 0.0
+    level, limit = math.sqrt(best.worst + _LIMIT_POWER), math.sqrt(_LIMIT_POWER)
+    weights = best.excess.weights() / (2 * level)
+    matrix, samples = at.linkage.matrix(best.values), at.criteria.samples
+
+    # Strays, slopes and the bench are all among the fit's unknowns, and so in its covariance.
+    uncertain = at.criteria.excess_of(*uncertain_traces(extraction, matrix, samples.frequency_hz))
+    sigma = np.linalg.norm(uncertain.gradient @ weights)
+    drift = coupling_drift(at.linkage, extraction, best.values) * (best.excess.gradient @ weights)
+    doubt = math.hypot(_SIGMAS * sigma, *drift) + limit * (unexplained + _SEARCH_SLACK)
+    return (level - limit) / doubt
+
+
+def _unexplained(criteria: Criteria, sweep: Sweep, extraction: Extraction) -> float:
+    """What the fit misses of the reflection in the passband, as a share of what is allowed."""
+    points = np.abs(extraction.band.omega(sweep.frequency_hz.clip(1))) <= 1
+    errors = extraction.traces(sweep.frequency_hz[points])[0] - sweep.s11[points]
+    return float(np.abs(errors).max(initial=0)) / criteria.least_amplitude
+
+
+@lru_cache(maxsize=8)
+def _with_written_limits(profile: Profile) -> Profile:
+    limits = tuple(limit for limit in profile.limits if not limit.default)
+    return profile if limits == profile.limits else replace(profile, limits=limits)

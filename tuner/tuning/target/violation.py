@@ -65,6 +65,14 @@ class Excess:
         """The same in new variables. Each row of `directions` is what one of them changes."""
         return Excess(self.level, directions @ self.slope, self.wave, directions @ self.wave_slope)
 
+    def weights(self) -> RealArray:
+        """Each row's share in holding up the worst one, as `minimise` balances them."""
+        weights: RealArray = np.exp(
+            _SHARPNESS * (self.rows - self.worst) / max(1.0, 1 + self.worst)
+        )
+        weights /= weights.sum()
+        return weights
+
     def metric(self) -> RealArray:
         """H such that xᵀ·H·x measures how much a change disturbs the rows that matter."""
         weights = np.exp((self.rows - self.worst) / max(1.0, 1.0 + self.worst))

@@ -1,0 +1,29 @@
+"""Keep what no matrix of this order holds, such as a housing mode, from bending the fit.
+
+Outside the passband, points that the fit misses by far more than the rest lose their weight, as
+under Cauchy's distribution. Inside it every point counts.
+"""
+
+import numpy as np
+
+from tuner.extraction.fit.descent import refine
+from tuner.extraction.fit.fit import GOOD_FIT, Fit
+
+_PASSBAND = 1.15
+# A point that is missed by this many times the median error keeps half of its weight.
+_OUTLYING = 4.0
+_MOST_ROUNDS = 4
+
+
+def discounting_outliers(fit: Fit) -> Fit:
+    """The fit itself, if it has none."""
+    for _ in range(_MOST_ROUNDS if fit.layout.has_bench else 0):
+        seen, errors = fit.seen, fit.errors.max(axis=0)
+        if fit.max_error < GOOD_FIT + 3 * seen.noise and seen.trust is None:
+            break
+        scale = max(_OUTLYING * float(np.median(errors)), GOOD_FIT / 4)
+        trust = np.where(np.abs(seen.omega) > _PASSBAND, (1 + (errors / scale) ** 2) ** -0.5, 1.0)
+        if np.abs(np.log(trust / (1 if seen.trust is None else seen.trust))).max() < np.log(2):
+            break
+        fit = refine(Fit(seen.trusting(trust), fit.layout, fit.values, fit.network), steps=8)
+    return fit
