@@ -1,6 +1,8 @@
 """A unit's way through the routes, as a robot or a sequencer meets it."""
 
 import json
+import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import islice
@@ -10,9 +12,10 @@ import pytest
 
 from benchmarks.service import events
 from tests.dashboard.rig import PROFILE, Bench, sweep_of, wait_until
-from tests.service.rig import DETUNED, refused
+from tests.service.rig import DETUNED, client_of, open_rig, refused
 from tuner.errors import DatabaseError, InstrumentError
 from tuner.model.sweep import Sweep
+from tuner.records.selection import Selection
 from tuner.service import limits
 
 
@@ -208,3 +211,22 @@ def test_events_tell_of_sweeps_and_records_and_catch_a_client_up(rig):
     with rig.http.stream("GET", "/api/events", headers={"Last-Event-ID": last_id}) as back:
         missed = next(line[6:] for line in back.iter_lines() if line.startswith("data: "))
     assert json.loads(missed) == record
+
+
+def test_a_record_that_is_under_way_when_the_station_closes_is_kept_and_answered(tmp_path):
+    saving = threading.Event()
+    with ThreadPoolExecutor() as pool, open_rig(tmp_path) as rig:
+        recorder = rig.station.logbook.recorder
+
+        def save_slowly(visit, save=recorder.save):
+            saving.set()
+            time.sleep(0.3)
+            return save(visit)
+
+        recorder.save = save_slowly
+        rig.start("A-1")
+        accepted = pool.submit(client_of(rig.url).post, "/api/unit/accept", json={"serial": "A-1"})
+        assert saving.wait(60)
+    assert [record.id for record in recorder.store.find(Selection())] == [
+        accepted.result().json()["id"]
+    ]
