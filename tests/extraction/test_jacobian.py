@@ -3,17 +3,17 @@ import pytest
 
 from benchmarks.standard_case import design_of, make_unit
 from tuner.extraction.fit.fit import Fit
-from tuner.extraction.fit.fit_data import observe
-from tuner.extraction.fit.unknowns import plain_layout, wide_layout
+from tuner.extraction.fit.fit_data import fit_data_of
+from tuner.extraction.fit.unknowns import plain_unknowns, wide_unknowns
 
 
 def random_fit(wide, forward_only):
     unit = make_unit(design_of(4, (-3, -1.8, 1.8, 3)), 0, 0.5)
-    seen = observe(unit.sweep.forward_only() if forward_only else unit.sweep, unit.design)
-    seen = seen.thinned(40)
-    layout = wide_layout(unit.design, seen) if wide else plain_layout(unit.design)
-    values = layout.mean + np.random.default_rng(0).uniform(0.01, 0.05, len(layout.mean))
-    return Fit(seen, layout, values)
+    data = fit_data_of(unit.sweep.forward_only() if forward_only else unit.sweep, unit.design)
+    data = data.thinned(40)
+    unknowns = wide_unknowns(unit.design, data) if wide else plain_unknowns(unit.design)
+    values = unknowns.mean + np.random.default_rng(0).uniform(0.01, 0.05, len(unknowns.mean))
+    return Fit(data, unknowns, values)
 
 
 @pytest.mark.parametrize("forward_only", [False, True])
@@ -22,7 +22,7 @@ def test_the_normal_equations_agree_with_finite_differences(wide, forward_only):
     fit = random_fit(wide, forward_only)
 
     def residual(step):
-        return Fit(fit.seen, fit.layout, fit.values + step).residual.ravel().view(float)
+        return Fit(fit.data, fit.unknowns, fit.values + step).residual.ravel().view(float)
 
     steps = 1e-6 * np.eye(len(fit.values))
     jacobian = np.array([residual(step) - residual(-step) for step in steps]) / 2e-6
@@ -33,10 +33,10 @@ def test_the_normal_equations_agree_with_finite_differences(wide, forward_only):
 
 def test_the_error_terms_act_as_in_the_one_path_formulas():
     fit = random_fit(wide=True, forward_only=True)
-    ((source, load, directivity),) = fit.layout.error_terms(fit.values) @ fit.seen.shapes
-    terms = fit.layout.port_terms(fit.values)
-    near, far = np.exp(-terms.T @ fit.seen.port_basis)
-    s11, s21, s22 = fit.model.response(fit.seen.omega) * [near * near, near * far, far * far]
+    ((source, load, directivity),) = fit.unknowns.error_terms(fit.values) @ fit.data.shapes
+    terms = fit.unknowns.port_terms(fit.values)
+    near, far = np.exp(-terms.T @ fit.data.port_basis)
+    s11, s21, s22 = fit.model.response(fit.data.omega) * [near * near, near * far, far * far]
     gamma = s11 + s21**2 * load / (1 - s22 * load)
     assert fit.network.traces[0] == pytest.approx(directivity + gamma / (1 - source * gamma))
     assert fit.network.traces[1] == pytest.approx(s21 / (1 - s22 * load) / (1 - source * gamma))

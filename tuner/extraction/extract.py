@@ -10,8 +10,8 @@ from tuner.extraction.checks.causes import no_filter
 from tuner.extraction.checks.verdict import OPEN_SIGMA, judge, rejected
 from tuner.extraction.fit import memory
 from tuner.extraction.fit.fit import Fit
-from tuner.extraction.fit.fit_data import NEAR_BAND, Observation, observe
-from tuner.extraction.fit.unknowns import plain_layout
+from tuner.extraction.fit.fit_data import NEAR_BAND, FitData, fit_data_of
+from tuner.extraction.fit.unknowns import plain_unknowns
 from tuner.extraction.numerics import small_matrices
 from tuner.extraction.result import Extraction, Trail
 from tuner.extraction.start.search import search
@@ -47,7 +47,7 @@ def extract(
         found = _near_then_far(sweep, design, previous, outlook or Outlook(), same_bench)
     assert found.trail is not None
     fit = found.trail.fit
-    was_plain = not fit.layout.has_bench or bool(
+    was_plain = not fit.unknowns.has_bench or bool(
         previous and previous.trail and previous.trail.was_plain
     )
     return replace(found, trail=Trail(fit, sweep, was_plain))
@@ -59,7 +59,7 @@ def is_unchanged(sweep: Sweep, previous: Extraction) -> bool:
         return False
     if fitted.pairs != sweep.pairs or not np.array_equal(fitted.frequency_hz, sweep.frequency_hz):
         return False
-    return is_noise(sweep.traces - fitted.traces, previous.trail.fit.seen.noise)
+    return is_noise(sweep.traces - fitted.traces, previous.trail.fit.data.noise)
 
 
 def _near_then_far(
@@ -69,13 +69,13 @@ def _near_then_far(
     outlook: Outlook,
     same_bench: Extraction | None,
 ) -> Extraction:
-    seen = observe(sweep, design)
-    near = _fit(seen, design, previous, outlook, same_bench)
+    data = fit_data_of(sweep, design)
+    near = _fit(data, design, previous, outlook, same_bench)
     inside = np.abs(near.model.matrix.diagonal()).max() < NEAR_BAND / 2
     if near.reliable and (inside or near.own_sigma.max() < OPEN_SIGMA):
         return near
-    wider = observe(sweep, design, _FAR_REACH)
-    if np.ptp(wider.omega) < 1.1 * np.ptp(seen.omega):
+    wider = fit_data_of(sweep, design, _FAR_REACH)
+    if np.ptp(wider.omega) < 1.1 * np.ptp(data.omega):
         return near
     far = _fit(wider, design, previous, outlook, same_bench)
     # More of the sweep must not talk a fit into being reliable, unless it settles every entry.
@@ -86,7 +86,7 @@ def _near_then_far(
 
 
 def _fit(
-    seen: Observation,
+    data: FitData,
     design: Design,
     previous: Extraction | None,
     outlook: Outlook,
@@ -95,30 +95,32 @@ def _fit(
     cause = None
     # A sweep that shows nothing of some unknown, such as an exact through line, can be singular.
     with suppress(np.linalg.LinAlgError):
-        last = _fit_to_go_on_from(previous, seen, design)
-        if previous and last and (tracked := track(seen, last, previous, outlook)):
+        last = _fit_to_go_on_from(previous, data, design)
+        if previous and last and (tracked := track(data, last, previous, outlook)):
             return tracked
-        if not (cause := no_filter(seen, design)):
-            return judge(_search(seen, design, same_bench), seen)
-    return rejected(from_golden(seen, plain_layout(design)), seen, cause or _NO_FIT)
+        if not (cause := no_filter(data, design)):
+            return judge(_search(data, design, same_bench), data)
+    return rejected(from_golden(data, plain_unknowns(design)), data, cause or _NO_FIT)
 
 
-def _search(seen: Observation, design: Design, same_bench: Extraction | None) -> list[Fit]:
+def _search(data: FitData, design: Design, same_bench: Extraction | None) -> list[Fit]:
     """On the bench that is known, unless the sweep shows that it has changed."""
-    last = _fit_to_go_on_from(same_bench, seen, design)
-    if last is not None and last.layout.has_bench:
-        fits = search(seen, design, memory.for_next_unit(last), thorough=False)
+    last = _fit_to_go_on_from(same_bench, data, design)
+    if last is not None and last.unknowns.has_bench:
+        fits = search(data, design, memory.for_next_unit(last), thorough=False)
         if fits[0].at_noise:
             return fits
-    return search(seen, design)
+    return search(data, design)
 
 
-def _fit_to_go_on_from(earlier: Extraction | None, seen: Observation, design: Design) -> Fit | None:
+def _fit_to_go_on_from(earlier: Extraction | None, data: FitData, design: Design) -> Fit | None:
     """Its fit, if that has the unknowns that this sweep needs. Error terms belong to a span."""
     if earlier is None or not earlier.reliable or earlier.trail is None:
         return None
     fit = earlier.trail.fit
-    same_span = not fit.layout.has_bench or fit.seen.span == seen.span
+    same_span = not fit.unknowns.has_bench or fit.data.span == data.span
     return (
-        fit if fit.layout.design is design and fit.seen.pairs == seen.pairs and same_span else None
+        fit
+        if fit.unknowns.design is design and fit.data.pairs == data.pairs and same_span
+        else None
     )

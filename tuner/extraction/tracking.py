@@ -10,11 +10,11 @@ from tuner.extraction.fit import memory
 from tuner.extraction.fit.bench_size import with_bench_sized
 from tuner.extraction.fit.descent import refine
 from tuner.extraction.fit.fit import GOOD_FIT, Fit
-from tuner.extraction.fit.fit_data import Observation
+from tuner.extraction.fit.fit_data import FitData
 from tuner.extraction.fit.outliers import discounting_outliers
-from tuner.extraction.fit.unknowns import plain_layout, wide_layout
+from tuner.extraction.fit.unknowns import plain_unknowns, wide_unknowns
 from tuner.extraction.result import Extraction
-from tuner.extraction.start.search import is_bent, search, simplest
+from tuner.extraction.start.search import has_odd_coupling, search, simplest
 from tuner.extraction.start.starts import equivalents
 from tuner.model.arrays import RealArray
 from tuner.model.matrix import Entry
@@ -40,53 +40,51 @@ class Outlook(NamedTuple):
     """What that move should do to the matrix."""
 
 
-def track(
-    seen: Observation, last: Fit, previous: Extraction, outlook: Outlook
-) -> Extraction | None:
+def track(data: FitData, last: Fit, previous: Extraction, outlook: Outlook) -> Extraction | None:
     """Refine from the last result. None if the sweep shows no filter."""
-    design, fit = last.layout.design, None
+    design, fit = last.unknowns.design, None
     if previous.trail and previous.trail.was_plain:
-        fit = _plain(seen, last, outlook)
-    if last.layout.has_bench and not (fit and _holds(fit, last)):
-        fit = _with_memory(seen, last, outlook)
+        fit = _plain(data, last, outlook)
+    if last.unknowns.has_bench and not (fit and _holds(fit, last)):
+        fit = _with_memory(data, last, outlook)
     assert fit is not None
     if _holds(fit, last):
         rivals = map(refine, equivalents(fit)) if previous.ambiguous else ()
-        return judge([fit, *rivals], seen, previous)
+        return judge([fit, *rivals], data, previous)
 
     # The bench may have changed, or a part without a screw, or a screw turned during the sweep.
-    fit = refine(fit.in_layout(wide_layout(design, seen), seen.telling(design.order)), steps=20)
+    fit = refine(fit.among(wide_unknowns(design, data), data.telling(design.order)), steps=20)
     near = np.abs(fit.model.matrix - last.model.matrix).max() < _SAFE_MOVE
     if _holds(fit, last) or (near and fit.misfit < GOOD_FIT and not out_of_bounds(fit)):
-        return judge(simplest([with_bench_sized(fit)], seen), seen, previous)
-    if no_filter(seen, design):
+        return judge(simplest([with_bench_sized(fit)], data), data, previous)
+    if no_filter(data, design):
         return None
-    fits = search(seen, design)
-    if fits[0].layout.has_bench:
+    fits = search(data, design)
+    if fits[0].unknowns.has_bench:
         fit = refine(fit.beside(fits[0]))
         fits.insert(0 if fit.worse_than(fits[0]) < 0 else len(fits), fit)
-    return judge(fits, seen)
+    return judge(fits, data)
 
 
-def _plain(seen: Observation, last: Fit, outlook: Outlook) -> Fit:
-    if last.layout.has_bench:
-        start = last.in_layout(plain_layout(last.layout.design), seen)
+def _plain(data: FitData, last: Fit, outlook: Outlook) -> Fit:
+    if last.unknowns.has_bench:
+        start = last.among(plain_unknowns(last.unknowns.design), data)
     else:
-        same_axis = np.array_equal(last.seen.omega, seen.omega)
-        start = Fit(seen, last.layout, last.values, last.network if same_axis else None)
+        same_axis = np.array_equal(last.data.omega, data.omega)
+        start = Fit(data, last.unknowns, last.values, last.network if same_axis else None)
     return refine(_or_as_expected(start, outlook), steps=20, settled_variance=last.variance)
 
 
-def _with_memory(seen: Observation, last: Fit, outlook: Outlook) -> Fit:
+def _with_memory(data: FitData, last: Fit, outlook: Outlook) -> Fit:
     """Hold all but the expected screw's entry still, unless the sweep says that others moved."""
-    design, expected = last.layout.design, outlook.expected
-    seen = seen.telling(design.order)
-    if last.seen.trust is not None:
-        seen = seen.trusting(np.interp(seen.omega, last.seen.omega, last.seen.trust))
+    design, expected = last.unknowns.design, outlook.expected
+    data = data.telling(design.order)
+    if last.data.trust is not None:
+        data = data.trusting(np.interp(data.omega, last.data.omega, last.data.trust))
     adjustable = design.entries if outlook.adjustable is None else outlook.adjustable
     turned = adjustable if outlook.turned is None else (outlook.turned,)
     size = _USUAL_MOVE if expected is None else float(np.abs(expected).max()) or _USUAL_MOVE
-    start = Fit(seen, memory.for_same_unit(last, turned, size), last.values)
+    start = Fit(data, memory.for_same_unit(last, turned, size), last.values)
     fit = refine(_or_as_expected(start, outlook), steps=25)
 
     change = np.abs(fit.model.matrix - last.model.matrix)
@@ -95,26 +93,30 @@ def _with_memory(seen: Observation, last: Fit, outlook: Outlook) -> Fit:
     if any(
         entry not in turned and not (entry.is_resonator and entry.i in nodes) for entry in moved
     ):
-        layout = memory.for_same_unit(last, adjustable, float(change.max()) / 2)
-        fit = refine(fit.under(layout), steps=25)
+        unknowns = memory.for_same_unit(last, adjustable, float(change.max()) / 2)
+        fit = refine(fit.under(unknowns), steps=25)
     # A new outlier may as well be a resonator that the fit has lost.
-    return fit if seen.trust is None else discounting_outliers(fit)
+    return fit if data.trust is None else discounting_outliers(fit)
 
 
 def _or_as_expected(start: Fit, outlook: Outlook) -> Fit:
     """The start with the expected move made, if that fits better."""
-    layout = start.layout
+    unknowns = start.unknowns
     if outlook.expected is None or start.rms < np.abs(outlook.expected).max() / 100:
         return start
     values = start.values.copy()
-    values[layout.entries] += outlook.expected[layout.rows, layout.columns][layout.entries]
-    return min(start, Fit(start.seen, layout, values), key=lambda fit: fit.cost)
+    values[unknowns.entries] += outlook.expected[unknowns.rows, unknowns.columns][unknowns.entries]
+    return min(start, Fit(start.data, unknowns, values), key=lambda fit: fit.cost)
 
 
 def _holds(fit: Fit, last: Fit) -> bool:
     """Whether the fit explains this sweep as well as the last one did its own."""
     as_good = fit.misfit < GOOD_FIT and (fit.rms < _JUMP * last.rms or not last.at_noise)
-    steady = fit.at_noise or (fit.layout.has_bench and as_good)
+    steady = fit.at_noise or (fit.unknowns.has_bench and as_good)
     couplings = np.triu(fit.model.matrix - last.model.matrix, 1)
-    newly_bent = np.abs(couplings).max() > _SAFE_MOVE / 3 and is_bent(fit) and not is_bent(last)
+    newly_bent = (
+        np.abs(couplings).max() > _SAFE_MOVE / 3
+        and has_odd_coupling(fit)
+        and not has_odd_coupling(last)
+    )
     return steady and not newly_bent and not out_of_bounds(fit)

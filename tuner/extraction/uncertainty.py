@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tuner.extraction.fit.fit_data import Observation
+from tuner.extraction.fit.fit_data import FitData
 from tuner.extraction.fit.jacobian import Network
 from tuner.extraction.result import Extraction
 from tuner.model.arrays import ComplexArray, RealArray
@@ -23,11 +23,11 @@ def uncertain_traces(
         return traces * cables, slopes * cables[:, None] * extraction.sigma[i, j, None]
 
     fit = extraction.trail.fit
-    layout, count = fit.layout.with_scope(drives=0, shapes=0), fit.layout.bench.start
-    values = layout.pack(model, fit.layout.port_terms(fit.values))
+    unknowns, count = fit.unknowns.with_scope(drives=0, shapes=0), fit.unknowns.bench.start
+    values = unknowns.pack(model, fit.unknowns.port_terms(fit.values))
     unit = np.ones(cables.shape)
-    axis = Observation(omega, band.offset(frequency_hz), 0j * unit, unit, pairs_of(model.ports))
-    network = Network(axis, layout, values)
+    axis = FitData(omega, band.offset(frequency_hz), 0j * unit, unit, pairs_of(model.ports))
+    network = Network(axis, unknowns, values)
     variances, directions = np.linalg.eigh(fit.covariance[:count, :count])
     errors = (directions * np.sqrt(variances.clip(0))).T
     return network.traces, errors @ network.jacobian(axis)[:-1].swapaxes(0, 1)

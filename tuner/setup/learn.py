@@ -11,7 +11,7 @@ from tuner.model.sweep import Sweep
 from tuner.profile.profile import Profile, Screw
 from tuner.tuning.screws.movement import SIGNIFICANT, Snapshot, moved_screws
 from tuner.tuning.screws.rates import SMALLEST_SIDE_EFFECT, side_spread
-from tuner.tuning.target.screw_model import linkage_of
+from tuner.tuning.target.screw_model import screw_model_of
 
 # A change of this much in the matrix is measured well, and leaves the screw about linear.
 _RESONATOR_STEP, _COUPLING_STEP = 0.25, 0.05
@@ -32,7 +32,7 @@ class Calibration:
         self.learned: dict[str, Screw] = {}
         self.confirmed: set[str] = set()
         """The screws that were measured twice in a row with the same sign."""
-        self._linkage = linkage_of(profile)
+        self._linkage = screw_model_of(profile)
         self._extraction: Extraction | None = None
         self._last: Snapshot | None = None
 

@@ -127,8 +127,10 @@ class ScrewAdviser:
         adjustable = tuple(screw.adjusts for screw in self.profile.screws)
         if (expected := self._tracker.expected()) is None:
             return Outlook(adjustable)
-        (k, amount), linkage = expected, self._tracker.rates.linkage
-        return Outlook(adjustable, adjustable[k], linkage.matrix(amount * linkage.effects[k]))
+        (k, amount), screw_model = expected, self._tracker.rates.screw_model
+        return Outlook(
+            adjustable, adjustable[k], screw_model.matrix(amount * screw_model.effects[k])
+        )
 
     def _judged(self, sweep: Sweep, extraction: Extraction) -> Diagnosis:
         diagnosis = judged(self.profile, sweep, extraction, self._allow_invalid)
@@ -150,7 +152,7 @@ class ScrewAdviser:
 
     def _advised(self, diagnosis: Diagnosis, *, torn: bool) -> Diagnosis:
         tracker = self._tracker
-        snapshot = Snapshot.of(tracker.rates.linkage, diagnosis.sweep, diagnosis.extraction)
+        snapshot = Snapshot.of(tracker.rates.screw_model, diagnosis.sweep, diagnosis.extraction)
         tracker.observe(snapshot, torn=torn)
         now, held = snapshot.values, tracker.held(snapshot.values)
         if self._planner.plan is None and tracker.phase is not Phase.CREEPING:
@@ -168,7 +170,9 @@ class ScrewAdviser:
         before: tuple[str, ...] = (condemned.verdict,) if condemned else ()
         if diagnosis.coarse:
             before = (
-                coarse_remark(tracker.rates.linkage, diagnosis.sweep, diagnosis.extraction, plan),
+                coarse_remark(
+                    tracker.rates.screw_model, diagnosis.sweep, diagnosis.extraction, plan
+                ),
             )
         after = tuple(self._remarks(plan, now, done=done))
         self._advice_remarks = before, after
@@ -176,7 +180,7 @@ class ScrewAdviser:
             diagnosis,
             status=diagnosis.status if done else "untunable" if condemned else "tune",
             screws=tracker.rates.screws,
-            target=tracker.rates.linkage.matrix(tracker.target(plan)),
+            target=tracker.rates.screw_model.matrix(tracker.target(plan)),
             advice=advice,
             blocking=condemned.entries if condemned else (),
             remarks=(*before, *diagnosis.remarks, *after),
@@ -189,15 +193,15 @@ class ScrewAdviser:
         self, diagnosis: Diagnosis, now: RealArray, held: int | None, *, torn: bool
     ) -> Plan:
         tracker, planner, extraction = self._tracker, self._planner, diagnosis.extraction
-        linkage, reach = tracker.rates.linkage, tracker.travel.reach(now)
+        screw_model, reach = tracker.rates.screw_model, tracker.travel.reach(now)
         if diagnosis.coarse:
             self._planner = Planner()
-            return coarse_plan(linkage, extraction, reach)
+            return coarse_plan(screw_model, extraction, reach)
         on_its_way = tracker.moving and held is not None and tracker.phase is Phase.CREEPING
         if planner.plan is not None and (torn or (on_its_way and reach[:, held].all())):
-            return planner.follow(linkage, now, extraction.sigma[linkage.places], held)
+            return planner.follow(screw_model, now, extraction.sigma[screw_model.places], held)
         afresh = tracker.moving or (held is None and bool(self._shown and self._shown.advice))
-        return planner.update(linkage, diagnosis.sweep, extraction, held, reach, afresh=afresh)
+        return planner.update(screw_model, diagnosis.sweep, extraction, held, reach, afresh=afresh)
 
     def _watch_progress(self, plan: Plan) -> None:
         """Where whole moves get nowhere, forget what led to them and take smaller steps."""

@@ -15,7 +15,7 @@ from tuner.model.design import Design
 from tuner.model.response import FilterModel
 from tuner.model.sweep import Sweep
 from tuner.tuning.target.planner import Plan
-from tuner.tuning.target.screw_model import Linkage
+from tuner.tuning.target.screw_model import ScrewModel
 
 # A resonator this near its place lets the wave through to the next.
 _ROUGHLY_TUNED = 0.4
@@ -53,26 +53,26 @@ class CoarseGuide:
 
     def follow(self, sweep: Sweep) -> Extraction | None:
         """The quick way, while the same resonator is being brought in or S21 stays noise."""
-        last, seen = self._chain, _reflection(sweep, self._design) if self._chain else None
-        if last is None or seen is None:
+        last, data = self._chain, _reflection(sweep, self._design) if self._chain else None
+        if last is None or data is None:
             return None
-        chain = Chain(seen, last.length, last.values).refined()
+        chain = Chain(data, last.length, last.values).refined()
         if chain.rms > 1.2 * last.rms + MODEL_ERROR / 5 or _first_off(chain) != _first_off(last):
             if _passed_power(sweep, self._design) > _PITCH_DARK:
                 return None
-            chain = find_chain(seen)
+            chain = find_chain(data)
         return self._view(chain, sweep)
 
     def look(self, sweep: Sweep, extraction: Extraction) -> Extraction | None:
         """A view of a dark filter, where the full extraction fails or leaves much open."""
         settled = extraction.reliable and extraction.own_sigma.diagonal().max() < _OPEN_SIGMA
-        seen, view = None if settled else _reflection(sweep, self._design), None
-        if seen is not None:
-            view = self._view(find_chain(seen), sweep, extraction)
-            view = view or self._view(_chain_of(extraction, seen), sweep)
+        data, view = None if settled else _reflection(sweep, self._design), None
+        if data is not None:
+            view = self._view(find_chain(data), sweep, extraction)
+            view = view or self._view(_chain_of(extraction, data), sweep)
         if view is None:
             self._chain = None
-        if seen is None:
+        if data is None:
             self._hidden = None
         return view
 
@@ -96,11 +96,11 @@ class CoarseGuide:
         return _as_extraction(chain, matrix, first - 1 if guessed else chain.length)
 
 
-def coarse_plan(linkage: Linkage, view: Extraction, reach: RealArray) -> Plan:
+def coarse_plan(screw_model: ScrewModel, view: Extraction, reach: RealArray) -> Plan:
     """One move: the first resonator from port 1 that is not yet roughly tuned."""
-    now, screws = view.model.matrix[linkage.places], linkage.profile.screws
-    offsets = (now - linkage.golden)[linkage.own]
-    off = [k for k in np.flatnonzero(~linkage.on_coupling) if abs(offsets[k]) > _ROUGHLY_TUNED]
+    now, screws = view.model.matrix[screw_model.places], screw_model.profile.screws
+    offsets = (now - screw_model.golden)[screw_model.own]
+    off = [k for k in np.flatnonzero(~screw_model.on_coupling) if abs(offsets[k]) > _ROUGHLY_TUNED]
     amounts = np.zeros(len(screws))
     if not off:
         return Plan(amounts, now, ())
@@ -110,16 +110,16 @@ def coarse_plan(linkage: Linkage, view: Extraction, reach: RealArray) -> Plan:
     amounts = amounts.clip(*reach)
     if not amounts[k]:
         return Plan(amounts, now, (), stopped=(k,))
-    return Plan(amounts, now + amounts @ linkage.effects, (k,))
+    return Plan(amounts, now + amounts @ screw_model.effects, (k,))
 
 
-def coarse_remark(linkage: Linkage, sweep: Sweep, view: Extraction, plan: Plan) -> str:
+def coarse_remark(screw_model: ScrewModel, sweep: Sweep, view: Extraction, plan: Plan) -> str:
     remark = "Coarse tuning: too little passes, so the resonators are set in turn from S11."
     if plan.stopped:
         return remark
     if not plan.order:
         return f"{remark} The one that is far off has no screw in the profile."
-    entry = linkage.profile.screws[plan.order[0]].adjusts
+    entry = screw_model.profile.screws[plan.order[0]].adjusts
     if view.sigma[entry] == _UNKNOWN:
         return (
             f"{remark} Resonator {entry.i} does not show yet, so this move is a guess. "
@@ -151,13 +151,13 @@ def _reflection(sweep: Sweep, design: Design) -> Reflection | None:
     return Reflection(design, band.omega(frequency_hz[near]), offset, s11)
 
 
-def _chain_of(attempt: Extraction, seen: Reflection) -> Chain:
+def _chain_of(attempt: Extraction, data: Reflection) -> Chain:
     """The full extraction's best attempt, which may explain S11 although it was not trusted."""
-    band, model = seen.design.band, attempt.model
-    passage = attempt.ports.factors(band.frequency_hz(seen.omega))[0]
-    curvature, delay, phase = -np.polyfit(seen.offset, np.unwrap(np.angle(passage)), 2)
+    band, model = data.design.band, attempt.model
+    passage = attempt.ports.factors(band.frequency_hz(data.omega))[0]
+    curvature, delay, phase = -np.polyfit(data.offset, np.unwrap(np.angle(passage)), 2)
     cable = np.array([-np.log(np.abs(passage[0])), phase, delay, curvature])
-    return Chain.of(seen, model.order, model.matrix, float(model.loss.mean()), cable).refined()
+    return Chain.of(data, model.order, model.matrix, float(model.loss.mean()), cable).refined()
 
 
 def _place_in(attempt: Extraction | None, chain: Chain, k: int) -> float | None:
@@ -175,14 +175,14 @@ def _place_in(attempt: Extraction | None, chain: Chain, k: int) -> float | None:
 
 def _is_believable(chain: Chain, passed_power: float) -> bool:
     """Whether the chain shows this filter with a resonator far off, and not some other fault."""
-    design, first = chain.seen.design, _first_off(chain)
+    design, first = chain.data.design, _first_off(chain)
     golden = design.golden.matrix
     deltas = np.abs(chain.completed() - golden)
     far_off = deltas.diagonal().max() > _FAR_OFF
     absurd = np.triu(deltas > _ABSURD + _ABSURD_SHARE * np.abs(golden), 1)
     worst_rms = _WORST_RMS if deltas[first, first] > _FAR_OFF else CLEAN_RMS
     return bool(
-        chain.rms < min(worst_rms, _cable_misfit(chain.seen) / _BETTER_THAN_CABLE)
+        chain.rms < min(worst_rms, _cable_misfit(chain.data) / _BETTER_THAN_CABLE)
         and (far_off or chain.length < design.order)
         and first <= design.order
         and not absurd[:, : first + 1].any()
@@ -199,21 +199,21 @@ def _passed_power(sweep: Sweep, design: Design) -> float:
 
 def _first_off(chain: Chain) -> int:
     """The first resonator that is not roughly tuned, or the one behind the chain."""
-    offsets = (chain.completed() - chain.seen.design.golden.matrix).diagonal()
+    offsets = (chain.completed() - chain.data.design.golden.matrix).diagonal()
     off = (k for k in range(1, chain.length + 1) if abs(offsets[k]) > _ROUGHLY_TUNED)
     return next(off, chain.length + 1)
 
 
-def _cable_misfit(seen: Reflection) -> float:
+def _cable_misfit(data: Reflection) -> float:
     """The rms by which the phase departs from a plain delay."""
-    phase = np.unwrap(np.angle(seen.s11))
-    line = np.polynomial.Polynomial.fit(seen.offset, phase, 1)(seen.offset)
+    phase = np.unwrap(np.angle(data.s11))
+    line = np.polynomial.Polynomial.fit(data.offset, phase, 1)(data.offset)
     return float(np.std(phase - line))
 
 
 def _as_extraction(chain: Chain, matrix: RealArray, last: int) -> Extraction:
     """The resonators after the `last` count as unknown."""
-    design, (rows, columns) = chain.seen.design, np.transpose(chain.entries)
+    design, (rows, columns) = chain.data.design, np.transpose(chain.entries)
     band, sigma = design.band, np.full_like(matrix, _UNKNOWN)
     sigma[rows, columns] = sigma[columns, rows] = chain.sigma.clip(_ROUGH, _UNKNOWN)
     if last < design.order:

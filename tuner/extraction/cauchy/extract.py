@@ -12,7 +12,7 @@ import numpy as np
 from tuner.extraction.cauchy.feed_lines import match_lines
 from tuner.extraction.cauchy.polynomials import Characteristic, fit_characteristic
 from tuner.extraction.cauchy.q_estimates import cohn_q_of_sweep
-from tuner.extraction.fit.fit_data import Observation, observe
+from tuner.extraction.fit.fit_data import FitData, fit_data_of
 from tuner.extraction.result import Extraction
 from tuner.extraction.start.cables import in_physical_units
 from tuner.extraction.start.reduction import reduce_to_topology
@@ -49,21 +49,21 @@ def extract_cauchy(
 
     No value is taken from `check`. It only widens σ, and decides whether to trust the result.
     """
-    seen = observe(sweep.forward_only(), design)
+    data = fit_data_of(sweep.forward_only(), design)
     first_loss = min(
         1 / (cohn_q_of_sweep(sweep, design) * design.band.fractional), _MOST_FIRST_LOSS
     )
     try:
         with np.errstate(all="raise", under="ignore"):
-            model, cable_loss = _cauchy_model(seen, design, compensated, first_loss)
+            model, cable_loss = _cauchy_model(data, design, compensated, first_loss)
     except (ArithmeticError, ValueError):
         model, cable_loss = replace(design.golden, loss=np.zeros(design.order)), np.zeros(2)
         check = _distrusted(check, "The Cauchy method finds no filter in this sweep.")
 
-    bare = model.response(seen.omega)[:2]
-    terms = np.vstack([cable_loss, match_lines(seen.offset, seen.traces, bare)])
+    bare = model.response(data.omega)[:2]
+    terms = np.vstack([cable_loss, match_lines(data.offset, data.traces, bare)])
     ports = in_physical_units(terms, design.band)
-    errors = np.abs(bare * ports.factors(design.band.frequency_hz(seen.omega))[:2] - seen.traces)
+    errors = np.abs(bare * ports.factors(design.band.frequency_hz(data.omega))[:2] - data.traces)
     bias = np.abs(model.matrix - check.model.matrix)
     verdict = _verdict(check, bias, float(errors.max()), design, compensated)
     loss = float(model.loss[0])
@@ -83,11 +83,11 @@ def extract_cauchy(
 
 
 def _cauchy_model(
-    seen: Observation, design: Design, compensated: bool, first_loss: float
+    data: FitData, design: Design, compensated: bool, first_loss: float
 ) -> tuple[FilterModel, RealArray]:
     """The filter, and each cable's loss in nepers."""
-    characteristic = fit_characteristic(seen, design)
-    losses = _refine_losses(characteristic, seen, first_loss) if compensated else np.zeros(3)
+    characteristic = fit_characteristic(data, design)
+    losses = _refine_losses(characteristic, data, first_loss) if compensated else np.zeros(3)
     loss, source_np, load_np = losses
     lossless = characteristic.without_loss(loss, source_np - load_np)
     polynomials = lossless.polynomials()
@@ -100,19 +100,19 @@ def _cauchy_model(
     return FilterModel(matrix, np.full(design.order, loss)), losses[1:]
 
 
-def _refine_losses(characteristic: Characteristic, seen: Observation, first: float) -> RealArray:
+def _refine_losses(characteristic: Characteristic, data: FitData, first: float) -> RealArray:
     """The common loss and the two cables' for which the polynomials give the measured magnitudes.
 
     The lossless polynomials are read on the line Ω − j·loss, which puts the loss back.
     """
     from scipy.optimize import least_squares
 
-    measured = np.abs(seen.traces)
+    measured = np.abs(data.traces)
 
     def errors(losses: RealArray, prior_weight: float) -> RealArray:
         loss, source_np, load_np = losses
         lossless = characteristic.without_loss(loss, source_np - load_np).polynomials()
-        lossy = seen.omega - 1j * loss
+        lossy = data.omega - 1j * loss
         s11 = monic(lossless.reflection_zeros, lossy) / lossless.epsilon_r
         s21 = monic(lossless.transmission_zeros, lossy) / lossless.epsilon
         cables = np.exp([[-2 * source_np], [-source_np - load_np]])

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from tuner.extraction.cauchy.feed_lines import delays_around
-from tuner.extraction.fit.fit_data import Observation
+from tuner.extraction.fit.fit_data import FitData
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.design import Design
 from tuner.model.zeros import most_zeros
@@ -64,7 +64,7 @@ class Characteristic:
         return weight
 
 
-def fit_characteristic(seen: Observation, design: Design) -> Characteristic:
+def fit_characteristic(seen: FitData, design: Design) -> Characteristic:
     """Fit K, and with it the difference of the two cables' delays, which turns K's phase."""
     from scipy.optimize import minimize_scalar
 
@@ -86,7 +86,7 @@ def fit_characteristic(seen: Observation, design: Design) -> Characteristic:
     return characteristic
 
 
-def _typical_delay(seen: Observation) -> float:
+def _typical_delay(seen: FitData) -> float:
     """The median fall of K's phase, which skips the jumps at its roots, where S21 is not noise."""
     s11, s21 = seen.traces[:2]
     turned = s11 * s21.conj()
@@ -103,7 +103,7 @@ class _Equations:
     that weight, so the smallest singular vector favours neither polynomial.
     """
 
-    def __init__(self, seen: Observation, weight: RealArray, order: int, zeros: int) -> None:
+    def __init__(self, seen: FitData, weight: RealArray, order: int, zeros: int) -> None:
         basis, self._triangle = np.linalg.qr(
             chebyshev.chebvander(seen.omega, order) * weight[:, None]
         )

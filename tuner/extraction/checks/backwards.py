@@ -6,7 +6,7 @@ import numpy as np
 
 from tuner.extraction.fit.descent import refine
 from tuner.extraction.fit.fit import GOOD_FIT, Fit
-from tuner.extraction.fit.unknowns import neighbours, plain_layout
+from tuner.extraction.fit.unknowns import neighbours, plain_unknowns
 from tuner.extraction.start.reduction import with_golden_signs
 from tuner.extraction.start.search import simplest
 from tuner.extraction.start.starts import rotated_into
@@ -25,27 +25,27 @@ _SYMMETRIC = 0.02
 
 
 def seems_backwards(fit: Fit) -> bool:
-    mirrored = _mirrored(fit.layout.design)
+    mirrored = _mirrored(fit.unknowns.design)
     if mirrored is None:
         return False
     # Earlier sweeps have no say: they speak only of the design as it stands.
-    layout = fit.layout.with_scope()
-    fit = fit.under(layout)
+    unknowns = fit.unknowns.with_scope()
+    fit = fit.under(unknowns)
     as_designed = fit.values.copy()
-    couplings = np.flatnonzero(layout.rows != layout.columns)
-    as_designed[couplings] = layout.mean[couplings]
+    couplings = np.flatnonzero(unknowns.rows != unknowns.columns)
+    as_designed[couplings] = unknowns.mean[couplings]
     if (
         fit.misfit < GOOD_FIT
-        and fit.implausibility - layout.prior.implausibility(as_designed) < _MARGIN / 2
+        and fit.implausibility - unknowns.prior.implausibility(as_designed) < _MARGIN / 2
     ):
         return False
-    plain = plain_layout(mirrored).scope.unlisted
-    unlisted = tuple(neighbours(mirrored)) if layout.has_bench else plain
-    start = rotated_into(fit, layout.with_scope(mirrored, unlisted=unlisted))
+    plain = plain_unknowns(mirrored).scope.unlisted
+    unlisted = tuple(neighbours(mirrored)) if unknowns.has_bench else plain
+    start = rotated_into(fit, unknowns.with_scope(mirrored, unlisted=unlisted))
     other = refine(start, steps=15)
     if (
-        other.layout.has_bench
-        and not simplest([other], fit.seen.whole or fit.seen)[0].layout.has_bench
+        other.unknowns.has_bench
+        and not simplest([other], fit.data.whole or fit.data)[0].unknowns.has_bench
     ):
         return True
     # Another topology may happen to absorb some model error, but then not more plausibly too.

@@ -6,10 +6,10 @@ from tuner.extraction.checks.fault_hints import notable_stray
 from tuner.extraction.checks.order import better_order
 from tuner.extraction.fit.bench_size import error_terms_of
 from tuner.extraction.fit.fit import GOOD_FIT, Fit
-from tuner.extraction.fit.fit_data import Observation
+from tuner.extraction.fit.fit_data import FitData
 from tuner.extraction.fit.priors import UNLISTED
 from tuner.extraction.fit.unknowns import neighbours
-from tuner.extraction.start.search import is_bent
+from tuner.extraction.start.search import has_odd_coupling
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.design import Design
 from tuner.model.error_terms import BenchErrors
@@ -34,41 +34,41 @@ _LEAST_TRANSMISSION = 0.003  # −50 dB
 _ONE_PATH = " If only one direction is calibrated, pass --forward-only."
 
 
-def no_filter(seen: Observation, design: Design) -> str | None:
+def no_filter(data: FitData, design: Design) -> str | None:
     """What is connected instead, when one look shows that it is no filter."""
-    magnitudes = np.abs(seen.traces)
+    magnitudes = np.abs(data.traces)
     if np.median(magnitudes.max(axis=0)) > 2 or magnitudes.max() > 100:
         return (
             f"The sweep reaches a magnitude of {magnitudes.max():.3g}, and a passive filter stays "
             "under 1. Check the calibration, or the file's number format."
         )
     flatness = magnitudes[1].min() / (magnitudes[1].max() + 1e-300)
-    if flatness > 0.7 and not _is_dark(seen):
-        reflected, passed = np.abs(design.golden.response(seen.omega)[:2])
+    if flatness > 0.7 and not _is_dark(data):
+        reflected, passed = np.abs(design.golden.response(data.omega)[:2])
         if passed.min() < 0.5 * passed.max() or magnitudes[0].max() < reflected.max() / 3:
-            return _through_line(seen, design)
-    if _is_dark(seen) and _is_smooth(seen.traces[0], seen):
+            return _through_line(data, design)
+    if _is_dark(data) and _is_smooth(data.traces[0], data):
         ends = "open or shorted" if np.median(magnitudes[0]) > 0.5 else "terminated"
         return (
-            f"No transmission and no resonance {_span(seen, design)}: port 1 looks {ends}. "
+            f"No transmission and no resonance {_span(data, design)}: port 1 looks {ends}. "
             "Check its cable. If every screw is backed out, widen the span."
         )
     return None
 
 
-def objection(fit: Fit, seen: Observation) -> str | None:
+def objection(fit: Fit, data: FitData) -> str | None:
     """The likely cause, if the model does not explain the sweep with values that it could have."""
-    design, fault = fit.layout.design, out_of_bounds(fit)
-    if not fault and (fit.at_noise or fit.misfit < GOOD_FIT / 2) and not is_bent(fit):
+    design, fault = fit.unknowns.design, out_of_bounds(fit)
+    if not fault and (fit.at_noise or fit.misfit < GOOD_FIT / 2) and not has_odd_coupling(fit):
         return None
-    if fault and _is_dark(seen):
+    if fault and _is_dark(data):
         return (
-            f"No transmission {_span(seen, design)}. Check the cable on port 2, "
+            f"No transmission {_span(data, design)}. Check the cable on port 2, "
             "unless the filter is very far out of tune."
         )
-    if fault and np.abs(seen.traces[0]).max() < 0.1:
-        return _through_line(seen, design)
-    if order := better_order(fit, seen, _absurd_value):
+    if fault and np.abs(data.traces[0]).max() < 0.1:
+        return _through_line(data, design)
+    if order := better_order(fit, data, _absurd_value):
         return (
             f"The sweep shows {order} resonance{'s' * (order > 1)}: that order fits it clearly "
             f"better than the profile's {design.order}. Check whether this is the right profile."
@@ -105,13 +105,13 @@ def _absurd_bench(fit: Fit) -> str | None:
         f"The sweep fits only with calibration errors of {20 * np.log10(max(errors.sizes)):.0f} "
         "dB. Calibrate, or check whether this is another filter's profile."
         + _ONE_PATH
-        * (fit.seen.drives > 1)
+        * (fit.data.drives > 1)
     )
 
 
 def _absurd_value(fit: Fit) -> str | None:
-    layout, design = fit.layout, fit.layout.design
-    for port, loss in enumerate(layout.port_terms(fit.values)[0].tolist(), start=1):
+    unknowns, design = fit.unknowns, fit.unknowns.design
+    for port, loss in enumerate(unknowns.port_terms(fit.values)[0].tolist(), start=1):
         if not -_MOST_CABLE_GAIN_NP < loss < _MOST_CABLE_LOSS_NP:
             return (
                 f"The sweep fits only with a {'loss' if loss > 0 else 'gain'} of "
@@ -122,17 +122,17 @@ def _absurd_value(fit: Fit) -> str | None:
             f"The sweep's bandwidth is about {ratio:.2f} times the profile's. "
             "Check whether this is another filter's profile."
         )
-    places = slice(layout.unlisted.stop)
-    found, golden = fit.values[places], layout.mean[places]
+    places = slice(unknowns.unlisted.stop)
+    found, golden = fit.values[places], unknowns.mean[places]
     allowed = np.where(golden, _ABSURD + _ABSURD_SHARE * np.abs(golden), _ABSURD_STRAY)
-    allowed[layout.resonators] = _ABSENT
-    usual = [neighbours(design).get(entry, UNLISTED[2]) for entry in layout.scope.unlisted]
-    allowed[layout.unlisted] = _FOREIGN + _FOREIGN_SPREADS * np.array(usual)
+    allowed[unknowns.resonators] = _ABSENT
+    usual = [neighbours(design).get(entry, UNLISTED[2]) for entry in unknowns.scope.unlisted]
+    allowed[unknowns.unlisted] = _FOREIGN + _FOREIGN_SPREADS * np.array(usual)
     absurdity = (np.abs(found - golden) - fit.sigma[places]) / allowed
     worst = int(np.argmax(absurdity))
     if absurdity[worst] < 1:
         return None
-    name = design.name_of((*design.entries, *layout.scope.unlisted)[worst])
+    name = design.name_of((*design.entries, *unknowns.scope.unlisted)[worst])
     return (
         f"The sweep fits only with {name} at {found[worst]:.2f}, where the golden has "
         f"{golden[worst]:.2f}. Check that part of the filter, or whether this is another filter's "
@@ -142,30 +142,30 @@ def _absurd_value(fit: Fit) -> str | None:
 
 def _bandwidth_ratio(fit: Fit) -> float:
     """By how much the couplings between resonators are scaled, taken together."""
-    inner = fit.layout.by_dispersion[0]
-    golden = inner * fit.layout.mean[: len(inner)]
+    inner = fit.unknowns.by_dispersion[0]
+    golden = inner * fit.unknowns.mean[: len(inner)]
     return float((fit.values[: len(inner)] @ golden + 1e-9) / (golden @ golden + 1e-9))
 
 
-def _is_dark(seen: Observation) -> bool:
-    return bool(np.abs(seen.traces[1]).max() < max(_LEAST_TRANSMISSION, 3 * seen.noise))
+def _is_dark(data: FitData) -> bool:
+    return bool(np.abs(data.traces[1]).max() < max(_LEAST_TRANSMISSION, 3 * data.noise))
 
 
-def _is_smooth(trace: ComplexArray, seen: Observation) -> bool:
+def _is_smooth(trace: ComplexArray, data: FitData) -> bool:
     """True when a trace is a cable's: one level, behind one delay."""
     phase: RealArray = np.unwrap(np.angle(trace))
-    line = np.polynomial.Polynomial.fit(seen.offset, phase, 1)(seen.offset)
+    line = np.polynomial.Polynomial.fit(data.offset, phase, 1)(data.offset)
     straightened = trace * np.exp(-1j * line)
-    return bool(np.abs(straightened - straightened.mean()).max() < 0.1 + 4 * seen.noise)
+    return bool(np.abs(straightened - straightened.mean()).max() < 0.1 + 4 * data.noise)
 
 
-def _through_line(seen: Observation, design: Design) -> str:
+def _through_line(data: FitData, design: Design) -> str:
     return (
-        f"Everything passes {_span(seen, design)}, as in a through line. "
+        f"Everything passes {_span(data, design)}, as in a through line. "
         "Connect the filter, or check that the profile's band is this filter's."
     )
 
 
-def _span(seen: Observation, design: Design) -> str:
-    low, high = (format_frequency(design.band.frequency_hz(float(seen.omega[k]))) for k in (0, -1))
+def _span(data: FitData, design: Design) -> str:
+    low, high = (format_frequency(design.band.frequency_hz(float(data.omega[k]))) for k in (0, -1))
     return f"between {low} and {high}"

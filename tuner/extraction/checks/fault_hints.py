@@ -18,18 +18,18 @@ _NOTABLE_OUTLIER = 0.05
 
 def notable_stray(fit: Fit) -> Entry | None:
     """The unlisted coupling that is furthest from the golden's, if that is worth listing."""
-    layout = fit.layout
-    apart = np.abs(fit.values - layout.mean)[layout.unlisted]
+    unknowns = fit.unknowns
+    apart = np.abs(fit.values - unknowns.mean)[unknowns.unlisted]
     if not apart.size:
         return None
-    k, least = int(apart.argmax()), _USUAL_STRAY if layout.has_bench else _LEAST_STRAY
-    notable = apart[k] > max(least, _SIGMAS * fit.sigma[layout.unlisted][k])
-    return layout.scope.unlisted[k] if notable else None
+    k, least = int(apart.argmax()), _USUAL_STRAY if unknowns.has_bench else _LEAST_STRAY
+    notable = apart[k] > max(least, _SIGMAS * fit.sigma[unknowns.unlisted][k])
+    return unknowns.scope.unlisted[k] if notable else None
 
 
 def stray_hints(fit: Fit) -> Iterator[str]:
     if entry := notable_stray(fit):
-        name, value = fit.layout.design.name_of(entry), fit.model.whole_matrix[entry]
+        name, value = fit.unknowns.design.name_of(entry), fit.model.whole_matrix[entry]
         yield (
             f"The sweep fits with a coupling {name} of about {value:+.2g}, which the profile "
             f"does not list. If the hardware has it, add {name} to the profile's strays."
@@ -38,19 +38,19 @@ def stray_hints(fit: Fit) -> Iterator[str]:
 
 def fault_hints(fit: Fit) -> Iterator[str]:
     """What deserves a warning in a credible fit."""
-    design = fit.layout.design
+    design = fit.unknowns.design
     if names := [design.name_of(entry) for entry in unidentifiable_entries(design)]:
         yield (
             f"The sweep cannot tell {', '.join(names)} from a rotation of the matrix, which "
             "changes no trace. Take one of them out of the profile."
         )
-    if fit.seen.trust is not None and fit.max_error > _NOTABLE_OUTLIER:
-        side = "above" if fit.seen.omega[fit.errors.max(axis=0).argmax()] > 0 else "below"
+    if fit.data.trust is not None and fit.max_error > _NOTABLE_OUTLIER:
+        side = "above" if fit.data.omega[fit.errors.max(axis=0).argmax()] > 0 else "below"
         yield (
             f"The fit leaves out what the sweep shows {side} the band. "
             "It may be a resonance of the housing."
         )
-    loss, sigma = fit.model.loss, fit.sigma[fit.layout.losses]
+    loss, sigma = fit.model.loss, fit.sigma[fit.unknowns.losses]
     worst = int(np.argmax(loss))
     if loss[worst] - 3 * sigma[worst] > _LOSSY * np.sort(loss)[(len(loss) - 1) // 2] + 1e-3:
         yield (

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from tuner.extraction.fit.fit import GOOD_FIT, Fit
-from tuner.extraction.fit.fit_data import Observation
-from tuner.extraction.start.search import is_bent, search
+from tuner.extraction.fit.fit_data import FitData
+from tuner.extraction.fit.priors import MODEL_ERROR
+from tuner.extraction.start.search import has_odd_coupling, search
 from tuner.model.band import Band
 from tuner.model.design import Design
 from tuner.model.response import FilterModel
@@ -18,13 +19,13 @@ _CLEARLY = 3.0
 _RETURN_LOSS_DB = 22.0
 
 
-def better_order(fit: Fit, seen: Observation, is_absurd: Callable[[Fit], object]) -> int | None:
+def better_order(fit: Fit, data: FitData, is_absurd: Callable[[Fit], object]) -> int | None:
     """Each rival is an inline filter of the same band, and is fitted as the profile's own was."""
-    design, best, order = fit.layout.design, _residual(fit) / _CLEARLY, None
-    stands_in = is_absurd(fit) or is_bent(fit)
+    design, best, order = fit.unknowns.design, _residual(fit) / _CLEARLY, None
+    stands_in = is_absurd(fit) or has_odd_coupling(fit)
     for rival_order in (design.order + more for more in _RIVALS if design.order + more > 0):
-        rival = search(seen, _inline(design.band, rival_order), thorough=False)[0]
-        if rival.misfit > GOOD_FIT or is_bent(rival) or is_absurd(rival):
+        rival = search(data, _inline(design.band, rival_order), thorough=False)[0]
+        if rival.misfit > GOOD_FIT or has_odd_coupling(rival) or is_absurd(rival):
             continue
         if _residual(rival) < best or (order is None and stands_in and rival.at_noise):
             best, order = _residual(rival) / _CLEARLY, rival_order
@@ -34,7 +35,7 @@ def better_order(fit: Fit, seen: Observation, is_absurd: Callable[[Fit], object]
 
 
 def _residual(fit: Fit) -> float:
-    return float(max(fit.rms**2 - fit.seen.noise**2, fit.layout.model_error**2) ** 0.5)
+    return float(max(fit.rms**2 - fit.data.noise**2, (MODEL_ERROR / 2) ** 2) ** 0.5)
 
 
 @lru_cache(maxsize=16)

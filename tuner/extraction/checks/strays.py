@@ -14,7 +14,7 @@ def strays_to_list(extraction: Extraction) -> tuple[Entry, ...]:
     """The couplings that are too strong or too far apart to count as parasitics."""
     assert extraction.trail is not None, "only the default method leaves its fit"
     fit = extraction.trail.fit
-    if not fit.layout.has_bench:
+    if not fit.unknowns.has_bench:
         return tuple(filter(None, [notable_stray(fit)]))
     with small_matrices():
         tried = [] if fit.at_noise else tried_strays(fit)[:1]

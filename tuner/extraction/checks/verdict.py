@@ -9,12 +9,12 @@ from tuner.extraction.checks.causes import objection
 from tuner.extraction.checks.fault_hints import fault_hints, stray_hints
 from tuner.extraction.fit.bench_size import error_terms_of
 from tuner.extraction.fit.fit import GOOD_FIT, Fit
-from tuner.extraction.fit.fit_data import Observation
+from tuner.extraction.fit.fit_data import FitData
 from tuner.extraction.fit.priors import ENTRY_DRIFT
 from tuner.extraction.result import Extraction, Trail
 from tuner.extraction.start.cables import in_physical_units
 from tuner.extraction.start.reduction import DISTINCT
-from tuner.extraction.start.weak_modes import hidden_modes
+from tuner.extraction.start.weak_modes import weak_modes
 from tuner.model.arrays import RealArray
 
 # Another matrix is a rival when the odds against it are under 20 to 1.
@@ -25,7 +25,7 @@ OPEN_SIGMA = 0.1
 _LEAST_LOSS = 1.6e-4
 
 
-def judge(fits: Sequence[Fit], seen: Observation, previous: Extraction | None = None) -> Extraction:
+def judge(fits: Sequence[Fit], data: FitData, previous: Extraction | None = None) -> Extraction:
     """The result of the best fit, with its σ widened to reach any rival among the others.
 
     Where the fits were tracked from `previous`, the filter is known to be the profile's.
@@ -34,21 +34,21 @@ def judge(fits: Sequence[Fit], seen: Observation, previous: Extraction | None = 
     for other in fits[1:] if previous else ():
         best = other if other.worse_than(best) < -_RIVAL_CHI2 else best
     backwards = BACKWARDS in previous.warnings if previous else seems_backwards(best)
-    if not previous and (cause := objection(best, seen)):
-        return rejected(best, seen, *([BACKWARDS] if backwards else [cause, *stray_hints(best)]))
+    if not previous and (cause := objection(best, data)):
+        return rejected(best, data, *([BACKWARDS] if backwards else [cause, *stray_hints(best)]))
 
-    sigma = best.layout.matrix(best.sigma)
+    sigma = best.unknowns.matrix(best.sigma)
     spread = _spread_of_rivals(best, fits, sigma)
     # Where a mode is buried and some misfit remains, the right matrix may just not have been found.
-    scatter = _scatter(best) if best.layout.has_bench else sigma
+    scatter = _scatter(best) if best.unknowns.has_bench else sigma
     unsettled = scatter.max() > OPEN_SIGMA or (
-        scatter.max() > OPEN_SIGMA / 3 and not best.at_noise and hidden_modes(best)
+        scatter.max() > OPEN_SIGMA / 3 and not best.at_noise and weak_modes(best)
     )
     ambiguous = bool(backwards or unsettled or best.misfit > 2 * GOOD_FIT or spread.any())
     hints = (*([BACKWARDS] if backwards else stray_hints(best)), *fault_hints(best))
     return _result(
         best,
-        seen,
+        data,
         np.maximum(sigma, spread / 2),
         True,
         ambiguous,
@@ -57,8 +57,8 @@ def judge(fits: Sequence[Fit], seen: Observation, previous: Extraction | None = 
     )
 
 
-def rejected(fit: Fit, seen: Observation, *reasons: str) -> Extraction:
-    return _result(fit, seen, fit.layout.matrix(fit.sigma), False, False, reasons)
+def rejected(fit: Fit, data: FitData, *reasons: str) -> Extraction:
+    return _result(fit, data, fit.unknowns.matrix(fit.sigma), False, False, reasons)
 
 
 def _spread_of_rivals(best: Fit, fits: Sequence[Fit], sigma: RealArray) -> RealArray:
@@ -73,29 +73,29 @@ def _spread_of_rivals(best: Fit, fits: Sequence[Fit], sigma: RealArray) -> RealA
 
 def _scatter(fit: Fit) -> RealArray:
     """The entries' σ if the bench, the strays and the slopes were known."""
-    layout = fit.layout
-    own = np.r_[layout.entries, layout.losses, layout.ports]
+    unknowns = fit.unknowns
+    own = np.r_[unknowns.entries, unknowns.losses, unknowns.ports]
     variances = np.linalg.inv(fit.precision[own][:, own]).diagonal()
-    return layout.matrix(np.sqrt(np.abs(variances) + ENTRY_DRIFT**2))
+    return unknowns.matrix(np.sqrt(np.abs(variances) + ENTRY_DRIFT**2))
 
 
 def _result(
     fit: Fit,
-    seen: Observation,
+    data: FitData,
     sigma: RealArray,
     reliable: bool,
     ambiguous: bool,
     warnings: tuple[str, ...],
     scatter: RealArray | None = None,
 ) -> Extraction:
-    band, losses = fit.layout.design.band, fit.model.loss
-    measurable = losses.mean() > max(2 * fit.sigma[fit.layout.losses].min(), _LEAST_LOSS)
+    band, losses = fit.unknowns.design.band, fit.model.loss
+    measurable = losses.mean() > max(2 * fit.sigma[fit.unknowns.losses].min(), _LEAST_LOSS)
     # The errors count on every point, also those that the fit left out.
-    whole = fit if fit.seen is seen else Fit(seen, fit.layout, fit.values)
+    whole = fit if fit.data is data else Fit(data, fit.unknowns, fit.values)
     return Extraction(
         band,
         fit.model,
-        in_physical_units(fit.layout.port_terms(fit.values), band),
+        in_physical_units(fit.unknowns.port_terms(fit.values), band),
         sigma,
         tuple(
             1 / (loss * band.fractional) if measurable and loss > _LEAST_LOSS / 2 else None

@@ -10,7 +10,7 @@ import numpy as np
 from tuner.extraction.fit import priors
 from tuner.extraction.fit.descent import refine
 from tuner.extraction.fit.fit import Fit
-from tuner.extraction.fit.unknowns import Layout
+from tuner.extraction.fit.unknowns import Unknowns
 from tuner.model.error_terms import ErrorTerms, term_kinds
 
 # An error term under this, −66 dB, is the model's own error and not the bench's.
@@ -19,39 +19,39 @@ NEGLIGIBLE = 5e-4
 _POOLED = 3.0
 
 
-def resized(fit: Fit) -> Layout:
-    """The fit's layout, with the priors of the bench as this sweep has them."""
-    layout, spread = fit.layout, fit.layout.spread.copy()
-    kinds = term_kinds(fit.seen.driving, fit.model.ports).ravel()
+def resized(fit: Fit) -> Unknowns:
+    """The fit's unknowns, with the priors of the bench as this sweep has them."""
+    unknowns, spread = fit.unknowns, fit.unknowns.spread.copy()
+    kinds = term_kinds(fit.data.driving, fit.model.ports).ravel()
     known = (1 - (fit.sigma / spread) ** 2).clip(1e-3)
     squares, determined = (
-        np.bincount(kinds, layout.by_term(terms).sum(axis=-1).ravel())
+        np.bincount(kinds, unknowns.by_term(terms).sum(axis=-1).ravel())
         for terms in (fit.values**2, known)
     )
     pooled = squares.sum() / determined.sum()
     sizes = np.sqrt((squares + _POOLED * pooled) / (determined + _POOLED))
     sizes = sizes.clip(NEGLIGIBLE / 5, priors.LARGEST_ERROR_TERM / 2**0.5)
-    by_term = layout.by_term(spread)
+    by_term = unknowns.by_term(spread)
     by_term[:] = sizes[kinds].reshape(*by_term.shape[:2], 1)
-    spread[layout.mutual_losses] = priors.MUTUAL_LOSS_SHARE * fit.model.loss.mean() + 1e-5
-    return layout.believing(spread, layout.prior.evidence)
+    spread[unknowns.mutual_losses] = priors.MUTUAL_LOSS_SHARE * fit.model.loss.mean() + 1e-5
+    return unknowns.believing(spread, unknowns.prior.evidence)
 
 
 def with_bench_sized(fit: Fit) -> Fit:
     """Resize and refine in turn, until the sizes hold."""
     for _ in range(3):
-        layout = resized(fit)
-        if np.abs(np.log(layout.spread / fit.layout.spread)).max() < np.log(1.5):
+        unknowns = resized(fit)
+        if np.abs(np.log(unknowns.spread / fit.unknowns.spread)).max() < np.log(1.5):
             break
-        fit = refine(fit.under(layout), steps=10)
+        fit = refine(fit.under(unknowns), steps=10)
     return fit
 
 
 def error_terms_of(fit: Fit) -> ErrorTerms | None:
     """None unless the sweep calls for some."""
-    if not fit.layout.has_bench:
+    if not fit.unknowns.has_bench:
         return None
-    ports, shapes = fit.model.ports, fit.seen.error_shapes
+    ports, shapes = fit.model.ports, fit.data.error_shapes
     coefficients = np.zeros((ports, ports + 1, len(shapes)), dtype=complex)
-    coefficients[fit.seen.driving] = fit.layout.error_terms(fit.values)
+    coefficients[fit.data.driving] = fit.unknowns.error_terms(fit.values)
     return ErrorTerms(shapes, coefficients)

@@ -18,11 +18,11 @@ def refine(fit: Fit, steps: int = 40, settled_variance: float = np.inf) -> Fit:
     While the residual is large the priors pull the fit toward the golden. A start that is better
     than the golden can give the variance to expect at the end, and is then only held in place.
     """
-    layout, damping = fit.layout, 0.0
-    enough = _WIDE_CONVERGED if layout.has_bench else _CONVERGED
-    enough = enough if layout.prior.evidence is None else _REMEMBERING_CONVERGED
+    unknowns, damping = fit.unknowns, 0.0
+    enough = _WIDE_CONVERGED if unknowns.has_bench else _CONVERGED
+    enough = enough if unknowns.prior.evidence is None else _REMEMBERING_CONVERGED
     for _ in range(steps):
-        precision, pull = layout.prior.tangent(fit.values)
+        precision, pull = unknowns.prior.tangent(fit.values)
         pull *= min(settled_variance / fit.variance, 1)
         gram, slope = fit.normal_equations
         curvature, gradient = gram / fit.variance + precision, slope / fit.variance + pull
@@ -31,7 +31,7 @@ def refine(fit: Fit, steps: int = 40, settled_variance: float = np.inf) -> Fit:
         # A damped step is short whether or not the optimum is near, so it must be shorter still.
         if not abs(expected) > (enough / 10 if damping and fit.at_noise else enough):
             break
-        trial = Fit(fit.seen, layout, fit.values + step)
+        trial = Fit(fit.data, unknowns, fit.values + step)
         gained = (fit.cost - trial.cost) / fit.variance - step @ (2 * pull + precision @ step)
         as_foreseen = abs(gained - expected) * fit.variance < 3 * enough**0.5 * trial.variance
         if as_foreseen and not damping and trial.at_noise and np.abs(step).max() < _SHORT:
@@ -42,15 +42,15 @@ def refine(fit: Fit, steps: int = 40, settled_variance: float = np.inf) -> Fit:
             damping /= 5
         elif not gained > 0.1 * expected:
             # The damping that would about halve this step.
-            damping = 3 * damping + abs(expected) / float(step**2 @ layout.metric) / 3
+            damping = 3 * damping + abs(expected) / float(step**2 @ unknowns.metric) / 3
     return fit
 
 
 def _bounded_step(fit: Fit, curvature: RealArray, gradient: RealArray, damping: float) -> RealArray:
     """Newton's step, except that a loss that would turn negative stays at zero."""
-    losses = fit.layout.losses
+    losses = fit.unknowns.losses
     if damping:
-        curvature = curvature + np.diag(damping * fit.layout.metric)
+        curvature = curvature + np.diag(damping * fit.unknowns.metric)
     step = np.linalg.solve(curvature, -gradient)
     negative = fit.values[losses] + step[losses] < 0
     if negative.any():

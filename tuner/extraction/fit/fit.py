@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from tuner.extraction.fit.fit_data import LEAST_NOISE, Observation
+from tuner.extraction.fit.fit_data import LEAST_NOISE, FitData
 from tuner.extraction.fit.jacobian import Network
 from tuner.extraction.fit.priors import UNLISTED_AT_MOST
-from tuner.extraction.fit.unknowns import Layout
+from tuner.extraction.fit.unknowns import Unknowns
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.noise import smooth_power
 
@@ -28,12 +28,12 @@ class Fit:
     """
 
     def __init__(
-        self, seen: Observation, layout: Layout, values: RealArray, network: Network | None = None
+        self, data: FitData, unknowns: Unknowns, values: RealArray, network: Network | None = None
     ) -> None:
-        self.seen, self.layout, self.values = seen, layout, values
-        self.network = network or Network(seen, layout, values)
+        self.data, self.unknowns, self.values = data, unknowns, values
+        self.network = network or Network(data, unknowns, values)
         self.model = self.network.model
-        self.residual: ComplexArray = (self.network.traces - seen.traces) * seen.weights
+        self.residual: ComplexArray = (self.network.traces - data.traces) * data.weights
         """Model minus measurement, weighted, shape (T, K)."""
         self.cost = float(np.vdot(self.residual, self.residual).real)
 
@@ -45,7 +45,7 @@ class Fit:
     @cached_property
     def errors(self) -> RealArray:
         """The magnitude of model minus measurement, unweighted."""
-        return np.abs(self.residual) / self.seen.weights
+        return np.abs(self.residual) / self.data.weights
 
     @cached_property
     def max_error(self) -> float:
@@ -58,8 +58,8 @@ class Fit:
     @property
     def misfit(self) -> float:
         """The worst error that noise does not account for, outliers apart."""
-        worst = self.max_error if self.seen.trust is None else (self.errors * self.seen.trust).max()
-        return float(worst) - 3 * min(self.seen.noise, 0.05)
+        worst = self.max_error if self.data.trust is None else (self.errors * self.data.trust).max()
+        return float(worst) - 3 * min(self.data.noise, 0.05)
 
     @cached_property
     def systematic_cost(self) -> float:
@@ -70,8 +70,8 @@ class Fit:
         """The variance of white noise that would weigh as much against the priors."""
         freedom = max(2 * self.residual.size - len(self.values), 1)
         floor = (
-            self.layout.model_error**2 * self.residual.size / _SMOOTH_LOBES
-            if self.layout.has_bench
+            (self.unknowns.model_error / 2) ** 2 * self.residual.size / _SMOOTH_LOBES
+            if self.unknowns.has_bench
             else 1e-15
         )
         return self.cost / freedom + self.systematic_cost / _SMOOTH_SAMPLES + floor
@@ -84,14 +84,14 @@ class Fit:
     @cached_property
     def normal_equations(self) -> tuple[RealArray, RealArray]:
         """JᵀJ and Jᵀr over the real and imaginary parts."""
-        return self.network.normal_equations(self.seen, self.residual)
+        return self.network.normal_equations(self.data, self.residual)
 
     @cached_property
     def precision(self) -> RealArray:
         """The inverse covariance of the unknowns."""
-        prior, unlisted = self.layout.prior, self.layout.unlisted
+        prior, unlisted = self.unknowns.prior, self.unknowns.unlisted
         precision = replace(prior, evidence=None).tangent(self.values).information
-        if self.layout.has_bench:
+        if self.unknowns.has_bench:
             precision[unlisted, unlisted] /= UNLISTED_AT_MOST**2
         if prior.evidence is not None:
             precision += prior.evidence.information
@@ -108,14 +108,13 @@ class Fit:
 
     @cached_property
     def implausibility(self) -> float:
-        return self.layout.prior.implausibility(self.values)
+        return self.unknowns.prior.implausibility(self.values)
 
     @property
     def at_noise(self) -> bool:
         """True when no more is left than noise, and what no matrix holds of a real filter."""
-        scope = self.layout.scope
-        allowed = self.layout.model_error * (2 if self.layout.has_bench else scope.dispersion / 4)
-        return self.is_exact or (allowed > 0 and self.rms < 1.3 * self.seen.noise + allowed)
+        allowed = self.unknowns.model_error
+        return self.is_exact or (allowed > 0 and self.rms < 1.3 * self.data.noise + allowed)
 
     @property
     def is_exact(self) -> bool:
@@ -123,25 +122,25 @@ class Fit:
         if self.systematic_cost and self.rms > LEAST_NOISE:
             return False
         # The weights take noise to grow with the signal. Where it does not, the plain errors tell.
-        return self.rms < 1.3 * self.seen.noise or self.rms_error < 1.3 * self.seen.even_noise
+        return self.rms < 1.3 * self.data.noise or self.rms_error < 1.3 * self.data.even_noise
 
-    def under(self, layout: Layout) -> "Fit":
+    def under(self, unknowns: Unknowns) -> "Fit":
         """The same values under other priors."""
-        fit = Fit(self.seen, layout, self.values, self.network)
+        fit = Fit(self.data, unknowns, self.values, self.network)
         if "normal_equations" in vars(self):
             fit.normal_equations = self.normal_equations
         return fit
 
     def beside(self, other: "Fit") -> "Fit":
         """These values on the data and under the priors of `other`, so that the two compare."""
-        return Fit(other.seen, other.layout, self.values)
+        return Fit(other.data, other.unknowns, self.values)
 
-    def in_layout(self, layout: Layout, seen: Observation | None = None) -> "Fit":
+    def among(self, unknowns: Unknowns, data: FitData | None = None) -> "Fit":
         """The same filter, cables and bench among other unknowns, or against other data."""
-        values = layout.pack(self.model, self.layout.port_terms(self.values))
-        if layout.has_bench and self.layout.has_bench:
-            values[layout.bench] = self.values[self.layout.bench]
-        return Fit(seen or self.seen, layout, values)
+        values = unknowns.pack(self.model, self.unknowns.port_terms(self.values))
+        if unknowns.has_bench and self.unknowns.has_bench:
+            values[unknowns.bench] = self.values[self.unknowns.bench]
+        return Fit(data or self.data, unknowns, values)
 
     def worse_than(self, other: "Fit") -> float:
         """The difference in χ² of data and priors together. Negative if this fit is better."""

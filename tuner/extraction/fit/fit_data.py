@@ -30,7 +30,7 @@ LEAST_NOISE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Observation:
+class FitData:
     """K points of T traces, one for each of `pairs`."""
 
     omega: RealArray
@@ -38,23 +38,23 @@ class Observation:
     traces: ComplexArray
     weights: RealArray
     pairs: tuple[Pair, ...]
-    whole: "Observation | None" = None
+    whole: "FitData | None" = None
     """The data that these points were picked from."""
     picked: Indices | None = None
     trust: RealArray | None = None
     """The share of its weight that each point has kept, where some are outliers."""
 
-    def trusting(self, trust: RealArray) -> "Observation":
+    def trusting(self, trust: RealArray) -> "FitData":
         weights = self.weights * trust / (1 if self.trust is None else self.trust)
         picked = np.arange(len(trust)) if self.picked is None else self.picked
         return replace(self, weights=weights, whole=self.whole or self, picked=picked, trust=trust)
 
-    def thinned(self, points: int) -> "Observation":
+    def thinned(self, points: int) -> "FitData":
         """Every n-th point, leaving at least `points`."""
         step = max(1, len(self.omega) // points)
         return self if step == 1 else self._at(np.arange(0, len(self.omega), step))
 
-    def telling(self, order: int) -> "Observation":
+    def telling(self, order: int) -> "FitData":
         """The points that tell most: evenly spaced along the curves that the traces draw.
 
         Where model error outweighs the noise, the others add time and nothing else.
@@ -133,11 +133,11 @@ class Observation:
         """The same without the weights."""
         return noise_rms((self.whole or self).traces)
 
-    def _at(self, points: Indices) -> "Observation":
+    def _at(self, points: Indices) -> "FitData":
         traces, weights = self.traces.take(points, 1), self.weights.take(points, 1)
         picked = points if self.picked is None else self.picked[points]
         omega, offset = self.omega[points], self.offset[points]
-        return Observation(omega, offset, traces, weights, self.pairs, self.whole or self, picked)
+        return FitData(omega, offset, traces, weights, self.pairs, self.whole or self, picked)
 
 
 @lru_cache(maxsize=4)
@@ -145,7 +145,7 @@ def _shapes_at(shapes: ErrorShapes, offset: bytes) -> RealArray:
     return shapes.at(np.frombuffer(offset))
 
 
-def observe(sweep: Sweep, design: Design, reach: float | None = None) -> Observation:
+def fit_data_of(sweep: Sweep, design: Design, reach: float | None = None) -> FitData:
     """Keep the points within ±reach in Ω, or as many of the nearest as the order needs."""
     band = design.band
     if reach is None:
@@ -164,7 +164,7 @@ def observe(sweep: Sweep, design: Design, reach: float | None = None) -> Observa
     kept = kept[:: -(-len(kept) // MOST_POINTS)]
     traces = traces.take(kept, 1)
     power = traces.real**2 + traces.imag**2
-    return Observation(
+    return FitData(
         omega[kept],
         band.offset(frequency_hz[kept]),
         traces,

@@ -10,8 +10,8 @@ from math import prod
 
 import numpy as np
 
-from tuner.extraction.fit.fit_data import Observation
-from tuner.extraction.fit.unknowns import Layout
+from tuner.extraction.fit.fit_data import FitData
+from tuner.extraction.fit.unknowns import Unknowns
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.error_terms import Fixture
 
@@ -33,97 +33,97 @@ _buffers = _Buffers()
 class Network:
     """A filter behind its cables and its bench, solved at the data's frequencies."""
 
-    def __init__(self, seen: Observation, layout: Layout, values: RealArray) -> None:
-        self._layout, self.model = layout, layout.model(values)
-        terms = layout.port_terms(values)
-        self._errors = layout.error_terms(values) @ seen.shapes if layout.has_bench else None
-        fixture = Fixture(np.exp(-terms.T @ seen.port_basis[: len(terms)]), self._errors)
-        self._waves = fixture.waves(self.model, seen.omega)
-        self.traces = fixture.traces(self._waves, *seen.ends, seen.drive_of)
+    def __init__(self, data: FitData, unknowns: Unknowns, values: RealArray) -> None:
+        self._unknowns, self.model = unknowns, unknowns.model(values)
+        terms = unknowns.port_terms(values)
+        self._errors = unknowns.error_terms(values) @ data.shapes if unknowns.has_bench else None
+        fixture = Fixture(np.exp(-terms.T @ data.port_basis[: len(terms)]), self._errors)
+        self._waves = fixture.waves(self.model, data.omega)
+        self.traces = fixture.traces(self._waves, *data.ends, data.drive_of)
 
-    def jacobian(self, seen: Observation) -> ComplexArray:
+    def jacobian(self, data: FitData) -> ComplexArray:
         """The weighted traces' derivatives by all but the bench, and one row to spare.
 
         The array is this thread's buffer, which the next call overwrites.
         """
-        rows = _buffers.get("rows", self._layout.bench.start + 1, *seen.traces.shape)
-        self._by_filter(seen, rows)
-        self._by_cables(seen, rows[self._layout.ports])
+        rows = _buffers.get("rows", self._unknowns.bench.start + 1, *data.traces.shape)
+        self._by_filter(data, rows)
+        self._by_cables(data, rows[self._unknowns.ports])
         return rows
 
     def normal_equations(
-        self, seen: Observation, residual: ComplexArray
+        self, data: FitData, residual: ComplexArray
     ) -> tuple[RealArray, RealArray]:
         """JᵀJ and Jᵀr over real and imaginary parts, for a weighted residual (T, K)."""
-        rows = self.jacobian(seen)
+        rows = self.jacobian(data)
         rows[-1] = residual
         flat = rows.reshape(len(rows), -1).view(float)
         gram = flat @ flat.T
-        if not self._layout.has_bench:
+        if not self._unknowns.has_bench:
             return gram[:-1, :-1], gram[-1, :-1]
-        return self._with_bench(seen, rows, gram)
+        return self._with_bench(data, rows, gram)
 
-    def _ends(self, seen: Observation) -> tuple[ComplexArray, ComplexArray]:
+    def _ends(self, data: FitData) -> tuple[ComplexArray, ComplexArray]:
         """For each trace, the waves under a drive at its two ports, each (P + N + P, T, K)."""
-        drive = seen.drive_of if self._layout.has_bench else 0
-        out, into = (self._waves[drive, port].swapaxes(0, 1) for port in seen.ends)
+        drive = data.drive_of if self._unknowns.has_bench else 0
+        out, into = (self._waves[drive, port].swapaxes(0, 1) for port in data.ends)
         return out, into
 
-    def _by_filter(self, seen: Observation, rows: ComplexArray) -> None:
-        layout, model = self._layout, self.model
-        i, j = layout.rows, layout.columns
-        out, into = (waves[model.ports :] for waves in self._ends(seen))
-        out = out * (2j * seen.weights)
+    def _by_filter(self, data: FitData, rows: ComplexArray) -> None:
+        unknowns, model = self._unknowns, self.model
+        i, j = unknowns.rows, unknowns.columns
+        out, into = (waves[model.ports :] for waves in self._ends(data))
+        out = out * (2j * data.weights)
         by_entry = rows[: len(i)]
         first, second = (_buffers.get(name, *by_entry.shape) for name in ("first", "second"))
         np.multiply(out.take(i, 0, first, "clip"), into.take(j, 0, second, "clip"), out=by_entry)
         out.take(j, 0, first, "clip")
         first *= into.take(i, 0, second, "clip")
-        first[layout.resonators] = 0
+        first[unknowns.resonators] = 0
         by_entry += first
-        np.multiply(by_entry[layout.resonators], 1j, out=rows[layout.losses])
-        if (factors := model.factors(seen.omega, i, j)) is None:
+        np.multiply(by_entry[unknowns.resonators], 1j, out=rows[unknowns.losses])
+        if (factors := model.factors(data.omega, i, j)) is None:
             return
         by_entry *= factors[:, None]
-        np.multiply(by_entry[layout.lossy], 1j, out=rows[layout.mutual_losses])
+        np.multiply(by_entry[unknowns.lossy], 1j, out=rows[unknowns.mutual_losses])
         entries = model.lossy_matrix[i, j]
-        sums = (layout.by_dispersion * entries) @ by_entry.reshape(len(i), -1)
-        inner, at_port = sums.reshape(2, *by_entry.shape[1:]) * seen.omega
-        rows[layout.dispersion] = inner + at_port, inner * seen.omega, at_port
-        scale = entries[layout.sloped, None, None] * seen.omega
-        np.multiply(by_entry[layout.sloped], scale, out=rows[layout.own_slopes])
+        sums = (unknowns.by_dispersion * entries) @ by_entry.reshape(len(i), -1)
+        inner, at_port = sums.reshape(2, *by_entry.shape[1:]) * data.omega
+        rows[unknowns.dispersion] = inner + at_port, inner * data.omega, at_port
+        scale = entries[unknowns.sloped, None, None] * data.omega
+        np.multiply(by_entry[unknowns.sloped], scale, out=rows[unknowns.own_slopes])
 
-    def _by_cables(self, seen: Observation, rows: ComplexArray) -> None:
+    def _by_cables(self, data: FitData, rows: ComplexArray) -> None:
         """A trace passes the cable at each of its ends, and twice more for each echo."""
-        ports, (out, into) = self.model.ports, seen.ends
-        drive = seen.drive_of if self._layout.has_bench else 0
+        ports, (out, into) = self.model.ports, data.ends
+        drive = data.drive_of if self._unknowns.has_bench else 0
         passes = (np.arange(ports)[:, None, None] == [out, into]).sum(axis=1)
         by_cable = passes[:, :, None] * self._waves[drive, out, into]
         if self._errors is not None:
-            by_cable += 2 * self._by_match(seen) * self._errors[drive, :ports].swapaxes(0, 1)
+            by_cable += 2 * self._by_match(data) * self._errors[drive, :ports].swapaxes(0, 1)
         by_port = rows.reshape(-1, *by_cable.shape)
-        np.multiply(seen.port_basis[: len(by_port), None, None], -seen.weights * by_cable, by_port)
+        np.multiply(data.port_basis[: len(by_port), None, None], -data.weights * by_cable, by_port)
 
-    def _by_match(self, seen: Observation) -> ComplexArray:
+    def _by_match(self, data: FitData) -> ComplexArray:
         """Each trace's derivative by the reflection at each port, shape (P, T, K)."""
-        ports, (out, into) = self.model.ports, seen.ends
+        ports, (out, into) = self.model.ports, data.ends
         s = self._waves[:, :, :ports]
-        slopes: ComplexArray = (s[seen.drive_of, out] * s[seen.drive_of, into]).swapaxes(0, 1)
+        slopes: ComplexArray = (s[data.drive_of, out] * s[data.drive_of, into]).swapaxes(0, 1)
         return slopes
 
     def _with_bench(
-        self, seen: Observation, rows: ComplexArray, front: RealArray
+        self, data: FitData, rows: ComplexArray, front: RealArray
     ) -> tuple[RealArray, RealArray]:
         """Add the error terms. Each acts on the traces of one drive alone, and is complex."""
-        layout, (out, into) = self._layout, seen.ends
-        first, size = layout.bench.start, layout.bench.stop
+        unknowns, (out, into) = self._unknowns, data.ends
+        first, size = unknowns.bench.start, unknowns.bench.stop
         gram, slope = np.zeros((size, size)), np.empty(size)
         gram[:first, :first], slope[:first] = front[:-1, :-1], front[-1, :-1]
-        directivity = np.broadcast_to((out == into)[:, None], seen.weights.shape)
-        by_term = np.concatenate([self._by_match(seen), directivity[None]]) * seen.weights
-        for traces in seen.traces_by_drive:
-            own = by_term[:, None, traces] * seen.shapes[:, None]
-            own = own.reshape(len(by_term) * len(seen.shapes), -1)
+        directivity = np.broadcast_to((out == into)[:, None], data.weights.shape)
+        by_term = np.concatenate([self._by_match(data), directivity[None]]) * data.weights
+        for traces in data.traces_by_drive:
+            own = by_term[:, None, traces] * data.shapes[:, None]
+            own = own.reshape(len(by_term) * len(data.shapes), -1)
             conjugate, span = own.conj().T, slice(first, first + 2 * len(own))
             shared = (rows[:, traces].reshape(len(rows), -1) @ conjugate).view(float)
             among = own @ conjugate

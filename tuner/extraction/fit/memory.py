@@ -12,7 +12,7 @@ from tuner.extraction.fit import priors
 from tuner.extraction.fit.bench_size import resized
 from tuner.extraction.fit.fit import Fit
 from tuner.extraction.fit.priors import Evidence
-from tuner.extraction.fit.unknowns import Layout
+from tuner.extraction.fit.unknowns import Unknowns
 from tuner.model.arrays import RealArray
 from tuner.model.matrix import Entry
 
@@ -20,42 +20,42 @@ from tuner.model.matrix import Entry
 _ANYTHING = 10.0
 
 
-def for_same_unit(last: Fit, turned: Sequence[Entry], size: float) -> Layout:
+def for_same_unit(last: Fit, turned: Sequence[Entry], size: float) -> Unknowns:
     """After a move of about `size` by screws that adjust the `turned` entries."""
-    layout, couplings = last.layout, slice(last.layout.unlisted.stop)
+    unknowns, couplings = last.unknowns, slice(last.unknowns.unlisted.stop)
     nodes = np.zeros(len(last.model.matrix))
     nodes[[node for entry in turned for node in entry]] = size
-    way = (nodes[layout.rows] + nodes[layout.columns]) * layout.design.band.fractional / 4
+    way = (nodes[unknowns.rows] + nodes[unknowns.columns]) * unknowns.design.band.fractional / 4
     drift = _drift(last)
     drift[couplings] += priors.FOLLOWING * way * np.abs(last.values[couplings])
-    drift[layout.resonators] += priors.PULL_SHARE * size
+    drift[unknowns.resonators] += priors.PULL_SHARE * size
     # A coupling screw pulls the resonators at its ends.
-    drift[layout.resonators[nodes[layout.rows[layout.resonators]] > 0]] = _ANYTHING
-    drift[[layout.design.entries.index(entry) for entry in turned]] = _ANYTHING
+    drift[unknowns.resonators[nodes[unknowns.rows[unknowns.resonators]] > 0]] = _ANYTHING
+    drift[[unknowns.design.entries.index(entry) for entry in turned]] = _ANYTHING
     return _remembering(last, drift)
 
 
-def for_next_unit(last: Fit) -> Layout:
+def for_next_unit(last: Fit) -> Unknowns:
     """Only the bench stays."""
     drift = _drift(last)
-    drift[: last.layout.bench.start] = _ANYTHING
+    drift[: last.unknowns.bench.start] = _ANYTHING
     return _remembering(last, drift)
 
 
 def _drift(last: Fit) -> RealArray:
-    layout = last.layout
-    drift = priors.DRIFT_SHARE * layout.spread
-    drift[: layout.unlisted.stop] = priors.ENTRY_DRIFT
-    drift[layout.losses] = priors.DRIFT_SHARE * last.values[layout.losses].mean()
+    unknowns = last.unknowns
+    drift = priors.DRIFT_SHARE * unknowns.spread
+    drift[: unknowns.unlisted.stop] = priors.ENTRY_DRIFT
+    drift[unknowns.losses] = priors.DRIFT_SHARE * last.values[unknowns.losses].mean()
     # A cable that is touched changes its phase.
-    layout.port_terms(drift)[1:3] = priors.CABLE_DRIFT_RAD
+    unknowns.port_terms(drift)[1:3] = priors.CABLE_DRIFT_RAD
     return drift
 
 
-def _remembering(last: Fit, drift: RealArray) -> Layout:
+def _remembering(last: Fit, drift: RealArray) -> Unknowns:
     (gram, slope), variance = last.normal_equations, last.cautious_variance
     information, pull = gram / variance, (gram @ last.values - slope) / variance
-    if (earlier := last.layout.prior.evidence) is not None:
+    if (earlier := last.unknowns.prior.evidence) is not None:
         information += priors.FADING * earlier.information
         pull += priors.FADING * earlier.pull
-    return last.layout.believing(resized(last).spread, Evidence(information, pull).drifted(drift))
+    return last.unknowns.believing(resized(last).spread, Evidence(information, pull).drifted(drift))

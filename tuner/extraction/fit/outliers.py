@@ -17,13 +17,13 @@ _MOST_ROUNDS = 4
 
 def discounting_outliers(fit: Fit) -> Fit:
     """The fit itself, if it has none."""
-    for _ in range(_MOST_ROUNDS if fit.layout.has_bench else 0):
-        seen, errors = fit.seen, fit.errors.max(axis=0)
-        if fit.max_error < GOOD_FIT + 3 * seen.noise and seen.trust is None:
+    for _ in range(_MOST_ROUNDS if fit.unknowns.has_bench else 0):
+        data, errors = fit.data, fit.errors.max(axis=0)
+        if fit.max_error < GOOD_FIT + 3 * data.noise and data.trust is None:
             break
         scale = max(_OUTLYING * float(np.median(errors)), GOOD_FIT / 4)
-        trust = np.where(np.abs(seen.omega) > _PASSBAND, (1 + (errors / scale) ** 2) ** -0.5, 1.0)
-        if np.abs(np.log(trust / (1 if seen.trust is None else seen.trust))).max() < np.log(2):
+        trust = np.where(np.abs(data.omega) > _PASSBAND, (1 + (errors / scale) ** 2) ** -0.5, 1.0)
+        if np.abs(np.log(trust / (1 if data.trust is None else data.trust))).max() < np.log(2):
             break
-        fit = refine(Fit(seen.trusting(trust), fit.layout, fit.values, fit.network), steps=8)
+        fit = refine(Fit(data.trusting(trust), fit.unknowns, fit.values, fit.network), steps=8)
     return fit

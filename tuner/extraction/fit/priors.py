@@ -38,7 +38,8 @@ UNIT_TO_UNIT = 0.3  # slopes and strays come from the geometry, which units shar
 ERROR_TERM = 0.025  # −32 dB, a worn bench. The sweep itself then says how large each kind is
 LARGEST_ERROR_TERM = 0.1  # −20 dB: a port that is not corrected at all
 # No matrix describes a real filter more closely than this, and a wide one less closely still.
-MODEL_ERROR, MODEL_ERROR_PER_FBW = 3e-4, 5e-3
+MODEL_ERROR, MODEL_ERROR_PER_FBW = 6e-4, 0.01
+DISPERSION_LAW_ERROR = 0.02  # times FBW²: what a slope and a curvature leave of a lumped circuit
 
 # One standard deviation of what changes between two sweeps, where no screw is meant to change it.
 ENTRY_DRIFT, CABLE_DRIFT_RAD = 1.5e-3, 0.05

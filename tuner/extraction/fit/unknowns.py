@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from tuner.extraction.fit import priors
-from tuner.extraction.fit.fit_data import Observation
+from tuner.extraction.fit.fit_data import FitData
 from tuner.extraction.fit.priors import Evidence, Prior
 from tuner.model.arrays import ComplexArray, Indices, RealArray
 from tuner.model.design import Design
@@ -37,7 +37,7 @@ class Scope(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class Unknowns:
     """The slices say where each group stands in the vector, in this order.
 
     The port terms are rows, one value for each port, of one-way loss in nepers, phase, delay and,
@@ -84,19 +84,22 @@ class Layout:
 
     @property
     def model_error(self) -> float:
-        """The rms under which a residual says nothing about the unknowns of the wide model."""
-        return priors.MODEL_ERROR + priors.MODEL_ERROR_PER_FBW * self.design.band.fractional
+        """The rms that a real filter may leave beyond the noise, if this model is its own."""
+        fractional = self.design.band.fractional
+        if self.has_bench:
+            return priors.MODEL_ERROR + priors.MODEL_ERROR_PER_FBW * fractional
+        return priors.DISPERSION_LAW_ERROR * fractional**2 * self.scope.dispersion
 
     def believing(self, spread: RealArray, evidence: Evidence | None) -> Self:
         return replace(self, prior=replace(self.prior, spread=spread, evidence=evidence))
 
-    def with_scope(self, design: Design | None = None, **changes: Any) -> "Layout":
+    def with_scope(self, design: Design | None = None, **changes: Any) -> "Unknowns":
         """Other unknowns of the filter, or another design's, behind a bench of the same size."""
-        layout = layout_of(design or self.design, self.scope._replace(**changes))
-        if not layout.has_bench:
-            return layout
-        spread = np.append(layout.spread[: layout.bench.start], self.spread[self.bench])
-        return layout.believing(spread, None)
+        unknowns = unknowns_of(design or self.design, self.scope._replace(**changes))
+        if not unknowns.has_bench:
+            return unknowns
+        spread = np.append(unknowns.spread[: unknowns.bench.start], self.spread[self.bench])
+        return unknowns.believing(spread, None)
 
     def matrix(self, values: RealArray) -> RealArray:
         """The symmetric matrix of the listed entries, from a vector that begins with them."""
@@ -153,20 +156,20 @@ class Layout:
         return matrix
 
 
-def plain_layout(design: Design) -> Layout:
+def plain_unknowns(design: Design) -> Unknowns:
     """A golden that was captured with dispersion and parasitics keeps them."""
     golden = design.golden
     scope = Scope(golden.dispersion is not None, golden.own_slopes is not None, _parasitics(design))
-    return layout_of(design, scope)
+    return unknowns_of(design, scope)
 
 
-def wide_layout(design: Design, seen: Observation) -> Layout:
+def wide_unknowns(design: Design, data: FitData) -> Unknowns:
     unlisted = tuple(neighbours(design))
-    return layout_of(design, Scope(True, True, unlisted, True, seen.drives, len(seen.shapes)))
+    return unknowns_of(design, Scope(True, True, unlisted, True, data.drives, len(data.shapes)))
 
 
 @lru_cache(maxsize=64)
-def layout_of(design: Design, scope: Scope = Scope()) -> Layout:  # noqa: B008
+def unknowns_of(design: Design, scope: Scope = Scope()) -> Unknowns:  # noqa: B008
     golden, ports, fractional = design.golden, design.golden.ports, design.band.fractional
     rows, columns = np.array([*design.entries, *scope.unlisted]).T
     values = golden.whole_matrix[rows, columns]
@@ -215,7 +218,7 @@ def layout_of(design: Design, scope: Scope = Scope()) -> Layout:  # noqa: B008
     for place, (i, j) in enumerate(scope.unlisted if scope.drives else (), unlisted.start):
         if j == i + 2:
             alike[place] = known * priors.SECOND_NEIGHBOURS * np.sign(line[i] * line[i + 1])
-    return Layout(
+    return Unknowns(
         design,
         scope,
         rows,

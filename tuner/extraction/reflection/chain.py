@@ -44,9 +44,9 @@ class Reflection:
 class Chain:
     """The first `length` resonators. `values` holds its entries, one loss and four cable terms."""
 
-    def __init__(self, seen: Reflection, length: int, values: RealArray) -> None:
-        self.seen, self.length, self.values = seen, length, values
-        self.entries = _entries(seen.design, length)
+    def __init__(self, data: Reflection, length: int, values: RealArray) -> None:
+        self.data, self.length, self.values = data, length, values
+        self.entries = _entries(data.design, length)
         self.cable: RealArray = values[-4:]
         self.loss = abs(float(values[-5]))
         # The load is there, but coupled to nothing, unless the chain is the whole filter.
@@ -54,16 +54,16 @@ class Chain:
         rows, columns = np.transpose(self.entries)
         self.matrix[rows, columns] = self.matrix[columns, rows] = values[:-5]
         model = FilterModel(self.matrix, np.full(length, self.loss))
-        traces, slopes = model.derivatives(seen.omega, self.entries)
-        turn = np.exp(self.cable @ seen.cable_basis)
+        traces, slopes = model.derivatives(data.omega, self.entries)
+        turn = np.exp(self.cable @ data.cable_basis)
         self._s11, self._slopes = traces[0] * turn, slopes[0] * turn
         self._resonators = rows == columns
-        self.errors: ComplexArray = self._s11 - seen.s11
+        self.errors: ComplexArray = self._s11 - data.s11
         self.rms = float(np.sqrt(np.mean(np.abs(self.errors) ** 2)))
 
-        golden = seen.design.golden.matrix[rows, columns]
+        golden = data.design.golden.matrix[rows, columns]
         spread = _COUPLING_SHARE * np.abs(golden) + _COUPLING_SPREAD
-        curvature = _CURVATURE_PER_FBW * seen.design.band.fractional
+        curvature = _CURVATURE_PER_FBW * data.design.band.fractional
         others = [_LOSS_SPREAD, _CABLE_LOSS_NP, _FREE, _FREE, curvature]
         self._precision = (
             np.append(np.where(rows == columns, _RESONATOR_SPREAD, spread), others) ** -2
@@ -73,15 +73,15 @@ class Chain:
 
     @classmethod
     def of(
-        cls, seen: Reflection, length: int, matrix: RealArray, loss: float, cable: RealArray
+        cls, data: Reflection, length: int, matrix: RealArray, loss: float, cable: RealArray
     ) -> "Chain":
         """The front of a whole filter's matrix."""
-        entries = [matrix[entry] for entry in _entries(seen.design, length)]
-        return cls(seen, length, np.array([*entries, loss, *cable]))
+        entries = [matrix[entry] for entry in _entries(data.design, length)]
+        return cls(data, length, np.array([*entries, loss, *cable]))
 
     def completed(self) -> RealArray:
         """A whole filter's matrix: the chain in front, and the golden behind it."""
-        matrix = self.seen.design.golden.matrix.copy()
+        matrix = self.data.design.golden.matrix.copy()
         rows, columns = np.transpose(self.entries)
         matrix[rows, columns] = matrix[columns, rows] = self.values[:-5]
         return matrix
@@ -103,7 +103,7 @@ class Chain:
     def jacobian(self) -> RealArray:
         """The errors' real and imaginary parts by each value."""
         by_loss = 1j * np.copysign(1, self.values[-5]) * self._slopes[self._resonators].sum(axis=0)
-        return np.vstack([self._slopes, by_loss, self.seen.cable_basis * self._s11]).view(float)
+        return np.vstack([self._slopes, by_loss, self.data.cable_basis * self._s11]).view(float)
 
     @cached_property
     def _normal_equations(self) -> tuple[RealArray, RealArray]:
@@ -129,7 +129,7 @@ class Chain:
             step = np.linalg.solve(curvature + damping * np.diag(curvature.diagonal()), -gradient)
             if -(step @ gradient) < 2e-3 * chain.cost:
                 break
-            trial = Chain(self.seen, self.length, chain.values + step)
+            trial = Chain(self.data, self.length, chain.values + step)
             chain, damping = (
                 (trial, damping / 10) if trial.cost < chain.cost else (chain, damping * 10)
             )

@@ -17,11 +17,11 @@ _EXPLAINED_RMS = 0.012
 CLEAN_RMS = 0.03
 
 
-def find_chain(seen: Reflection) -> Chain:
+def find_chain(data: Reflection) -> Chain:
     """The shortest chain that explains S11 about as well as any."""
     chains: list[Chain] = []
-    for length in range(1, seen.design.order + 1):
-        starts = _behind_tuned_front(seen, length) + (_behind(chains[-1]) if chains else [])
+    for length in range(1, data.design.order + 1):
+        starts = _behind_tuned_front(data, length) + (_behind(chains[-1]) if chains else [])
         chain = min((start.refined() for start in starts), key=lambda chain: chain.cost)
         front = chains[-1] if chains else None
         if front and front.rms < CLEAN_RMS and not chain.places(length):
@@ -38,47 +38,47 @@ def _helps(longer: Chain, shorter: Chain) -> bool:
     return bool(longer.cost + 2 < _HELPS * shorter.cost)
 
 
-def _behind_tuned_front(seen: Reflection, length: int) -> list[Chain]:
+def _behind_tuned_front(data: Reflection, length: int) -> list[Chain]:
     """Starts in which all resonators but the last are tuned, as they are half way through."""
-    golden = seen.design.golden
+    golden = data.design.golden
     loss = max(float(golden.loss.mean()), 0.01)
-    places, s11 = _scan(seen, length, golden.matrix, loss, pulled=False)
+    places, s11 = _scan(data, length, golden.matrix, loss, pulled=False)
     # Most points are far from any resonance that the chain lacks, so the median gives the delay.
-    ratio = seen.s11 * s11.conj()
-    delay = -np.median(np.angle(ratio[:, 1:] * ratio[:, :-1].conj()) / np.diff(seen.offset), axis=1)
-    match = (ratio * np.exp(1j * delay[:, None] * seen.offset)).mean(axis=1)
+    ratio = data.s11 * s11.conj()
+    delay = -np.median(np.angle(ratio[:, 1:] * ratio[:, :-1].conj()) / np.diff(data.offset), axis=1)
+    match = (ratio * np.exp(1j * delay[:, None] * data.offset)).mean(axis=1)
     starts = []
     for k in _dips((np.abs(s11) ** 2).mean(axis=1) - 2 * np.abs(match)):
         matrix = golden.matrix.copy()
         matrix[length, length] = places[k]
         cable = np.array([0, -np.angle(match[k]), delay[k], 0])
-        starts.append(Chain.of(seen, length, matrix, loss, cable))
+        starts.append(Chain.of(data, length, matrix, loss, cable))
     return starts
 
 
 def _behind(front: Chain) -> list[Chain]:
     """Starts with one more resonator, where it explains most of what a refit of `front` cannot."""
-    seen, last, found = front.seen, front.length, front.completed()
-    places, s11 = _scan(seen, last + 1, found, front.loss, pulled=True)
-    errors = (s11 * np.exp(front.cable @ seen.cable_basis) - seen.s11).view(float)
+    data, last, found = front.data, front.length, front.completed()
+    places, s11 = _scan(data, last + 1, found, front.loss, pulled=True)
+    errors = (s11 * np.exp(front.cable @ data.cable_basis) - data.s11).view(float)
     refit = np.linalg.qr(front.jacobian.T)[0]
     starts = []
     for k in _dips((errors**2).sum(axis=1) - ((errors @ refit) ** 2).sum(axis=1)):
         matrix = found.copy()
         matrix[last + 1, last + 1] = places[k]
         matrix[last, last] += _pull(found[last, last + 1], places[k] - found[last, last])
-        starts.append(Chain.of(seen, last + 1, matrix, front.loss, front.cable))
+        starts.append(Chain.of(data, last + 1, matrix, front.loss, front.cable))
     return starts
 
 
 def _scan(
-    seen: Reflection, length: int, matrix: RealArray, loss: float, *, pulled: bool
+    data: Reflection, length: int, matrix: RealArray, loss: float, *, pulled: bool
 ) -> tuple[RealArray, ComplexArray]:
     """Places for the last resonator, and S11 for each, along the main line only.
 
     With `pulled`, the resonator before it was fitted alone, and its value holds the other's pull.
     """
-    omega = seen.omega
+    omega = data.omega
     # Resonances are sharpest next to the band, and are made no sharper than the scan can find.
     start, stop = np.arcsinh([omega[0] - _BEYOND, omega[-1] + _BEYOND])
     places = np.sinh(np.linspace(start, stop, _SCAN_POINTS))

@@ -32,12 +32,12 @@ class HiddenResonator:
     def __init__(self, number: int, chain: Chain, guess: float) -> None:
         self.number = number
         self._place, self._placed_by = guess, chain
-        self._blind_moves, self._last_s11 = 0, chain.seen.s11
+        self._blind_moves, self._last_s11 = 0, chain.data.s11
 
     def place(self, chain: Chain) -> float | None:
         """The best guess after this sweep, or None if the search is lost."""
-        s11 = chain.seen.s11
-        if not np.array_equal(chain.seen.omega, self._placed_by.seen.omega):
+        s11 = chain.data.s11
+        if not np.array_equal(chain.data.omega, self._placed_by.data.omega):
             self._placed_by, self._blind_moves, self._last_s11 = chain, 0, s11
         elif place := locate(self.number, self._placed_by, chain):
             self._place, self._placed_by, self._blind_moves, self._last_s11 = place, chain, 0, s11
@@ -48,7 +48,7 @@ class HiddenResonator:
 
 def locate(number: int, before: Chain, now: Chain) -> float | None:
     """The place of resonator `number`, or None if the two sweeps do not tell it."""
-    omega = now.seen.omega
+    omega = now.data.omega
     near = np.abs(omega) < _NEAR_BAND
     if np.count_nonzero(near) < 8:
         return None
@@ -56,12 +56,12 @@ def locate(number: int, before: Chain, now: Chain) -> float | None:
     series = sensitivity * omega[near] ** np.arange(3)[:, None]
     # The last resonator also passes on the load's damping, which is the imaginary part.
     terms = np.vstack([series, 1j * series]).view(float)
-    change = (now.seen.s11 - before.seen.s11)[near].view(float)
+    change = (now.data.s11 - before.data.s11)[near].view(float)
     inverse = np.linalg.pinv(terms @ terms.T)
     a, b, *_ = fitted = inverse @ terms @ change
     variance = np.var(change - fitted @ terms) * inverse[1, 1]
     if abs(a) < _LEAST_PULL or b**2 <= _SIGNIFICANT**2 * variance:
         return None
-    coupling = now.seen.design.golden.matrix[number - 1, number]
+    coupling = now.data.design.golden.matrix[number - 1, number]
     nearness = (b / a - a / coupling**2) / 2
     return float(np.copysign(1 / np.clip(abs(nearness), 1 / _FARTHEST, 1 / _NEAREST), nearness))

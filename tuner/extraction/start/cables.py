@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tuner.extraction.fit.fit_data import Observation
+from tuner.extraction.fit.fit_data import FitData
 from tuner.extraction.result import PortTerms
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.band import Band
@@ -12,34 +12,34 @@ from tuner.model.response import FilterModel
 _SCAN = np.linspace(-1.5, 1.5, 61)
 
 
-def delays_at_the_ends(seen: Observation, model: FilterModel) -> RealArray:
+def delays_at_the_ends(data: FitData, model: FilterModel) -> RealArray:
     """Each trace's delay: the phase slope at the span's ends, less the model's own.
 
     A resonance near an end adds to the slope there, so the end with the lesser slope counts.
     """
-    count = max(len(seen.omega) // 25, 3)
+    count = max(len(data.omega) // 25, 3)
     ends = np.r_[:count, -count:0]
-    reflections = np.vstack([seen.traces[::2, ends], model.response(seen.omega[ends])[0]])
+    reflections = np.vstack([data.traces[::2, ends], model.response(data.omega[ends])[0]])
     reflections = reflections.reshape(-1, 2, count)
     turns = np.angle(reflections[..., 1:] * reflections[..., :-1].conj()).sum(axis=-1)
-    slopes = np.min(-turns / np.ptp(seen.offset[ends].reshape(2, -1), axis=1), axis=1)
+    slopes = np.min(-turns / np.ptp(data.offset[ends].reshape(2, -1), axis=1), axis=1)
     reflections = slopes[:-1] - slopes[-1]
     if len(reflections) == 2:
         return np.array([reflections[0], reflections.mean(), reflections[1]])
     return np.repeat(reflections, 2)
 
 
-def matching_port_terms(seen: Observation, model: FilterModel) -> RealArray:
+def matching_port_terms(data: FitData, model: FilterModel) -> RealArray:
     """The phases and delays that make a model's traces correlate best with the measured ones."""
-    overlap = seen.traces * model.response(seen.omega)[: len(seen.traces)].conj()
+    overlap = data.traces * model.response(data.omega)[: len(data.traces)].conj()
     (phase11, delay11), (phase21, delay21), *at_load = (
-        _strongest_line(trace, seen.offset) for trace in overlap
+        _strongest_line(trace, data.offset) for trace in overlap
     )
     load_phase, load_delay = phase21 - phase11 / 2, delay21 - delay11 / 2
     if at_load:
         # S22 tells more than S21, which the detuning scrambles, but leaves half a turn open.
         load_phase, load_delay = at_load[0][0] / 2, at_load[0][1] / 2
-        line = phase11 / 2 + load_phase + (delay11 / 2 + load_delay) * seen.offset
+        line = phase11 / 2 + load_phase + (delay11 / 2 + load_delay) * data.offset
         load_phase += np.pi * ((overlap[1] @ np.exp(1j * line)).real < 0)
     return np.array([[0.0, 0.0], [phase11 / 2, load_phase], [delay11 / 2, load_delay]])
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tuner.extraction.fit.fit_data import Observation
+from tuner.extraction.fit.fit_data import FitData
 from tuner.model.arrays import ComplexArray, RealArray
 
 _SPARE_DEGREES = (6, 6, 5, *[4] * 9)
@@ -32,9 +32,7 @@ class RationalFit:
     rms: float
 
 
-def fit_rational(
-    seen: Observation, poles: ComplexArray, zeros: int, delays: RealArray
-) -> RationalFit:
+def fit_rational(seen: FitData, poles: ComplexArray, zeros: int, delays: RealArray) -> RationalFit:
     """Fit as many poles as are given to start from, with at most `zeros` roots in S21."""
     delays = delays.copy()
     powers = np.vander(seen.omega / np.abs(seen.omega).max(), zeros + 8, increasing=True).T
@@ -70,13 +68,13 @@ def separations(poles: ComplexArray | RealArray) -> ComplexArray:
     return products
 
 
-def _advanced(seen: Observation, delays: RealArray) -> ComplexArray:
+def _advanced(seen: FitData, delays: RealArray) -> ComplexArray:
     """The weighted traces with their delays taken out."""
     return seen.weighted_traces * np.exp(1j * delays[:, None] * seen.offset)
 
 
 def _bases(
-    seen: Observation, fractions: ComplexArray, powers: RealArray, zeros: int, spare: int
+    seen: FitData, fractions: ComplexArray, powers: RealArray, zeros: int, spare: int
 ) -> list[ComplexArray]:
     """For each trace, the weighted functions that span it."""
     reflection = np.concatenate([fractions, powers[: spare + 1]])
@@ -109,7 +107,7 @@ def _move_poles(
 
 
 def _phase_slope(
-    coefficients: ComplexArray, powers: RealArray, basis: ComplexArray, seen: Observation
+    coefficients: ComplexArray, powers: RealArray, basis: ComplexArray, seen: FitData
 ) -> float:
     """The delay left in S21's numerator, which is real but for that and a constant phase."""
     numerator = coefficients @ powers[: len(coefficients)]
@@ -120,7 +118,7 @@ def _phase_slope(
 
 
 def _fit_residues(
-    seen: Observation, poles: ComplexArray, delays: RealArray, powers: RealArray, zeros: int
+    seen: FitData, poles: ComplexArray, delays: RealArray, powers: RealArray, zeros: int
 ) -> RationalFit:
     """With the poles fixed, each trace is linear in all but its delay, found by Gauss-Newton."""
     delays = delays.copy()

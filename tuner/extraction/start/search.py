@@ -12,15 +12,15 @@ import numpy as np
 from tuner.extraction.fit.bench_size import NEGLIGIBLE, error_terms_of, with_bench_sized
 from tuner.extraction.fit.descent import refine
 from tuner.extraction.fit.fit import GOOD_FIT, Fit
-from tuner.extraction.fit.fit_data import Observation
+from tuner.extraction.fit.fit_data import FitData
 from tuner.extraction.fit.outliers import discounting_outliers
-from tuner.extraction.fit.unknowns import Layout, plain_layout, wide_layout
+from tuner.extraction.fit.unknowns import Unknowns, plain_unknowns, wide_unknowns
 from tuner.extraction.start import starts
 from tuner.extraction.start.cables import delays_at_the_ends
 from tuner.extraction.start.rational import RationalFit, fit_rational
 from tuner.extraction.start.reduction import DISTINCT
 from tuner.extraction.start.strays import tried_strays
-from tuner.extraction.start.weak_modes import hidden_modes, hidden_poles
+from tuner.extraction.start.weak_modes import weak_modes, weak_poles
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.design import Design
 from tuner.model.zeros import most_zeros
@@ -35,50 +35,50 @@ _NO_RIVAL_CHI2 = 20
 
 
 def search(
-    seen: Observation, design: Design, wide: Layout | None = None, *, thorough: bool = True
+    data: FitData, design: Design, wide: Unknowns | None = None, *, thorough: bool = True
 ) -> list[Fit]:
-    """Every optimum that was found, the best first. A `wide` layout may know the bench already."""
-    golden, plain = design.golden, plain_layout(design)
-    delays, poles = delays_at_the_ends(seen, golden), 1.2 * golden.poles() + 0.1j
-    rational = fit_rational(seen, poles, most_zeros(design.entries, design.order), delays)
+    """Every optimum that was found, the best first. The `wide` unknowns may know the bench."""
+    golden, plain = design.golden, plain_unknowns(design)
+    delays, poles = delays_at_the_ends(data, golden), 1.2 * golden.poles() + 0.1j
+    rational = fit_rational(data, poles, most_zeros(design.entries, design.order), delays)
     rounds, found = _MOST_ROUNDS if thorough else 0, []
     # A resonance that is as broad as the span leaves the rational fit no way to tell the cables.
-    if rational.rms < 2 * seen.noise or poles.imag.max() > np.ptp(seen.omega) / 2:
-        found = _Search(seen, plain, rational, delays).run(rounds)
+    if rational.rms < 2 * data.noise or poles.imag.max() > np.ptp(data.omega) / 2:
+        found = _Search(data, plain, rational, delays).run(rounds)
         if found[0].at_noise:
             return found
-    wide, telling = wide or wide_layout(design, seen), seen.telling(design.order)
-    given = [fit.in_layout(wide, telling) for fit in found[:1]]
-    return simplest(_Search(telling, wide, rational, delays).run(rounds, given), seen)
+    wide, telling = wide or wide_unknowns(design, data), data.telling(design.order)
+    given = [fit.among(wide, telling) for fit in found[:1]]
+    return simplest(_Search(telling, wide, rational, delays).run(rounds, given), data)
 
 
-def simplest(fits: list[Fit], seen: Observation) -> list[Fit]:
+def simplest(fits: list[Fit], data: FitData) -> list[Fit]:
     """The plain model, with dispersion or one stray at most, where that leaves only noise."""
     best, errors = fits[0], error_terms_of(fits[0])
-    if errors is None or not best.at_noise or max(errors.sizes) > max(NEGLIGIBLE, seen.noise):
+    if errors is None or not best.at_noise or max(errors.sizes) > max(NEGLIGIBLE, data.noise):
         return fits
-    plain = refine(best.in_layout(plain_layout(best.layout.design), seen), steps=15)
+    plain = refine(best.among(plain_unknowns(best.unknowns.design), data), steps=15)
     if plain.at_noise:
         return [plain, *map(refine, starts.equivalents(plain))]
-    dispersive = refine(plain.in_layout(plain.layout.with_scope(dispersion=True)), steps=15)
+    dispersive = refine(plain.among(plain.unknowns.with_scope(dispersion=True)), steps=15)
     strays = [] if dispersive.is_exact else [fit for _, fit in tried_strays(plain) if fit.is_exact]
     return strays[:1] or ([dispersive] if dispersive.at_noise else fits)
 
 
-def is_bent(fit: Fit) -> bool:
+def has_odd_coupling(fit: Fit) -> bool:
     """True when a coupling is far from the design's, and the sweep is not firm about it."""
-    golden = fit.layout.design.golden.matrix
+    golden = fit.unknowns.design.golden.matrix
     excess = np.abs(fit.model.matrix - golden) - np.maximum(_BENT, _BENT_SHARE * np.abs(golden))
     excess[golden == 0] = 0
     np.fill_diagonal(excess, 0)
-    return bool(excess.max() > 0 and fit.sigma[fit.layout.entries].max() > _LOOSE_SIGMA)
+    return bool(excess.max() > 0 and fit.sigma[fit.unknowns.entries].max() > _LOOSE_SIGMA)
 
 
 class _Search:
     def __init__(
-        self, seen: Observation, layout: Layout, rational: RationalFit, delays: RealArray
+        self, data: FitData, unknowns: Unknowns, rational: RationalFit, delays: RealArray
     ) -> None:
-        self._seen, self._layout, self._rational, self._delays = seen, layout, rational, delays
+        self._data, self._unknowns, self._rational, self._delays = data, unknowns, rational, delays
         self._fits: list[Fit] = []
 
     @property
@@ -88,9 +88,9 @@ class _Search:
     def run(self, rounds: int, given: Iterable[Fit] = ()) -> list[Fit]:
         self._try(given)
         if not self._is_explained():
-            self._try(starts.from_poles(self._seen, self._layout, self._rational), most=2)
+            self._try(starts.from_poles(self._data, self._unknowns, self._rational), most=2)
         if not self._is_explained():
-            self._try([starts.from_golden(self._seen, self._layout)])
+            self._try([starts.from_golden(self._data, self._unknowns)])
         self._consider_equivalents()
         settled = self._best
         for attempt in range(rounds):
@@ -99,37 +99,37 @@ class _Search:
                 self._look_further(attempt)
             if attempt and before.worse_than(self._best) < 2:
                 break
-        if rounds and not self._layout.has_bench:
+        if rounds and not self._unknowns.has_bench:
             for start in starts.retuned(self._best):
                 self._descend_from(start)
         if self._best is not settled:
             self._consider_equivalents()
-        return self._with_bench_sized() if self._layout.has_bench else self._fits
+        return self._with_bench_sized() if self._unknowns.has_bench else self._fits
 
     def _look_further(self, attempt: int) -> None:
-        if not attempt and self._layout.has_bench and self._best.misfit > GOOD_FIT:
+        if not attempt and self._unknowns.has_bench and self._best.misfit > GOOD_FIT:
             self._try(starts.with_one_stray(self._best))
         if self._in_doubt():
-            self._try(starts.from_hidden_poles(self._best, self._rational), most=3)
+            self._try(starts.from_weak_poles(self._best, self._rational), most=3)
         if not self._in_doubt():
             return
         self._rational = self._poles_from_best() if attempt else self._poles_afresh()
-        self._try(starts.from_poles(self._seen, self._layout, self._rational), most=2)
+        self._try(starts.from_poles(self._data, self._unknowns, self._rational), most=2)
         if self._in_doubt():
-            self._try(starts.from_hidden_poles(self._best, self._rational), most=3)
+            self._try(starts.from_weak_poles(self._best, self._rational), most=3)
         if self._in_doubt():
             self._try(starts.reshuffled(self._best), most=12)
 
     def _is_explained(self) -> bool:
-        return bool(self._fits) and self._best.at_noise and not is_bent(self._best)
+        return bool(self._fits) and self._best.at_noise and not has_odd_coupling(self._best)
 
     def _in_doubt(self) -> bool:
         best = self._best
-        if is_bent(best):
+        if has_odd_coupling(best):
             return True
         if best.at_noise:
             return False
-        hidden = hidden_modes(best) and hidden_poles(self._rational, best.rms / 10)
+        hidden = weak_modes(best) and weak_poles(self._rational, best.rms / 10)
         return best.misfit > GOOD_FIT or bool(hidden)
 
     def _try(self, candidates: Iterable[Fit], most: int = 1) -> None:
@@ -164,16 +164,16 @@ class _Search:
 
     def _poles_afresh(self) -> RationalFit:
         """Start from poles spread over a detuned filter's range, and from other delays."""
-        order = self._layout.design.order
+        order = self._unknowns.design.order
         spread = np.linspace(-2, 2, order) + self._rational.poles.real.mean() + 0.05j
         fits = (self._fit_poles(spread, self._delays + error) for error in (0, 1, -1))
         return min(fits, key=lambda fit: fit.rms)
 
     def _poles_from_best(self) -> RationalFit:
-        delays = self._layout.port_terms(self._best.values)[2]
-        out, into = self._seen.ends
+        delays = self._unknowns.port_terms(self._best.values)[2]
+        out, into = self._data.ends
         return self._fit_poles(self._best.model.poles(), delays[out] + delays[into])
 
     def _fit_poles(self, poles: ComplexArray, delays: RealArray) -> RationalFit:
-        design = self._layout.design
-        return fit_rational(self._seen, poles, most_zeros(design.entries, design.order), delays)
+        design = self._unknowns.design
+        return fit_rational(self._data, poles, most_zeros(design.entries, design.order), delays)

@@ -7,15 +7,15 @@ import numpy as np
 
 from tuner.extraction.fit.descent import refine
 from tuner.extraction.fit.fit import Fit
-from tuner.extraction.fit.fit_data import Observation
-from tuner.extraction.fit.unknowns import Layout
+from tuner.extraction.fit.fit_data import FitData
+from tuner.extraction.fit.unknowns import Unknowns
 from tuner.extraction.start.cables import matching_port_terms
 from tuner.extraction.start.peeling import is_unique, sections_of
 from tuner.extraction.start.rational import RationalFit
 from tuner.extraction.start.reduction import DISTINCT, reduce_to_topology
 from tuner.extraction.start.residues import to_transversal
 from tuner.extraction.start.strays import tried_strays
-from tuner.extraction.start.weak_modes import hidden_modes, hidden_poles, placements
+from tuner.extraction.start.weak_modes import placements, weak_modes, weak_poles
 from tuner.model.arrays import RealArray
 from tuner.model.design import Design
 from tuner.model.response import FilterModel
@@ -27,68 +27,68 @@ _RETUNINGS = (0.05, -0.05, 0.12, -0.12, 0.25, -0.25)
 _RIVAL_CHI2 = 40
 
 
-def from_poles(seen: Observation, layout: Layout, rational: RationalFit) -> Iterator[Fit]:
+def from_poles(data: FitData, unknowns: Unknowns, rational: RationalFit) -> Iterator[Fit]:
     """The matrices that have these poles and residues, the most plausible first."""
-    design, transversal = layout.design, to_transversal(rational)
+    design, transversal = unknowns.design, to_transversal(rational)
     zeros = rational.zeros - 1j * transversal.loss
     for _, matrix in reduce_to_topology(transversal.matrix, design, _tries(design), zeros):
         model = FilterModel(matrix, np.full(design.order, transversal.loss))
-        yield _either_sign(seen, layout, layout.pack(model, transversal.port_terms))
+        yield _either_sign(data, unknowns, unknowns.pack(model, transversal.port_terms))
 
 
-def from_hidden_poles(fit: Fit, rational: RationalFit) -> Iterator[Fit]:
+def from_weak_poles(fit: Fit, rational: RationalFit) -> Iterator[Fit]:
     """The same with a hidden pole put in other places, and the losses and cables of `fit`."""
-    design, loss = fit.layout.design, float(np.median(fit.model.loss))
+    design, loss = fit.unknowns.design, float(np.median(fit.model.loss))
     guesses = [
         reduce_to_topology(matrix, design, 1, rational.zeros - 1j * loss)[0]
-        for pole in hidden_poles(rational, fit.rms)
+        for pole in weak_poles(rational, fit.rms)
         for matrix in placements(rational, pole, loss)
     ]
     for _, matrix in sorted(guesses, key=lambda guess: guess[0]):
         yield _with_matrix(fit, matrix)
 
 
-def from_golden(seen: Observation, layout: Layout) -> Fit:
+def from_golden(data: FitData, unknowns: Unknowns) -> Fit:
     """The golden filter, behind the cables that suit it."""
-    golden = layout.design.golden
+    golden = unknowns.design.golden
     model = replace(golden, loss=np.maximum(golden.loss, 0.01))
-    return Fit(seen, layout, layout.pack(model, matching_port_terms(seen, model)))
+    return Fit(data, unknowns, unknowns.pack(model, matching_port_terms(data, model)))
 
 
 def equivalents(fit: Fit) -> Iterator[Fit]:
     """Other matrices of the same topology and response that are not far less plausible."""
-    if is_unique(fit.layout.design):
+    if is_unique(fit.unknowns.design):
         return
-    rotations = _rotations(fit.model.matrix, fit.layout.design, exact=True)
+    rotations = _rotations(fit.model.matrix, fit.unknowns.design, exact=True)
     for chi2, matrix in rotations[:4]:
         apart = np.abs(matrix - fit.model.matrix).max()
         if chi2 < rotations[0][0] + _RIVAL_CHI2 and apart > DISTINCT:
             yield _with_matrix(fit, matrix)
 
 
-def rotated_into(fit: Fit, layout: Layout) -> Fit:
+def rotated_into(fit: Fit, unknowns: Unknowns) -> Fit:
     """The same response, as nearly as another design's topology can give it."""
     return _with_matrix(
-        fit, _rotations(fit.model.whole_matrix, layout.design, exact=False)[0][1], layout
+        fit, _rotations(fit.model.whole_matrix, unknowns.design, exact=False)[0][1], unknowns
     )
 
 
 def with_one_stray(fit: Fit) -> Iterator[Fit]:
     """The one unlisted coupling that explains most. Many weak ones may have stood in for it."""
-    bare = fit.layout.with_scope(
+    bare = fit.unknowns.with_scope(
         dispersion=False, own_slopes=False, unlisted=(), mutual_losses=False
     )
-    for _, freed in tried_strays(refine(fit.in_layout(bare), steps=15))[:1]:
-        yield freed.in_layout(fit.layout)
+    for _, freed in tried_strays(refine(fit.among(bare), steps=15))[:1]:
+        yield freed.among(fit.unknowns)
 
 
 def retuned(fit: Fit) -> Iterator[Fit]:
     """Starts with a hidden mode at nearby frequencies. Its narrow peak can lock on to noise."""
-    for shape in hidden_modes(fit):
+    for shape in weak_modes(fit):
         for shift in _RETUNINGS:
             values = fit.values.copy()
-            values[fit.layout.resonators] += shift * shape**2 / np.sum(shape**4)
-            yield Fit(fit.seen, fit.layout, values)
+            values[fit.unknowns.resonators] += shift * shape**2 / np.sum(shape**4)
+            yield Fit(fit.data, fit.unknowns, values)
 
 
 def reshuffled(fit: Fit) -> Iterator[Fit]:
@@ -97,9 +97,9 @@ def reshuffled(fit: Fit) -> Iterator[Fit]:
     S21 shows where a resonator is tuned, but hardly its place in the line. Where no port sees it
     well, a fit can settle with the right frequencies in the wrong order.
     """
-    sigma = fit.layout.matrix(fit.sigma).max(axis=0)[1:-1]
+    sigma = fit.unknowns.matrix(fit.sigma).max(axis=0)[1:-1]
     first, last = (1 + np.flatnonzero(sigma >= sigma.max() / 20)[[0, -1]]).tolist()
-    matrix, golden = fit.model.matrix.copy(), fit.layout.design.golden
+    matrix, golden = fit.model.matrix.copy(), fit.unknowns.design.golden
     loose = slice(first, last + 1)
     matrix[loose], matrix[:, loose] = golden.matrix[loose], golden.matrix[:, loose]
     neighbours = [(k, k + 1) for k in range(first, last)]
@@ -116,25 +116,25 @@ def _rotations(matrix: RealArray, design: Design, *, exact: bool) -> list[tuple[
     return reduce_to_topology(matrix, design, _tries(design), zeros, exact=exact)
 
 
-def _with_matrix(fit: Fit, matrix: RealArray, layout: Layout | None = None) -> Fit:
+def _with_matrix(fit: Fit, matrix: RealArray, unknowns: Unknowns | None = None) -> Fit:
     """Another matrix behind the same cables and bench."""
-    layout, loss = layout or fit.layout, np.full(fit.model.order, np.median(fit.model.loss))
-    values = layout.pack(
-        FilterModel(matrix, loss, fit.model.dispersion), fit.layout.port_terms(fit.values)
+    unknowns, loss = unknowns or fit.unknowns, np.full(fit.model.order, np.median(fit.model.loss))
+    values = unknowns.pack(
+        FilterModel(matrix, loss, fit.model.dispersion), fit.unknowns.port_terms(fit.values)
     )
-    values[layout.bench] = fit.values[fit.layout.bench]
-    return _either_sign(fit.seen, layout, values)
+    values[unknowns.bench] = fit.values[fit.unknowns.bench]
+    return _either_sign(fit.data, unknowns, values)
 
 
-def _either_sign(seen: Observation, layout: Layout, values: RealArray) -> Fit:
+def _either_sign(data: FitData, unknowns: Unknowns, values: RealArray) -> Fit:
     """Half a turn at the load changes nothing but the sign of S21. Take the sign that fits."""
-    fit = Fit(seen, layout, values)
-    measured = seen.weighted_traces[1]
+    fit = Fit(data, unknowns, values)
+    measured = data.weighted_traces[1]
     if np.vdot(measured, fit.residual[1] + measured).real >= 0:
         return fit
     values = fit.values.copy()
-    layout.port_terms(values)[1, 1] += np.pi
-    return Fit(seen, layout, values)
+    unknowns.port_terms(values)[1, 1] += np.pi
+    return Fit(data, unknowns, values)
 
 
 def _tries(design: Design) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from tuner.extraction.fit.descent import refine
 from tuner.extraction.fit.fit import Fit
-from tuner.extraction.fit.unknowns import Layout
+from tuner.extraction.fit.unknowns import Unknowns
 from tuner.model.design import Design
 from tuner.model.matrix import Entry, build_matrix
 
@@ -32,8 +32,8 @@ def tried_strays(fit: Fit) -> list[tuple[Stray, Fit]]:
     """The further coupling that explains most, and any that do as well, each with its fit."""
     tried = []
     for guess in sorted(_predicted(fit), key=lambda stray: -stray.share)[:_MOST_TRIED]:
-        freed = refine(fit.in_layout(_with_unlisted(fit.layout, guess.entry)), steps=15)
-        place = freed.layout.unlisted.stop - 1
+        freed = refine(fit.among(_with_unlisted(fit.unknowns, guess.entry)), steps=15)
+        place = freed.unknowns.unlisted.stop - 1
         if freed.sigma[place] < _IDENTIFIABLE_SIGMA:
             share = 1 - freed.cost / fit.cost
             tried.append((Stray(guess.entry, float(freed.values[place]), share), freed))
@@ -54,20 +54,20 @@ def tried_strays(fit: Fit) -> list[tuple[Stray, Fit]]:
     return [pair for pair in tried if demerit(pair) < demerit(tried[0]) + _ALIKE_CHI2]
 
 
-def _with_unlisted(layout: Layout, *entries: Entry) -> Layout:
-    return layout.with_scope(unlisted=(*layout.scope.unlisted, *entries))
+def _with_unlisted(unknowns: Unknowns, *entries: Entry) -> Unknowns:
+    return unknowns.with_scope(unlisted=(*unknowns.scope.unlisted, *entries))
 
 
 def _predicted(fit: Fit) -> list[Stray]:
     """Each further coupling after one Gauss-Newton step together with the fit's own unknowns."""
-    layout = fit.layout
-    known = {*layout.design.entries, *layout.scope.unlisted}
+    unknowns = fit.unknowns
+    known = {*unknowns.design.entries, *unknowns.scope.unlisted}
     couplings = map(Entry._make, combinations(range(len(fit.model.matrix)), 2))
     unlisted = [entry for entry in couplings if entry not in known]
-    wide = _with_unlisted(layout, *unlisted)
-    curvature, gradient = fit.in_layout(wide).normal_equations
+    wide = _with_unlisted(unknowns, *unlisted)
+    curvature, gradient = fit.among(wide).normal_equations
     new = np.zeros(len(gradient), dtype=bool)
-    new[layout.unlisted.stop : wide.unlisted.stop] = True
+    new[unknowns.unlisted.stop : wide.unlisted.stop] = True
 
     shared = curvature[~new][:, new]
     absorbed = np.sum(shared * (fit.covariance @ shared), axis=0) / fit.cautious_variance

@@ -26,20 +26,20 @@ _RATIOS = 3.0 ** np.arange(-3, 4)
 _OUTWARD = 0.15
 
 
-def hidden_poles(rational: RationalFit, rms: float) -> list[int]:
+def weak_poles(rational: RationalFit, rms: float) -> list[int]:
     """The poles that hardly rise above a residual of `rms`, the faintest first."""
     peaks = np.abs(rational.residues).max(axis=0) / rational.poles.imag
     return [k for k in np.argsort(peaks)[:_MOST_HIDDEN].tolist() if peaks[k] < _FAINT * rms]
 
 
-def hidden_modes(fit: Fit) -> list[RealArray]:
+def weak_modes(fit: Fit) -> list[RealArray]:
     """The shapes, over the resonators, of a fit's own modes that lie near or under its residual."""
     matrix = fit.model.matrix
     shapes = np.linalg.eigh(matrix[1:-1, 1:-1])[1].T
     source, load = np.abs(shapes @ matrix[1:-1, [0, -1]]).T
     # The strongest of b₁², b₁·b₂ and, where S22 was measured, b₂².
     strongest = np.maximum(source, load)
-    residue = 2 * strongest * (strongest if len(fit.seen.traces) == 3 else source)
+    residue = 2 * strongest * (strongest if len(fit.data.traces) == 3 else source)
     peaks = residue / (fit.model.loss.mean() + source**2 + load**2)
     return [shapes[k] for k in np.argsort(peaks)[:_MOST_HIDDEN] if peaks[k] < _BURIED * fit.rms]
 

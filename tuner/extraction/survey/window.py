@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tuner.extraction.fit.fit_data import Observation
+from tuner.extraction.fit.fit_data import FitData
 from tuner.extraction.survey.outline import Outline
 from tuner.model.ports import pairs_of
 from tuner.model.sweep import Sweep
@@ -19,7 +19,7 @@ _S21_FLOOR, _DETUNED_S21_FLOOR = 0.15, 0.03
 
 
 @dataclass(frozen=True, eq=False)
-class Window(Observation):
+class Window(FitData):
     """Its Ω is ±1 at the ends of the outline's passband."""
 
     fractional: float = field(kw_only=True)

@@ -49,7 +49,7 @@ class MoveTracker:
         """Whether the last sweep showed a move."""
         self.reported: dict[int, float] = {}
         """The turns that no whole sweep has been held against yet."""
-        self._screws = rates.linkage.profile.screws
+        self._screws = rates.screw_model.profile.screws
         self._active: ActiveMove | None = None
         self._stretch: _Stretch | None = None
         self._reversed: int | None = None
@@ -82,9 +82,11 @@ class MoveTracker:
 
     def observe(self, now: Snapshot, *, torn: bool) -> None:
         """Take in the next sweep."""
-        before, linkage = self._rest or now, self.rates.linkage
+        before, screw_model = self._rest or now, self.rates.screw_model
         turning, expected = self._active if self.moving else None, self.expected()
-        moved = moved_screws(linkage, self.rates.side_spread, before, now, expected and expected[0])
+        moved = moved_screws(
+            screw_model, self.rates.side_spread, before, now, expected and expected[0]
+        )
         self.moving = bool(moved)
         if moved or self._rest is None or now.sigma.sum() < before.sigma.sum() / 2:
             self._rest = now
@@ -110,9 +112,9 @@ class MoveTracker:
         if self._plan is None or first is None or self.moving:
             return None
         # A move too small to be seen as one is done all the same when little of it is left.
-        linkage = self.rates.linkage
-        left = linkage.amounts(self._plan.values - now)[first]
-        band = stop_band(linkage.tolerance[linkage.own[first]], self._first_amount)
+        screw_model = self.rates.screw_model
+        left = screw_model.amounts(self._plan.values - now)[first]
+        band = stop_band(screw_model.tolerance[screw_model.own[first]], self._first_amount)
         return first if abs(left) > band else None
 
     def advise(self, plan: Plan, now: RealArray, held: int | None) -> tuple[Move, ...]:
@@ -125,7 +127,7 @@ class MoveTracker:
             self._first_amount = amount
         if active is not None and active.screw == plan.order[0]:
             active.advised_again(now, amount, anew=held is None)
-        starts, amounts = now[self.rates.linkage.own].tolist(), plan.amounts.tolist()
+        starts, amounts = now[self.rates.screw_model.own].tolist(), plan.amounts.tolist()
         return tuple(self._allowed_move(k, starts[k], amounts[k]) for k in plan.order)
 
     def target(self, plan: Plan) -> RealArray:
@@ -184,9 +186,9 @@ class MoveTracker:
     def _advised(self, k: int, values: RealArray) -> float:
         if self._plan is None or k not in self._plan.order:
             return 0.0
-        linkage = self.rates.linkage
-        whole = float(linkage.amounts(self._plan.values - values)[k])
-        return self.travel.step(k, float(values[linkage.own[k]]), whole)
+        screw_model = self.rates.screw_model
+        whole = float(screw_model.amounts(self._plan.values - values)[k])
+        return self.travel.step(k, float(values[screw_model.own[k]]), whole)
 
     def _allowed_move(self, k: int, start: float, amount: float) -> Move:
         move = self.rates.move(k, start, start + self.travel.step(k, start, amount))
@@ -196,9 +198,9 @@ class MoveTracker:
         self, k: int, before: Snapshot, now: Snapshot, blur: RealArray, turning: ActiveMove | None
     ) -> None:
         """Begin a move of screw k, unless one goes on. `turning` moved the sweep before."""
-        linkage, active, first = self.rates.linkage, self._active, self._first()
-        place = int(linkage.own[k])
-        start, tolerance = float(before.values[place]), float(linkage.tolerance[place])
+        screw_model, active, first = self.rates.screw_model, self._active, self._first()
+        place = int(screw_model.own[k])
+        start, tolerance = float(before.values[place]), float(screw_model.tolerance[place])
         if self._stretch is None or self._stretch.screw != k:
             self._stretch = _Stretch(k, start)
         if turning and turning.screw == k != first and turning.goes_on(before.values, now.values):
@@ -247,11 +249,14 @@ class MoveTracker:
     def _several_moved(
         self, moved: list[int], before: Snapshot, now: Snapshot, blur: RealArray, *, torn: bool
     ) -> None:
-        linkage = self.rates.linkage
+        screw_model = self.rates.screw_model
         for k in moved:
-            place, turns = linkage.own[k], self.reported.pop(k, None)
+            place, turns = screw_model.own[k], self.reported.pop(k, None)
             start, end = float(before.values[place]), float(now.values[place])
-            pulled, move = linkage.neighbours[moved, place].any(), self.rates.move(k, start, end)
+            pulled, move = (
+                screw_model.neighbours[moved, place].any(),
+                self.rates.move(k, start, end),
+            )
             if turns and not torn and not pulled:
                 self._learn(k, start, end, turns, float(blur[place]))
             if turns or not pulled:
@@ -262,7 +267,7 @@ class MoveTracker:
         """Hold each report against what its screw was seen to do."""
         reported, self.reported = self.reported, {}
         for k, turns in reported.items():
-            place = self.rates.linkage.own[k]
+            place = self.rates.screw_model.own[k]
             end, due = float(now.values[place]), turns * self.rates.amount_per_turn(k, now.values)
             stretch = self._stretch if self._stretch and self._stretch.screw == k else None
             if stretch is None and self.moving:
@@ -291,7 +296,10 @@ class MoveTracker:
             last = self.history.pop()
             turns = None if last.turns is None or move.turns is None else last.turns + move.turns
             move = replace(move, change_hz=last.change_hz + move.change_hz, turns=turns)
-            if abs(move.change_hz) < _FINEST * self.rates.linkage.profile.design.band.bandwidth_hz:
+            if (
+                abs(move.change_hz)
+                < _FINEST * self.rates.screw_model.profile.design.band.bandwidth_hz
+            ):
                 self.moves -= 1
                 return
         else:

@@ -9,7 +9,7 @@ from tuner.extraction.result import Extraction
 from tuner.model.arrays import RealArray
 from tuner.model.noise import noise_rms
 from tuner.model.sweep import Sweep
-from tuner.tuning.target.screw_model import Linkage
+from tuner.tuning.target.screw_model import ScrewModel
 
 # An entry has moved once it has changed by this many σ,
 SIGNIFICANT = 4.0
@@ -36,10 +36,10 @@ class Snapshot:
     """How far any entry may be off because a screw was turning during the sweep."""
 
     @classmethod
-    def of(cls, linkage: Linkage, sweep: Sweep, extraction: Extraction) -> Self:
+    def of(cls, screw_model: ScrewModel, sweep: Sweep, extraction: Extraction) -> Self:
         share = min(1.0, noise_rms(sweep.s11, order=4) / (extraction.rms_error + 1e-12))
         sigma = extraction.own_sigma
-        return cls(extraction.model.matrix[linkage.places], sigma[linkage.places], share)
+        return cls(extraction.model.matrix[screw_model.places], sigma[screw_model.places], share)
 
 
 def blur_between(before: Snapshot, after: Snapshot) -> RealArray:
@@ -52,7 +52,7 @@ def _alike(before: Snapshot, after: Snapshot) -> bool:
 
 
 def moved_screws(
-    linkage: Linkage,
+    screw_model: ScrewModel,
     side_spread: RealArray,
     before: Snapshot,
     after: Snapshot,
@@ -62,8 +62,8 @@ def moved_screws(
 
     Where the change is too small to tell, the `expected` screw is believed.
     """
-    own = linkage.own
-    amounts, drift = (after.values - before.values)[own], _DRIFT * linkage.tolerance[own]
+    own = screw_model.own
+    amounts, drift = (after.values - before.values)[own], _DRIFT * screw_model.tolerance[own]
     blur, sizes = SIGNIFICANT * blur_between(before, after)[own], np.abs(amounts)
     drift += before.smear
     least = np.maximum(max(before.noise_share, after.noise_share) * blur, drift)
@@ -80,7 +80,9 @@ def moved_screws(
     if len(moved) > 1:
         alone = amounts[moved, None]
         leeway = blur + drift + _UNEXPLAINED * side_spread[moved][:, own] * np.abs(alone)
-        misfits = (np.abs(amounts - alone * linkage.effects[moved][:, own]) / leeway).max(axis=1)
+        misfits = (np.abs(amounts - alone * screw_model.effects[moved][:, own]) / leeway).max(
+            axis=1
+        )
         if expected is not None and (misfits[moved == expected] < 1).any():
             return [expected]
         if misfits.min() < 1:

@@ -13,7 +13,7 @@ import numpy as np
 from tuner.model.arrays import RealArray
 from tuner.profile.profile import Profile, Screw
 from tuner.tuning.moves import Move
-from tuner.tuning.target.screw_model import Linkage, hertz_per_unit, linkage_of
+from tuner.tuning.target.screw_model import ScrewModel, hertz_per_unit, screw_model_of
 
 # One standard deviation each. Screws differ from their nominal rate by up to a quarter.
 _OWN_SPREAD, _SHARED_SPREAD, _SLOPE_SPREAD = 0.15, 0.07, 0.15
@@ -28,7 +28,7 @@ _PULL_SPREAD, _LEAK_SPREAD, _STATED_SHARE = 1.5, 0.03, 0.3
 SMALLEST_SIDE_EFFECT = 0.01
 
 
-def side_spread(stated: Linkage) -> RealArray:
+def side_spread(stated: ScrewModel) -> RealArray:
     """One standard deviation of each of the effects that a profile states or leaves out."""
     small = _LEAK_SPREAD + _STATED_SHARE * np.abs(stated.effects)
     return np.where(stated.neighbours, _PULL_SPREAD, small)
@@ -38,14 +38,14 @@ class Rates:
     """The screws of one unit."""
 
     def __init__(self, profile: Profile) -> None:
-        self.linkage: Linkage = linkage_of(profile)
-        self._stated, self._screws = self.linkage.effects, profile.screws
+        self.screw_model: ScrewModel = screw_model_of(profile)
+        self._stated, self._screws = self.screw_model.effects, profile.screws
         self._nominal_hz = [screw.per_turn_hz for screw in profile.screws]
         count = len(profile.screws)
         self._names = [screw.adjusts.name(profile.design.order) for screw in profile.screws]
         self._errors = np.zeros(count + 2)
         self._covariance = np.diag([_OWN_SPREAD] * count + [_SHARED_SPREAD, _SLOPE_SPREAD]) ** 2
-        self.side_spread = side_spread(self.linkage)
+        self.side_spread = side_spread(self.screw_model)
         self._evidence = np.zeros((2, *self._stated.shape))
         self._doubted: dict[int, float] = {}
         self._outdated: set[int] = set()
@@ -65,7 +65,7 @@ class Rates:
 
     def amount_per_turn(self, k: int, now: RealArray) -> float:
         """What a turn adds to the screw's entry from where it stands, or 0 if unknown."""
-        value, step = float(now[self.linkage.own[k]]), 0.01
+        value, step = float(now[self.screw_model.own[k]]), 0.01
         turns = self.move(k, value, value + step).turns
         return step / turns if turns else 0.0
 
@@ -82,7 +82,7 @@ class Rates:
 
     def move(self, k: int, start: float, end: float) -> Move:
         """Screw k's move between two values of its own entry, at the rate known for that range."""
-        profile, screw = self.linkage.profile, self._screws[k]
+        profile, screw = self.screw_model.profile, self._screws[k]
         change_hz = profile.design.span_hz(screw.adjusts, start, end)
         per_turn_hz = self._per_turn_hz(k, self._offset(k, start, end))
         turns = change_hz / per_turn_hz if per_turn_hz else None
@@ -119,21 +119,25 @@ class Rates:
 
     def learn_side_effects(self, k: int, change: RealArray, sigma: RealArray) -> None:
         """Take in how all entries changed, ±`sigma`, while screw k alone was turned."""
-        own = self.linkage.own[k]
+        own = self.screw_model.own[k]
         self._evidence[0, k] += change[own] * change / sigma**2
         self._evidence[1, k] += change[own] ** 2 / sigma**2
         (seen, weight), prior = self._evidence[:, k], self.side_spread[k] ** -2
         ratios = (seen + prior * self._stated[k]) / (weight + prior)
-        effects = self.linkage.effects.copy()
+        effects = self.screw_model.effects.copy()
         effects[k] = ratios * (np.abs(ratios) >= SMALLEST_SIDE_EFFECT)
         effects[k, own] = 1
-        self.linkage = self.linkage.with_effects(effects)
+        self.screw_model = self.screw_model.with_effects(effects)
         self._outdated.add(k)
 
     def _offset(self, k: int, start: float, end: float) -> float:
         """How far a resonator is off tune half way through a move."""
-        linkage = self.linkage
-        return 0.0 if linkage.on_coupling[k] else (start + end) / 2 - linkage.golden[linkage.own[k]]
+        screw_model = self.screw_model
+        return (
+            0.0
+            if screw_model.on_coupling[k]
+            else (start + end) / 2 - screw_model.golden[screw_model.own[k]]
+        )
 
     def _per_turn_hz(self, k: int, offset: float) -> float | None:
         nominal_hz, errors = self._nominal_hz[k], self._errors
@@ -142,10 +146,13 @@ class Rates:
         return nominal_hz * math.exp(errors[k] + errors[-2] + errors[-1] * math.asinh(offset))
 
     def _screw(self, k: int) -> Screw:
-        profile, per_turn_hz = self.linkage.profile, self._per_turn_hz(k, 0.0)
+        profile, per_turn_hz = self.screw_model.profile, self._per_turn_hz(k, 0.0)
         if per_turn_hz is None:
             return profile.screws[k]
-        own, effects_hz = self.linkage.own[k], self.linkage.effects[k] * hertz_per_unit(profile)
+        own, effects_hz = (
+            self.screw_model.own[k],
+            self.screw_model.effects[k] * hertz_per_unit(profile),
+        )
         side_effects_hz = {
             profile.design.entries[place]: float(per_turn_hz * effects_hz[place] / effects_hz[own])
             for place in np.flatnonzero(effects_hz)

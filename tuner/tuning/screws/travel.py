@@ -20,7 +20,7 @@ class Travel:
     """Where each screw stands, in turns from where it was when the unit arrived."""
 
     def __init__(self, rates: Rates) -> None:
-        self._rates, self._screws = rates, rates.linkage.profile.screws
+        self._rates, self._screws = rates, rates.screw_model.profile.screws
         self._turns = [0.0] * len(self._screws)
         self._run_out: dict[int, float] = {}
         """The screws that have no more effect, and the sign of the amounts that they refuse."""
@@ -55,7 +55,9 @@ class Travel:
     def step(self, k: int, start: float, amount: float) -> float:
         """The part of `amount` to advise as one move, from the value `start` of its entry."""
         amount *= self.gain
-        safe = _SAFE_COUPLING_STEP if self._rates.linkage.on_coupling[k] else _SAFE_RESONATOR_STEP
+        safe = (
+            _SAFE_COUPLING_STEP if self._rates.screw_model.on_coupling[k] else _SAFE_RESONATOR_STEP
+        )
         if k == self.sign_in_doubt and not self._rates.is_proven(k):
             amount = math.copysign(min(abs(amount), _PROBE_SHARE * safe), amount)
         if abs(amount) > safe and not (k in self._seen_working or self._rates.is_proven(k)):

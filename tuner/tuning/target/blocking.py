@@ -8,7 +8,7 @@ from tuner.model.arrays import RealArray
 from tuner.profile.limits import describe_limit
 from tuner.tuning.moves import describe_entry
 from tuner.tuning.target.criteria import Criteria
-from tuner.tuning.target.screw_model import Linkage
+from tuner.tuning.target.screw_model import ScrewModel
 from tuner.units import format_frequency
 
 # Against a golden value below this, such as a stray's, a percentage says nothing.
@@ -46,33 +46,35 @@ class Blame:
         )
 
 
-def blame(criteria: Criteria, linkage: Linkage, values: RealArray, errors: RealArray) -> Blame:
+def blame(
+    criteria: Criteria, screw_model: ScrewModel, values: RealArray, errors: RealArray
+) -> Blame:
     """Name the entries without a screw that must be put right, worst first.
 
     One that is off by less than its possible `errors` is named only if no other is.
     """
-    design = linkage.profile.design
-    places = _culprits(criteria, linkage, values, errors)
+    design = screw_model.profile.design
+    places = _culprits(criteria, screw_model, values, errors)
     if not places:
-        return Blame((), describe_limit(criteria.worst_limit(linkage.matrix(values))))
+        return Blame((), describe_limit(criteria.worst_limit(screw_model.matrix(values))))
     names = tuple(design.name_of(design.entries[place]) for place in places)
-    fault = _describe_fault(linkage, places[0], float(values[places[0]]))
+    fault = _describe_fault(screw_model, places[0], float(values[places[0]]))
     return Blame(names, f"{describe_entry(names[0])} is {fault}")
 
 
-def plain_fault(linkage: Linkage, now: RealArray, errors: RealArray) -> str | None:
+def plain_fault(screw_model: ScrewModel, now: RealArray, errors: RealArray) -> str | None:
     """On a coupling without a screw that is plainly off, whether or not the unit can be tuned."""
-    allowed = errors + _NOTABLE_SHARE * np.abs(linkage.golden)
+    allowed = errors + _NOTABLE_SHARE * np.abs(screw_model.golden)
     excess = np.where(
-        linkage.fixed & (np.abs(linkage.golden) > _MAIN_LINE),
-        np.abs(now - linkage.golden) - allowed,
+        screw_model.fixed & (np.abs(screw_model.golden) > _MAIN_LINE),
+        np.abs(now - screw_model.golden) - allowed,
         0,
     )
     if excess.max() <= 0:
         return None
-    place, design = int(excess.argmax()), linkage.profile.design
+    place, design = int(excess.argmax()), screw_model.profile.design
     entry = describe_entry(design.name_of(design.entries[place]))
-    fault = _describe_fault(linkage, place, float(now[place]))
+    fault = _describe_fault(screw_model, place, float(now[place]))
     return (
         f"{entry[0].upper()}{entry[1:]} is {fault} and has no screw. "
         "The advice makes up for it as far as the others can."
@@ -80,16 +82,16 @@ def plain_fault(linkage: Linkage, now: RealArray, errors: RealArray) -> str | No
 
 
 def _culprits(
-    criteria: Criteria, linkage: Linkage, values: RealArray, errors: RealArray
+    criteria: Criteria, screw_model: ScrewModel, values: RealArray, errors: RealArray
 ) -> list[int]:
     """Restore entries to the golden one by one, the most harmful first, until the rest can stay.
 
     An entry's harm is what remains of it once the screws have made up for all that they can.
     """
-    deltas, effects = values - linkage.golden, linkage.effects
-    plain = linkage.fixed & (np.abs(deltas) > errors)
-    suspects = np.flatnonzero(plain if plain.any() else linkage.fixed)
-    at_golden = criteria.excess(linkage.profile.design.golden.matrix)
+    deltas, effects = values - screw_model.golden, screw_model.effects
+    plain = screw_model.fixed & (np.abs(deltas) > errors)
+    suspects = np.flatnonzero(plain if plain.any() else screw_model.fixed)
+    at_golden = criteria.excess(screw_model.profile.design.golden.matrix)
     metric = at_golden.metric()
     faults, weighted = np.diag(deltas)[suspects], effects @ metric
     # The damping lets two screws share one entry.
@@ -113,9 +115,9 @@ def _culprits(
     return [int(suspects[k]) for k in order if k == order[0] or not left[k]]
 
 
-def _describe_fault(linkage: Linkage, place: int, value: float) -> str:
-    entry, golden = linkage.profile.design.entries[place], float(linkage.golden[place])
-    change = format_frequency(abs(linkage.profile.design.span_hz(entry, golden, value)), 3)
+def _describe_fault(screw_model: ScrewModel, place: int, value: float) -> str:
+    entry, golden = screw_model.profile.design.entries[place], float(screw_model.golden[place])
+    change = format_frequency(abs(screw_model.profile.design.span_hz(entry, golden, value)), 3)
     if entry.is_resonator or abs(golden) < _SMALLEST_FOR_SHARE:
         return f"{change} too {'high' if value > golden else 'low'}"
     share = value / golden - 1

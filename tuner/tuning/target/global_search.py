@@ -10,7 +10,7 @@ import numpy as np
 
 from tuner.model.arrays import RealArray
 from tuner.tuning.target.criteria import Criteria
-from tuner.tuning.target.screw_model import Linkage
+from tuner.tuning.target.screw_model import ScrewModel
 from tuner.tuning.target.setting import Setting, setting_at
 
 # How far each start lies from the quick search's result, rms, and how far a screw may go.
@@ -23,7 +23,9 @@ _HOPELESS = 2.5
 _RELUCTANCE = 0.1
 
 
-def search_globally(criteria: Criteria, linkage: Linkage, now: RealArray, best: Setting) -> Setting:
+def search_globally(
+    criteria: Criteria, screw_model: ScrewModel, now: RealArray, best: Setting
+) -> Setting:
     """Sequential quadratic programming from a few seeded starts. The last unknown is the excess."""
     if not 0 < best.worst < _HOPELESS:
         return best
@@ -33,7 +35,7 @@ def search_globally(criteria: Criteria, linkage: Linkage, now: RealArray, best: 
 
     @lru_cache(maxsize=1)
     def setting(change: tuple[float, ...]) -> Setting:
-        return setting_at(criteria, linkage, now, centre + change)
+        return setting_at(criteria, screw_model, now, centre + change)
 
     def cost(x: RealArray) -> tuple[float, RealArray]:
         return x[-1] + _RELUCTANCE * x[:-1] @ x[:-1], np.append(2 * _RELUCTANCE * x[:-1], 1)
@@ -43,7 +45,7 @@ def search_globally(criteria: Criteria, linkage: Linkage, now: RealArray, best: 
         return rows
 
     def room_slope(x: RealArray) -> RealArray:
-        gradient = linkage.effects @ setting(tuple(x[:-1])).excess.gradient
+        gradient = screw_model.effects @ setting(tuple(x[:-1])).excess.gradient
         return np.vstack([-gradient, np.ones(gradient.shape[1])]).T
 
     rng = np.random.default_rng(0)

@@ -12,8 +12,8 @@ from tuner.tuning.target.blocking import Blame, blame, plain_fault
 from tuner.tuning.target.criteria import Criteria
 from tuner.tuning.target.ranking import FAR_OFF, ranked
 from tuner.tuning.target.samples import Samples
-from tuner.tuning.target.screw_model import Linkage
-from tuner.tuning.target.search import Seeker, Situation
+from tuner.tuning.target.screw_model import ScrewModel
+from tuner.tuning.target.search import Situation, TargetSearch
 from tuner.tuning.target.setting import Setting, goal_for, within_reach
 from tuner.tuning.target.untunable import Prospect, coupling_drift, prospect
 
@@ -46,23 +46,25 @@ class Planner:
         self.plan: Plan | None = None
         self._rooms: tuple[float, ...] = ()
         self._samples: Samples | None = None
-        self._seeker = Seeker()
+        self._search = TargetSearch()
 
-    def follow(self, linkage: Linkage, now: RealArray, sigma: RealArray, held: int | None) -> Plan:
+    def follow(
+        self, screw_model: ScrewModel, now: RealArray, sigma: RealArray, held: int | None
+    ) -> Plan:
         """Keep the last plan's target, while a screw is on its way there."""
         assert self.plan is not None
-        amounts = self._resumed(linkage, now, held)
+        amounts = self._resumed(screw_model, now, held)
         self.plan = replace(
             self.plan,
             amounts=amounts,
-            values=now + amounts @ linkage.effects,
-            order=ranked(linkage, amounts, sigma, held, needed=False),
+            values=now + amounts @ screw_model.effects,
+            order=ranked(screw_model, amounts, sigma, held, needed=False),
         )
         return self.plan
 
     def update(
         self,
-        linkage: Linkage,
+        screw_model: ScrewModel,
         sweep: Sweep,
         extraction: Extraction,
         held: int | None,
@@ -74,36 +76,36 @@ class Planner:
 
         `reach` (2, n) holds the least and the most amount that each screw has left.
         """
-        now, last = extraction.model.matrix[linkage.places], self.plan
-        aim = linkage.golden if last is None else last.values
-        distance = float(np.abs(aim - now)[linkage.own].max(initial=0))
+        now, last = extraction.model.matrix[screw_model.places], self.plan
+        aim = screw_model.golden if last is None else last.values
+        distance = float(np.abs(aim - now)[screw_model.own].max(initial=0))
         trust = min(max((_FAR - distance) / (_FAR - _NEAR), 0.0), 1.0)
-        criteria = self._criteria(linkage, sweep, extraction)
-        verdicts = judge_limits(sweep, linkage.profile)
+        criteria = self._criteria(screw_model, sweep, extraction)
+        verdicts = judge_limits(sweep, screw_model.profile)
         if trust:
             criteria = criteria.anchored(sweep, verdicts, trust)
 
-        at, seeker, setting = Situation(criteria, linkage, now), self._seeker, None
+        at, search, setting = Situation(criteria, screw_model, now), self._search, None
         if last is not None and not afresh:
-            setting = seeker.resume(at, self._resumed(linkage, now, held))
-        setting = setting or seeker.choose(at, held)
+            setting = search.resume(at, self._resumed(screw_model, now, held))
+        setting = setting or search.choose(at, held)
         if distance < FAR_OFF:
-            setting = seeker.reconsider(at, held, near=trust > 0) or setting
-        assert seeker.best is not None
-        best = min(seeker.best, setting, key=lambda setting: setting.worst)
+            setting = search.reconsider(at, held, near=trust > 0) or setting
+        assert search.best is not None
+        best = min(search.best, setting, key=lambda setting: setting.worst)
         measured = criteria.measured_excess(verdicts)
         if measured > 0 and not setting.amounts.any() and best.worst <= 0:
             # The model would leave the unit as it is, but the sweep says that it fails.
             setting = at.best_from(at.towards(best.values))
         stopped = np.flatnonzero(setting.amounts.clip(*reach) != setting.amounts).tolist()
-        setting = within_reach(criteria, linkage, now, setting, reach)
+        setting = within_reach(criteria, screw_model, now, setting, reach)
 
-        sigma = extraction.sigma[linkage.places]
-        order = ranked(linkage, setting.amounts, sigma, held, needed=measured > 0)
+        sigma = extraction.sigma[screw_model.places]
+        order = ranked(screw_model, setting.amounts, sigma, held, needed=measured > 0)
         plan = Plan(setting.amounts, setting.values, order, stopped=tuple(stopped))
         if measured > 0 and distance < FAR_OFF:
-            errors = 3 * sigma + coupling_drift(linkage, extraction, best.values)
-            plan = replace(plan, fault=plain_fault(linkage, now, errors))
+            errors = 3 * sigma + coupling_drift(screw_model, extraction, best.values)
+            plan = replace(plan, fault=plain_fault(screw_model, now, errors))
             if best.worst > 0:
                 arrived = trust == 1 and measured <= goal_for(best.worst)
                 plan = _failing(
@@ -112,20 +114,20 @@ class Planner:
         self.plan = plan
         return plan
 
-    def _criteria(self, linkage: Linkage, sweep: Sweep, extraction: Extraction) -> Criteria:
-        profile = linkage.profile
+    def _criteria(self, screw_model: ScrewModel, sweep: Sweep, extraction: Extraction) -> Criteria:
+        profile = screw_model.profile
         criteria = Criteria.of_unit(profile, sweep, extraction, self._rooms)
         if criteria.samples is not self._samples:
-            self._seeker = Seeker()
+            self._search = TargetSearch()
         self._rooms, self._samples = criteria.rooms, criteria.samples
         return criteria
 
-    def _resumed(self, linkage: Linkage, now: RealArray, held: int | None) -> RealArray:
+    def _resumed(self, screw_model: ScrewModel, now: RealArray, held: int | None) -> RealArray:
         assert self.plan is not None
         chosen = self.plan.amounts != 0
         if held is not None:
             chosen[held] = True
-        return np.where(chosen, linkage.amounts(self.plan.values - now), 0.0)
+        return np.where(chosen, screw_model.amounts(self.plan.values - now), 0.0)
 
 
 def _failing(
@@ -146,5 +148,5 @@ def _failing(
         return plan
     order = () if arrived and outlook is Prospect.UNTUNABLE else plan.order
     criteria = at.criteria if outlook is Prospect.SUSPECT else at.criteria.without_bench()
-    fault = blame(criteria, at.linkage, best.values, errors)
+    fault = blame(criteria, at.screw_model, best.values, errors)
     return replace(plan, order=order, prospect=outlook, blame=fault)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tuner.model.arrays import RealArray
-from tuner.tuning.target.screw_model import Linkage
+from tuner.tuning.target.screw_model import ScrewModel
 
 FAR_OFF = 2.0
 """With a screw further off than this, the couplings are not yet what they will be."""
@@ -17,7 +17,7 @@ _SMALLEST_MOVE = 0.2
 
 
 def ranked(
-    linkage: Linkage, amounts: RealArray, sigma: RealArray, held: int | None, *, needed: bool
+    screw_model: ScrewModel, amounts: RealArray, sigma: RealArray, held: int | None, *, needed: bool
 ) -> tuple[int, ...]:
     """The screws worth moving, best first. If a move is `needed`, even a tiny one is worth it.
 
@@ -29,12 +29,12 @@ def ranked(
     Within 3 and 4 the most harmful comes first: the one that is off by the most tolerances.
     """
     sizes = np.abs(amounts)
-    harm = (sizes / linkage.tolerance[linkage.own]).tolist()
+    harm = (sizes / screw_model.tolerance[screw_model.own]).tolist()
     least = min(_SMALLEST_MOVE, max(harm, default=0)) if needed else _SMALLEST_MOVE
     chosen = [k for k, off in enumerate(harm) if off and (off >= least or k == held)]
     depth = [math.inf] * len(harm)
     if sizes.max(initial=0) > FAR_OFF:
-        depth = np.where(sizes > FAR_OFF / 2, linkage.own, math.inf).tolist()
-    plain = sizes > _PLAIN_SIGMAS * sigma[linkage.own] + _PLAIN_ERROR
-    early = (linkage.on_coupling & plain).tolist()
+        depth = np.where(sizes > FAR_OFF / 2, screw_model.own, math.inf).tolist()
+    plain = sizes > _PLAIN_SIGMAS * sigma[screw_model.own] + _PLAIN_ERROR
+    early = (screw_model.on_coupling & plain).tolist()
     return tuple(sorted(chosen, key=lambda k: (k != held, depth[k], not early[k], -harm[k])))

@@ -17,7 +17,7 @@ from tuner.tuning.target.tolerance import tolerances
 
 
 @dataclass(frozen=True, eq=False)
-class Linkage:
+class ScrewModel:
     """n screws against the design's m entries. Arrays of entries follow `Design.entries`."""
 
     profile: Profile
@@ -56,8 +56,8 @@ class Linkage:
 
 
 @lru_cache(maxsize=8)
-def linkage_of(profile: Profile) -> Linkage:
-    """The linkage as the profile states it."""
+def screw_model_of(profile: Profile) -> ScrewModel:
+    """The screws as the profile states it."""
     entries, screws = profile.design.entries, profile.screws
     places = tuple(np.array(entries).T)
     own = np.array([entries.index(screw.adjusts) for screw in screws], dtype=np.intp)
@@ -72,7 +72,7 @@ def linkage_of(profile: Profile) -> Linkage:
             if screw.per_turn_hz:
                 ratio = screw.side_effects_hz.get(entry, 0.0) / screw.per_turn_hz
                 effects[k, place] = ratio * scale_hz[own[k]] / scale_hz[place]
-    return Linkage(
+    return ScrewModel(
         profile,
         places,
         profile.design.golden.matrix[places],

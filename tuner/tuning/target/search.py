@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from tuner.model.arrays import RealArray
 from tuner.tuning.target.criteria import Criteria
 from tuner.tuning.target.global_search import search_globally
-from tuner.tuning.target.screw_model import Linkage
+from tuner.tuning.target.screw_model import ScrewModel
 from tuner.tuning.target.setting import (
     TIGHT,
     Setting,
@@ -26,24 +26,24 @@ class Situation:
     """One sweep: the limits as they apply to it, the screws, and where the entries are."""
 
     criteria: Criteria
-    linkage: Linkage
+    screw_model: ScrewModel
     now: RealArray
 
     def setting(self, amounts: RealArray, earlier: Setting | None = None) -> Setting:
         """Far from the target, an earlier sweep's convex model will do if little has changed."""
         setting = None
         if earlier is not None and self.criteria.biases is None:
-            setting = carried(earlier, self.linkage, self.now, amounts)
-        return setting or setting_at(self.criteria, self.linkage, self.now, amounts)
+            setting = carried(earlier, self.screw_model, self.now, amounts)
+        return setting or setting_at(self.criteria, self.screw_model, self.now, amounts)
 
     def towards(self, values: RealArray, earlier: Setting | None = None) -> Setting:
-        return self.setting(self.linkage.amounts(values - self.now), earlier)
+        return self.setting(self.screw_model.amounts(values - self.now), earlier)
 
     def best_from(self, start: Setting) -> Setting:
-        return best_setting(self.criteria, self.linkage, self.now, start)
+        return best_setting(self.criteria, self.screw_model, self.now, start)
 
 
-class Seeker:
+class TargetSearch:
     def __init__(self) -> None:
         self.best: Setting | None = None
         self._chosen: Setting | None = None
@@ -73,9 +73,9 @@ class Seeker:
             if changed or abs(best.worst) < TIGHT:
                 best = self.best = at.best_from(best)
         else:
-            values = at.linkage.golden if self._chosen is None else self._chosen.values
+            values = at.screw_model.golden if self._chosen is None else self._chosen.values
             best = self.best = at.best_from(at.towards(values, self._chosen))
-        self._chosen = nearest_setting(at.criteria, at.linkage, at.now, best, held)
+        self._chosen = nearest_setting(at.criteria, at.screw_model, at.now, best, held)
         return self._chosen
 
     def reconsider(self, at: Situation, held: int | None, *, near: bool) -> Setting | None:
@@ -89,13 +89,13 @@ class Seeker:
         if best is None or best.worst <= self._searched_excess:
             return None
         if self._choices > 1:
-            anew = at.best_from(at.towards(at.linkage.golden))
+            anew = at.best_from(at.towards(at.screw_model.golden))
             best = min(at.towards(best.values), anew, key=lambda setting: setting.worst)
         if near:
-            best = search_globally(at.criteria, at.linkage, at.now, best)
+            best = search_globally(at.criteria, at.screw_model, at.now, best)
         self._searched_excess = max(0.0, goal_for(goal_for(best.worst)))
         if best is self.best:
             return None
         self.best = best
-        self._chosen = nearest_setting(at.criteria, at.linkage, at.now, best, held)
+        self._chosen = nearest_setting(at.criteria, at.screw_model, at.now, best, held)
         return self._chosen

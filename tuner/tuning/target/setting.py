@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from tuner.model.arrays import RealArray
 from tuner.tuning.target.criteria import Criteria
-from tuner.tuning.target.screw_model import Linkage
+from tuner.tuning.target.screw_model import ScrewModel
 from tuner.tuning.target.violation import AMPLE, Excess, minimise
 
 TIGHT = 0.5
@@ -39,16 +39,18 @@ class Setting:
         return self.excess.worst
 
 
-def setting_at(criteria: Criteria, linkage: Linkage, now: RealArray, amounts: RealArray) -> Setting:
-    values = now + amounts @ linkage.effects
-    return Setting(amounts, values, criteria.excess(linkage.matrix(values)))
+def setting_at(
+    criteria: Criteria, screw_model: ScrewModel, now: RealArray, amounts: RealArray
+) -> Setting:
+    values = now + amounts @ screw_model.effects
+    return Setting(amounts, values, criteria.excess(screw_model.matrix(values)))
 
 
 def carried(
-    earlier: Setting, linkage: Linkage, now: RealArray, amounts: RealArray
+    earlier: Setting, screw_model: ScrewModel, now: RealArray, amounts: RealArray
 ) -> Setting | None:
     """The setting at `amounts` by an earlier one's convex model, if that is near enough."""
-    values = now + amounts @ linkage.effects
+    values = now + amounts @ screw_model.effects
     shift = values - earlier.values
     if np.abs(shift).max() > _SHORT_STEP:
         return None
@@ -57,42 +59,46 @@ def carried(
 
 def improve(
     criteria: Criteria,
-    linkage: Linkage,
+    screw_model: ScrewModel,
     now: RealArray,
     start: Setting,
     free: NDArray[np.bool_],
     rounds: int,
 ) -> Setting:
     """Lower the worst excess with the `free` screws."""
-    effects, own = linkage.effects[free], linkage.own[free]
+    effects, own = screw_model.effects[free], screw_model.own[free]
     best = start
     for _ in range(rounds):
         if best.worst <= AMPLE:
             break
-        strayed = (best.values - linkage.golden)[own] * (abs(best.worst) > TIGHT)
+        strayed = (best.values - screw_model.golden)[own] * (abs(best.worst) > TIGHT)
         scale = max(1.0, 1.0 + best.worst)
         change = np.zeros(len(free))
         change[free] = minimise(best.excess.along(effects), _NEWTON_STEPS, strayed)
         length = float(np.abs(change).max(initial=0))
         change *= _LONGEST_STEP / max(length, _LONGEST_STEP)
-        shift = change @ linkage.effects
+        shift = change @ screw_model.effects
         expected = Setting(best.amounts + change, best.values + shift, best.excess.shifted(shift))
         if length < _SHORT_STEP:
             return expected
         if expected.worst > best.worst - _WORTH_A_LOOK * scale:
             break
-        tried = setting_at(criteria, linkage, now, expected.amounts)
+        tried = setting_at(criteria, screw_model, now, expected.amounts)
         if tried.worst >= best.worst:
-            tried = setting_at(criteria, linkage, now, best.amounts + change / 3)
+            tried = setting_at(criteria, screw_model, now, best.amounts + change / 3)
         gain, best = best.worst - tried.worst, min(best, tried, key=lambda setting: setting.worst)
         if gain < _WORTH_A_LOOK * scale:
             break
     return best
 
 
-def best_setting(criteria: Criteria, linkage: Linkage, now: RealArray, start: Setting) -> Setting:
+def best_setting(
+    criteria: Criteria, screw_model: ScrewModel, now: RealArray, start: Setting
+) -> Setting:
     """The setting with the most margin, or one near `start` that has ample."""
-    return improve(criteria, linkage, now, start, np.ones(len(linkage.own), dtype=bool), rounds=6)
+    return improve(
+        criteria, screw_model, now, start, np.ones(len(screw_model.own), dtype=bool), rounds=6
+    )
 
 
 def goal_for(best_excess: float) -> float:
@@ -103,33 +109,33 @@ def goal_for(best_excess: float) -> float:
 
 
 def nearest_setting(
-    criteria: Criteria, linkage: Linkage, now: RealArray, best: Setting, held: int | None
+    criteria: Criteria, screw_model: ScrewModel, now: RealArray, best: Setting, held: int | None
 ) -> Setting:
     """A setting that is good enough and moves few screws. The `held` screw is one of them."""
-    goal, excess = goal_for(best.worst), best.excess.along(linkage.effects)
+    goal, excess = goal_for(best.worst), best.excess.along(screw_model.effects)
     amounts = _ever_fewer(excess.metric(), best.amounts, held)
     worst = excess.after(amounts - best.amounts).max(axis=1)
     hopeful, sure = (np.flatnonzero(worst <= goal + gain).tolist() for gain in (_POLISH_GAIN, 0))
     for k in sorted({*hopeful[-1:], *sure[-1:]} - {0}, reverse=True):
-        setting = carried(best, linkage, now, amounts[k])
-        setting = setting or setting_at(criteria, linkage, now, amounts[k])
+        setting = carried(best, screw_model, now, amounts[k])
+        setting = setting or setting_at(criteria, screw_model, now, amounts[k])
         # Where the limits are out of reach, polishing wins nothing that anyone could use.
         if best.worst < 0 or setting.worst > goal:
-            setting = improve(criteria, linkage, now, setting, amounts[k] != 0, rounds=2)
+            setting = improve(criteria, screw_model, now, setting, amounts[k] != 0, rounds=2)
         if setting.worst <= goal:
             return setting
     return best
 
 
 def within_reach(
-    criteria: Criteria, linkage: Linkage, now: RealArray, setting: Setting, reach: RealArray
+    criteria: Criteria, screw_model: ScrewModel, now: RealArray, setting: Setting, reach: RealArray
 ) -> Setting:
     """Stop each screw at the end of its `reach` (2, n), and let the others make up for it."""
     free = np.ones(len(setting.amounts), dtype=bool)
     while (beyond := (stopped := setting.amounts.clip(*reach)) != setting.amounts).any():
         free &= ~beyond
-        setting = setting_at(criteria, linkage, now, stopped)
-        setting = improve(criteria, linkage, now, setting, free, rounds=4)
+        setting = setting_at(criteria, screw_model, now, stopped)
+        setting = improve(criteria, screw_model, now, setting, free, rounds=4)
     return setting
 
 

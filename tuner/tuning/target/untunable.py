@@ -15,7 +15,7 @@ from tuner.model.sweep import Sweep
 from tuner.profile.profile import Profile
 from tuner.tuning.target.criteria import Criteria
 from tuner.tuning.target.global_search import search_globally
-from tuner.tuning.target.screw_model import Linkage
+from tuner.tuning.target.screw_model import ScrewModel
 from tuner.tuning.target.search import Situation
 from tuner.tuning.target.setting import Setting
 
@@ -38,7 +38,7 @@ def prospect(at: Situation, best: Setting, sweep: Sweep, extraction: Extraction)
     """`best` is the best setting of the screws for the traces as this bench shows them."""
     if best.worst <= 0:
         return Prospect.TUNABLE
-    written = _with_written_limits(at.linkage.profile)
+    written = _with_written_limits(at.screw_model.profile)
     if not written.limits or extraction.ambiguous:
         return Prospect.SUSPECT
 
@@ -48,22 +48,22 @@ def prospect(at: Situation, best: Setting, sweep: Sweep, extraction: Extraction)
     unexplained = _unexplained(bare.criteria, sweep, extraction)
     if _miss_in_doubts(bare, best, extraction, unexplained) < 1:
         return Prospect.SUSPECT
-    best = search_globally(bare.criteria, bare.linkage, bare.now, best)
+    best = search_globally(bare.criteria, bare.screw_model, bare.now, best)
     if _miss_in_doubts(bare, best, extraction, unexplained) < 1:
         return Prospect.SUSPECT
     return Prospect.UNTUNABLE
 
 
-def coupling_drift(linkage: Linkage, extraction: Extraction, target: RealArray) -> RealArray:
+def coupling_drift(screw_model: ScrewModel, extraction: Extraction, target: RealArray) -> RealArray:
     """How far each entry without a screw may follow its resonators on their way to `target`."""
-    way = np.abs((linkage.matrix(target) - extraction.model.matrix).diagonal())
-    rows, columns = linkage.places
+    way = np.abs((screw_model.matrix(target) - extraction.model.matrix).diagonal())
+    rows, columns = screw_model.places
     share = (way[rows] + way[columns]) * extraction.band.fractional / 4
     drift: RealArray = 2 * FOLLOWING * share * np.abs(target)
     if extraction.model.dispersion is not None:
         # Strays that are not quite the true ones turn the matrix, which shows in unequal detuning.
         drift += _TURN * (way[rows] + way[columns]) * (rows != columns)
-    drift *= linkage.fixed
+    drift *= screw_model.fixed
     return drift
 
 
@@ -75,12 +75,14 @@ def _miss_in_doubts(
         return 0.0
     level, limit = math.sqrt(best.worst + _LIMIT_POWER), math.sqrt(_LIMIT_POWER)
     weights = best.excess.weights() / (2 * level)
-    matrix, samples = at.linkage.matrix(best.values), at.criteria.samples
+    matrix, samples = at.screw_model.matrix(best.values), at.criteria.samples
 
     # Strays, slopes and the bench are all among the fit's unknowns, and so in its covariance.
     uncertain = at.criteria.excess_of(*uncertain_traces(extraction, matrix, samples.frequency_hz))
     sigma = np.linalg.norm(uncertain.gradient @ weights)
-    drift = coupling_drift(at.linkage, extraction, best.values) * (best.excess.gradient @ weights)
+    drift = coupling_drift(at.screw_model, extraction, best.values) * (
+        best.excess.gradient @ weights
+    )
     doubt = math.hypot(_SIGMAS * sigma, *drift) + limit * (unexplained + _SEARCH_SLACK)
     return (level - limit) / doubt
 
