@@ -136,7 +136,9 @@ def test_the_title_gives_the_offset_for_temperature():
     """The middle of the range is 30 K up, where the filter is 23 ppm/K · 30 K · 422 MHz lower."""
     heat = "temperature: {drift: -23 ppm/K, bench: 23 °C, from: 23 °C, to: 83 °C}\n"
     scene = scene_of({}, parse_profile(PROFILE.text + heat))
-    assert "aim +291 kHz for 23 to 83 °C" in plain(draw_title(scene, Size(78, 1)))
+    aim = re.search(r"aim (\S+) kHz for 23 to 83 °C", plain(draw_title(scene, Size(78, 1))))
+    # The limits are not symmetric, so the best offset is only near the one that centres the drift.
+    assert float(aim[1]) == pytest.approx(291, rel=0.2)
 
 
 def test_the_topology_draws_a_cross_coupling_and_marks_it():

@@ -180,3 +180,15 @@ def test_a_serial_of_another_type_is_refused_and_the_unit_stays():
     with pytest.raises(TunerError, match="is not one of"):
         station.start_unit("XY1")
     assert (station.snapshot().serial, station.records()) == ("SN1", ())
+
+
+def test_a_move_that_is_reported_after_sweeps_have_shown_it_teaches_the_rate():
+    """0.2 of an 11 MHz band is 1.1 MHz, so half a turn makes it 2.2 MHz a turn."""
+    station = Station(
+        bench := Bench({"3-3": 0.4}),
+        parse_profile(PROFILE.text.replace(", per_turn: -1.76 MHz", "")),
+    )
+    assert station.step().move.turns is None
+    bench.offsets = {"3-3": 0.2}
+    station.step()
+    assert station.moved("R3", 0.5).move.turns == pytest.approx(0.5, rel=0.1)

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.real_benches import make_unit
 from benchmarks.swaps import UPSETS, visits
 from tests.dashboard.rig import PROFILE, Bench, sweep_of
 from tuner.cli.options.analyser import open_analyser
@@ -146,3 +147,16 @@ def test_a_serial_may_be_scanned_before_its_unit_is_connected():
     for bench.unplugged in (True, False):
         now = station.step()
     assert (now.diagnosis.status, now.doubt) == ("in_spec", "")
+
+
+def test_on_the_line_bench_tuned_units_are_told_apart_across_a_spell_without_correction():
+    unit = make_unit(4, "line", detuning=0)
+    other = unit.sibling(1)
+    for screw, turns in (("R1", 0.06), ("R2", -0.05), ("R4", 0.05), ("R5", -0.06)):
+        other.turn(screw, turns)
+    sweeps = [unit.sweep(), replace(other.sweep(), corrected=False), other.sweep()]
+    bench = Bench()
+    bench.read = iter(sweeps).__next__
+    station = Station(bench, unit.profile())
+    station.start_unit("SN1")
+    assert [station.step() for _ in sweeps][-1].doubt

@@ -45,7 +45,7 @@ def command(
             help="Add to an entry, as in 3-3=0.4; repeat for more. By default every screw is off.",
         ),
     ] = None,
-    bench: BenchOption = "ideal",
+    bench: BenchOption = "line",
 ) -> None:
     """Try the dashboard on a detuned simulated filter. Headless, it follows its own advice."""
     from tuner.cli.headless import print_lines, shared_snapshots

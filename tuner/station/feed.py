@@ -23,7 +23,6 @@ from tuner.station.unit import Unit, shows_filter
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.display import Display
 from tuner.tuning.lab_views import LabViews
-from tuner.tuning.moves import Move
 
 # A hand cannot use more sweeps than this, and a screen needs the rest of the processor.
 MOST_SWEEPS_PER_S = 25.0
@@ -53,7 +52,6 @@ class Feed:
         self._session = Session(profile, allow_invalid=allow_invalid)
         self._session_is_spent = False
         self._reports: list[tuple[str, float]] = []
-        self._reported_history: tuple[Move, ...] = ()
         self._finished: tuple[str, Diagnosis] | None = None
         """The serial and diagnosis of a unit that passed, until the next has been seen."""
         self._intervals: deque[float] = deque(maxlen=9)
@@ -191,10 +189,8 @@ class Feed:
                 self._renew_session(now.profile)
             session = self._session
             reports, self._reports = self._reports, []
-            # A move that sweeps have shown already must not be credited to the next one.
-            unseen = session.history == self._reported_history
 
-        for screw, turns in reports if unseen else ():
+        for screw, turns in reports:
             session.moved(screw, turns)
         diagnosis = session.update(sweep)
         # A solver's file may change in any way.
@@ -216,8 +212,7 @@ class Feed:
         with self.changed:
             if epoch != self._epoch:
                 return
-            if reports or session is not self._session:
-                self._session, self._reported_history = session, session.history
+            self._session = session
             self._note_doubt(sign, diagnosis)
             self.change(
                 unit=replace(unit, lab_views=lab_views),
@@ -242,7 +237,7 @@ class Feed:
                 self.change(doubt=f"This looks like {serial}, which has just passed.")
 
     def _renew_session(self, profile: Profile) -> None:
-        self._session_is_spent, self._reported_history = False, ()
+        self._session_is_spent = False
         if profile is self._session.profile:
             self._session = self._session.next_unit()
         else:

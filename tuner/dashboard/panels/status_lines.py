@@ -9,7 +9,6 @@ from textual.geometry import Size
 
 from tuner.dashboard import theme
 from tuner.dashboard.scene import Scene
-from tuner.profile.profile import Profile
 from tuner.units import format_frequency
 
 _VERDICTS = {
@@ -34,7 +33,7 @@ def draw_title(scene: Scene, size: Size) -> list[Text]:
         line.append(f"  ! {state.held} held", theme.CAUTION)
     line.truncate(size.width, overflow="ellipsis")
     for words, colour in (
-        (_offset(profile) if not state.awaits_serial else "", theme.TEXT),
+        (_offset(scene), theme.TEXT),
         (scene.url, theme.TEXT),
         (state.work_order and f"order {state.work_order}", theme.TEXT),
         (state.operator, theme.MUTED),
@@ -48,12 +47,15 @@ def draw_title(scene: Scene, size: Size) -> list[Text]:
     return [line]
 
 
-def _offset(profile: Profile) -> str:
-    if profile.temperature is None:
+def _offset(scene: Scene) -> str:
+    temperature, offset_hz = (
+        scene.profile.temperature,
+        scene.diagnosis and scene.diagnosis.offset_hz,
+    )
+    if temperature is None or offset_hz is None:
         return ""
-    offset_hz = profile.temperature.offset_hz(sum(profile.design.band.edges_hz) / 2)
     sign = "+" if offset_hz > 0 else ""
-    return f"aim {sign}{format_frequency(offset_hz, 3)} for {profile.temperature.label}"
+    return f"aim {sign}{format_frequency(offset_hz, 3)} for {temperature.label}"
 
 
 def draw_status(scene: Scene, size: Size) -> list[Text]:
