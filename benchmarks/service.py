@@ -191,6 +191,7 @@ def open_stream(url: str, *, stalled: bool = False) -> socket.socket:
 
 def _listen(orders: Connection) -> None:
     """For each URL that comes, be the clients until told to stop, and tell the fewest events."""
+    orders.send("ready")
     while url := orders.recv():
         with ExitStack() as links, selectors.DefaultSelector() as selector:
             links.enter_context(open_stream(url, stalled=True))
@@ -211,6 +212,7 @@ def _audience() -> Iterator[Connection]:
     process = multiprocessing.get_context("spawn").Process(target=_listen, args=[theirs])
     process.start()
     try:
+        orders.recv()
         yield orders
     finally:
         process.terminate()
@@ -236,6 +238,7 @@ def report_clients(rounds: int, window_s: float) -> None:
         for name, (most_per_s, paced) in cases.items():
             alone, watched, shares = [], [], []
             with served(load_profile("cavity-8"), most_per_s, paced=paced) as bench:
+                bench.station.wait(10)
                 for _ in range(rounds):
                     alone.append(_measure(bench.station, window_s))
                     first = bench.station.snapshot().sweep

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.service import events, run_robot, served
+from benchmarks.service import events, run_robot, served, with_screw_limits
 from tests.dashboard.rig import DEADLINE_S, PROFILE
 from tests.instruments.rig import settings
 from tests.records.needs import need
@@ -22,12 +22,14 @@ from tuner.cli.simulate import simulated_analyser
 ROOT = Path(__file__).resolve().parents[2]
 
 
-def test_the_robot_records_each_unit_once():
-    shift = run_robot(PROFILE, 2, bench="line", paced=False, seed=1)
+def test_the_robot_records_each_unit_once_and_is_never_sent_past_a_screw_s_limits():
+    profile = with_screw_limits(PROFILE, max_step=0.5, travel=3)
+    shift = run_robot(profile, 2, bench="line", paced=False, seed=1)
     assert shift.verdicts == {"pass": 2}
     assert (shift.records, shift.record_events) == ({"U00": 1, "U01": 1}, 2)
-    assert shift.repeated > sum(shift.moves) >= 6
-    assert shift.answers_differing == 0
+    assert shift.repeated > sum(shift.moves) >= 10
+    assert (shift.answers_differing, shift.past_max_step, shift.past_travel) == (0, 0, 0)
+    assert shift.longest_step == pytest.approx(0.5)
 
 
 def test_the_curl_commands_of_the_manual_tune_and_record_a_unit():
