@@ -58,7 +58,13 @@ def first_look(
     }
     flags = (f" --{key.replace('_', '-')} {shlex.quote(v)}" for key, v in reading.items() if v)
     save = f"tuner init --sweep {shlex.quote(diagnosis.sweep.source)}{''.join(flags)}"
-    ends = [Text(f"To save this profile: {printable(save)} --output filter.yaml")]
+    ends = [
+        Text(
+            f"To save this profile: {printable(save)} --output filter.yaml",
+            no_wrap=True,
+            overflow="ignore",
+        )
+    ]
     if answers.zeros:
         ends.insert(
             0, Text("The folded form is assumed. If the hardware differs, so do its entries.")

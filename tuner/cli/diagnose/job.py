@@ -82,7 +82,7 @@ class Job:
         from tuner.cli.init.answers import Answers
         from tuner.cli.init.from_sweep import drafted
 
-        draft = drafted(Answers(name="the profile that it proposes"), sweep, progress)
+        draft = drafted(Answers(name="its proposed profile"), sweep, progress)
         check_kind(draft.profile, self.method, has_resonator=self.hong_q is not None)
         progress("Diagnosing")
         diagnosis = diagnose(sweep, draft.profile, method=self.method)

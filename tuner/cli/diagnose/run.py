@@ -56,7 +56,7 @@ def _print(outcome: Outcome, *, several: bool) -> None:
     if isinstance(outcome.result, dict):
         print_json(outcome.result)
     elif outcome.result is not None:
-        console().print(outcome.result, *[""] * several)
+        console().print(outcome.result, *[""] * several, crop=False)
     if outcome.fault:
         print(printable(outcome.fault), file=sys.stderr)
     elif outcome.task.picture:

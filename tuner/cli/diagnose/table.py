@@ -132,7 +132,7 @@ def _limits(diagnosis: Diagnosis) -> Table:
     for verdict in diagnosis.limits:
         mark = Text("met", "green") if verdict.met else Text("FAILS", "bold red")
         table.add_row(
-            verdict.label + " (default)" * verdict.limit.default,
+            verdict.label,
             verdict.worst_text,
             verdict.margin_text,
             mark,

@@ -21,9 +21,8 @@ _SINGLE_RESONATOR_DB = 10.0
 _TUNED_WITHIN_DB, _TUNED_WITHIN_SHARE = 5.0, 0.12
 # Or its ripple is this good, or its resonators are this near to their places, as an rms.
 _TUNED_DB, _TUNED_WITHIN_OMEGA = 17.0, 0.09
-# With its resonators in place, a filter is meant to have a ripple of the first or better, or to
-# reflect more than the second across its band.
-_FAIR_DB, _PREDISTORTED_DB = 12.0, 11.0
+# A filter that reflects more than this across its band, with its resonators in place, is meant to.
+_PREDISTORTED_DB = 11.0
 _DIP_DB = 0.5
 
 
@@ -72,8 +71,6 @@ def specification_of(model: FilterModel, zeros: Sequence[complex]) -> Specificat
         across = lossless.response(np.linspace(rippled.low, rippled.high, 101))[0]
         if np.median(decibels(across)) > -_PREDISTORTED_DB:
             return replace(rippled, is_chebyshev=False)
-        if rippled.return_loss_db > _FAIR_DB:
-            return rippled
     return replace(nominal, is_tuned=False)
 
 
