@@ -241,3 +241,8 @@ def test_other_peoples_forms_give_the_reference_or_their_cause(odd):
             np.testing.assert_allclose(sweep.traces[:2], reference.traces[:2], atol=1e-5)
             assert bool(sweep.warnings) == (path.stem == "phase-in-radians")
     assert tuner.load_profile(odd / "profile-cp1251.yaml").name == "Фильтр 3"
+
+
+def test_columns_that_are_empty_throughout_were_not_measured(read):
+    content = text(f"Freq(Hz),{PNA_NAMES},S22(REAL),S22(IMAG)", (f"{r},," for r in hertz_rows()))
+    assert_sample(read(content, "unit.csv"), s22=False)

@@ -14,6 +14,7 @@ _CARTESIAN = re.compile(rf"({_NUMBER})([-+]{{1,2}})(?:({_UNSIGNED})\*?[ij]|[ij]\
 _POLAR = re.compile(rf"({_NUMBER})(?:(db)[,/∠]|[/∠])({_NUMBER})(?:°|deg|\ufffd)?")
 _FREQUENCY = re.compile(rf"({_NUMBER})([kmg]?hz)")
 _HERTZ = {unit.lower(): hertz for unit, hertz in FREQUENCY_UNITS.items()}
+_DASHES = str.maketrans("−–", "--")
 # Two numbers at full precision.
 _LONGEST_CELL = 64
 # Past this, a level in dB overflows.
@@ -45,7 +46,7 @@ def is_value(cell: str) -> bool:
 
 
 def _compact(cell: str) -> str:
-    return "".join(cell.lower().replace("−", "-").split()) if len(cell) <= _LONGEST_CELL else ""
+    return "".join(cell.lower().translate(_DASHES).split()) if len(cell) <= _LONGEST_CELL else ""
 
 
 def _value(digits: str) -> float:

@@ -26,6 +26,8 @@ class Block:
     heading: list[tuple[int, str]] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     separator: str = ","
+    places: int = 0
+    """How many cells the first row has room for, with the empty ones at its end."""
 
     @property
     def width(self) -> int:
@@ -70,6 +72,7 @@ def split_blocks(lines: list[str], reading: Reading) -> list[Block]:
         cells = split_cells(line, block.separator) if block.separator else []
         # A row with a damaged cell is still a row, so that the fault can name it.
         if cells and (to_number(cells[0]) is not None or _is_row(line, cells)):
+            block.places = block.places or line.count(block.separator) + 1
             block.rows.append(Row(number, cells))
             reading.check_points(len(block.rows))
         elif block.rows:

@@ -59,6 +59,9 @@ def read_csv_export(lines: list[str], reading: Reading) -> Recording:
 def _columns(block: Block, unknown: list[str], reading: Reading) -> Iterator[Column]:
     """The block's columns. The names that are not understood are added to `unknown`."""
     names = _field_fox_names(block) or _with_trace_parameters(_names(block), block)
+    if block.separator != " " and block.places == len(names):
+        # The last columns may be empty throughout, for a trace that was not measured.
+        names = names[: max(len(row.cells) for row in block.rows)]
     axes = [k for k, name in enumerate(names) if is_frequency(name)]
     if not axes:
         raise _no_frequency(names, block, reading)

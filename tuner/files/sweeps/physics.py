@@ -112,7 +112,10 @@ def _angle_unit(angles: RealArray, magnitudes: RealArray, stated: str | None) ->
     if not turned.any():
         return stated
     is_within_a_turn = np.abs(angles).max() <= _FULL_TURN
-    if is_within_a_turn and (stated is None or (steps > 0.75 * _FULL_TURN).any()):
+    if stated:
+        wraps = (steps > 0.75 * _FULL_TURN).any() and turned.max() > 0.9 * _FULL_TURN
+        return "radians" if is_within_a_turn and wraps else stated
+    if is_within_a_turn:
         return "radians"
     nepers = np.ptp(np.quantile(np.log(magnitudes), [0.1, 1], axis=1), axis=0).max()
     is_too_still = np.radians(turned.max()) < _LEAST_RADIANS_PER_NEPER * nepers
