@@ -145,3 +145,16 @@ def test_an_interrupt_keeps_what_was_measured(learn_live, paths):
 def test_input_that_ends_at_once_writes_nothing(learn_live, paths):
     outcome = learn_live()
     assert (outcome.status, paths[1].exists()) == (2, False)
+
+
+def test_a_screw_that_works_against_its_neighbours_is_questioned(run_tuner, paths, monkeypatch):
+    wrong = [("R2", -0.5, "0.5"), ("R2", 0.5, "")]
+    right = [("R2", 0.5, "0.5"), ("R2", -0.5, "")]
+    name = "interdigital-422"
+    with simulated_analyser(tuner.load_profile(name), paced=False) as simulation:
+        monkeypatch.setattr("sys.stdin", Operator(simulation.hand, [*wrong, *right]))
+        outcome = run_tuner(
+            "learn", "-p", name, "-o", paths[1], "--screw", "R2", "--resource", simulation.resource
+        )
+    assert outcome.stderr.count("R2 works the other way round than R1, R3, R4, R5") == 1
+    assert tuner.load_profile(paths[1]).screws[1].per_turn_hz < 0

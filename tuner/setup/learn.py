@@ -97,6 +97,9 @@ class Calibration:
     def doubt(self, name: str) -> str | None:
         """Screws of one sort work the same way, so one that differs was likely turned wrongly."""
         screw = self.learned[name]
+        listed = self.profile.screws[self.profile.screw_index(name)]
+        if (listed.per_turn_hz or 0) * (screw.per_turn_hz or 0) > 0:
+            return None
         known = (self.learned.get(other.name, other) for other in self.profile.screws)
         alike = [
             other
