@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from tuner.errors import SweepError
+from tuner.extraction.survey.dips import dips_of
 from tuner.kinds.table import kind_of
 from tuner.model.design import Design
 from tuner.model.sweep import Sweep
@@ -49,7 +49,7 @@ def _over_the_ripple(sweep: Sweep, default: Limit) -> Limit:
     """The limit on the stretch of the band in which the unit is as good as its ripple."""
     inside = (sweep.frequency_hz >= default.from_hz) & (sweep.frequency_hz <= default.to_hz)
     frequency_hz, s11_db = sweep.frequency_hz[inside], decibels(sweep.s11[inside])
-    dips = find_peaks(-s11_db, height=-2 * _MEANINGLESS_DB, prominence=_DIP_DB)[0]
+    dips = dips_of(s11_db, _DIP_DB, 2 * _MEANINGLESS_DB)
     level_db = s11_db[dips[0] : dips[-1]].max() if len(dips) > 1 else _SINGLE_DIP_DB
     matched = np.flatnonzero(s11_db <= level_db)
     if len(matched) < 2:

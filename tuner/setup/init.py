@@ -185,7 +185,9 @@ def _bandpasses(
         return [own, roomy]
     if not spec.is_tuned:
         own = replace(own, warnings=(*own.warnings, _NO_GOLDEN))
-    return [roomy, own] if unlisted.max() > _NEEDED_STRAY else [plain, roomy, own]
+    # In a low order, a cross coupling stands in for a waveguide's dispersion just as well.
+    is_needed = unlisted.max() > _NEEDED_STRAY and base.order > 4
+    return [roomy, own] if is_needed else [plain, roomy, own]
 
 
 def _possible_zeros(order: int, return_loss_db: float, zeros: list[complex]) -> tuple[complex, ...]:

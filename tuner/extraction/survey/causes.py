@@ -1,9 +1,9 @@
 """What a sweep is, when it is not a filter that this program handles. Each cause is first seen."""
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from tuner.extraction.survey.conventions import CONJUGATED, TURNED, is_conjugated, is_turned
+from tuner.extraction.survey.dips import dips_of
 from tuner.extraction.survey.outline import Outline, noise, outline_of
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.design import Design
@@ -184,7 +184,7 @@ def _stopband_reflection(trace: ComplexArray, sweep: Sweep, outline: Outline) ->
 
 def _notches_hz(sweep: Sweep) -> RealArray:
     level = np.maximum(np.abs(sweep.s21), 3 * noise(sweep.s21))
-    notches = find_peaks(-decibels(level + 0j), prominence=_NOTCH_DB)[0]
+    notches = dips_of(decibels(level + 0j), _NOTCH_DB)
     return np.asarray(sweep.frequency_hz[notches])
 
 

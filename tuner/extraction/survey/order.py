@@ -63,7 +63,8 @@ def fit_order(window: Window, outline: Outline, order: int) -> Modes | None:
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError, ValueError):
         start = chebyshev_start(window, order, outline.edge_db)
         fits.append(tuned := fit_modes(window, start, tuned=True))
-        fits.append(_freely(window, tuned))
+        if tuned.error < 2 * CLOSE_FIT:
+            fits.append(_freely(window, tuned))
         fits.append(_freely(window, pole_start(window, start)))
     return min((fit for fit in fits if np.isfinite(fit.error)), key=_demerit, default=None)
 

@@ -5,9 +5,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from tuner.errors import ProfileError
+from tuner.extraction.survey.dips import dips_of
 from tuner.model.arrays import RealArray
 from tuner.model.response import FilterModel
 from tuner.model.traces import decibels
@@ -20,7 +20,7 @@ _SINGLE_RESONATOR_DB = 10.0
 # A tuned unit's ripple comes this near to what its couplings are made for, and its band too.
 _TUNED_WITHIN_DB, _TUNED_WITHIN_SHARE = 5.0, 0.12
 # Or its ripple is this good, or its resonators are this near to their places, as an rms.
-_TUNED_DB, _TUNED_WITHIN_OMEGA = 17.0, 0.09
+_TUNED_DB, _TUNED_WITHIN_OMEGA = 15.5, 0.09
 # A filter that reflects more than this across its band, with its resonators in place, is meant to.
 _PREDISTORTED_DB = 11.0
 _DIP_DB = 0.5
@@ -108,7 +108,7 @@ def _by_ripple(lossless: FilterModel, nominal: Specification) -> Specification |
     width = nominal.high - nominal.low
     omega = np.linspace(nominal.low - width / 2, nominal.high + width / 2, 2001)
     s11_db = decibels(lossless.response(omega)[0])
-    dips = find_peaks(-s11_db, height=_RETURN_LOSSES_DB[0], prominence=_DIP_DB)[0]
+    dips = dips_of(s11_db, _DIP_DB, -_RETURN_LOSSES_DB[0])
     level_db = nominal.return_loss_db
     if len(dips) > 1:
         level_db = min(-float(s11_db[dips[0] : dips[-1]].max()), _RETURN_LOSSES_DB[-1])
