@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -22,12 +23,17 @@ from tuner.model.band import Band, LowpassBand
 from tuner.model.design import Design
 from tuner.model.matrix import Entry
 from tuner.model.sweep import Sweep
+from tuner.model.traces import DB_PER_NP
 from tuner.synthesis.prototype import synthesize
 from tuner.synthesis.topology import Topology
 
 # A normalised loss under this is a simulation's rounding. Above the second nothing would pass.
 _LOSS_RANGE = (2e-4, 2.0)
 _FEWEST_POINTS = 8
+# Coupled resonators with a zero for each are built up to this order. Acoustic ladders go further.
+_HIGHEST_CANONICAL = 4
+# No cable on a bench loses this much.
+_ATTENUATOR_DB = 4.0
 # A cross coupling beyond the prototype's is listed from the first size on. Under the second, a
 # prototype without any is tried first.
 _LEAST_STRAY, _NEEDED_STRAY = 0.005, 0.1
@@ -84,7 +90,8 @@ def propose(
         doubt = causes.true_cause(sweep) or (None if is_close else _unexplained(sweep, outline))
         if count is None or count.best.error > _NO_FIT:
             raise no_profile(sweep, doubt or "")
-        proposals = tuple(_proposals(sweep, outline, count))
+        # Each proposal costs an extraction, and a poor fit is worth only one.
+        proposals = tuple(islice(_proposals(sweep, outline, count), None if is_close else 1))
     return Survey(proposals, doubt)
 
 
@@ -114,7 +121,7 @@ def _count(
 
 
 def _proposals(sweep: Sweep, outline: Outline, count: Count) -> Iterator[Proposal]:
-    notes = [causes.attenuator(sweep, outline)]
+    notes = [causes.attenuator(sweep, outline) or _loss_behind(count.best)]
     if count.rival:
         low, high = sorted((count.best.order, count.rival.order))
         notes.append(
@@ -125,6 +132,8 @@ def _proposals(sweep: Sweep, outline: Outline, count: Count) -> Iterator[Proposa
         model = polished(window_of(sweep, outline), fit).model
         spec = specification_of(model, zeros)
         acoustic = causes.acoustic_ladder(sweep, outline) if len(zeros) >= fit.order - 1 else None
+        if acoustic and fit.order > _HIGHEST_CANONICAL:
+            raise no_profile(sweep, acoustic)
         warnings = tuple(filter(None, (acoustic, *notes, _remark(spec))))
         loss = float(fit.model.loss.mean())
         is_lossy = _LOSS_RANGE[0] < loss < _LOSS_RANGE[1]
@@ -144,11 +153,19 @@ def _proposals(sweep: Sweep, outline: Outline, count: Count) -> Iterator[Proposa
             yield from _bandpasses(base, spec, zeros, model.matrix)
 
 
+def _loss_behind(fit: Modes) -> str | None:
+    """Without S22, only the fit tells a loss behind the filter from the filter's own."""
+    loss_db = (fit.cables[0, 1] + fit.through[0]) * DB_PER_NP
+    if fit.error > CLOSE_FIT or loss_db < _ATTENUATOR_DB:
+        return None
+    return f"About {loss_db:.0f} dB is lost behind the filter, as in an attenuator or a splitter."
+
+
 def _remark(spec: Specification) -> str | None:
     if not spec.is_tuned:
         return (
-            "This unit seems out of tune, so the band and the return loss come from its couplings "
-            "and the proposal is rough. Check them against the data sheet."
+            "This unit has no equal ripple: it is out of tune, or of another design. The proposal "
+            "is rough: it is the Chebyshev filter with the nearest couplings."
         )
     if spec.return_loss_db < _POOR_DB:
         return (

@@ -18,6 +18,8 @@ _LEAST_REFLECTION = 0.55
 # Fewer points in the passband, or more degrees from one to the next, hide its resonances.
 _FEWEST_POINTS, _LARGEST_STEP_DEG = 6, 70.0
 _NOTCH_DB = 10.0
+# A channel within this Ω loads the passband too much for a fit to be worth trying.
+_NEXT_CHANNEL = 4.0
 # The stopband of coupled resonators falls away, to a floor well under this.
 _ACOUSTIC_FLOOR_DB, _WIDEST_ACOUSTIC = -42.0, 0.15
 # A transversal filter is a delay line of at least this many cycles across its band.
@@ -43,7 +45,7 @@ def true_cause(sweep: Sweep, design: Design | None = None) -> str | None:
         or attenuator(sweep, outline)
         or _lowpass_notch(sweep, outline, _FARTHEST_NOTCH)
         or (None if is_canonical else acoustic_ladder(sweep, outline))
-        or _third_port(sweep, outline)
+        or _third_port(sweep, outline, np.inf)
     )
 
 
@@ -71,7 +73,11 @@ def plain_cause(sweep: Sweep, outline: Outline) -> str | None:
             "where a filter would reflect everything. Take out the splitter, attenuator or "
             "isolator before it, and measure at the filter's own ports."
         )
-    return _delay_line(sweep, outline) or _lowpass_notch(sweep, outline, _DESIGNED_NOTCH)
+    return (
+        _delay_line(sweep, outline)
+        or _lowpass_notch(sweep, outline, _DESIGNED_NOTCH)
+        or (_third_port(sweep, outline, _NEXT_CHANNEL) if stopped >= _LEAST_REFLECTION else None)
+    )
 
 
 def attenuator(sweep: Sweep, outline: Outline) -> str | None:
@@ -163,10 +169,11 @@ def _delay_line(sweep: Sweep, outline: Outline) -> str | None:
     )
 
 
-def _third_port(sweep: Sweep, outline: Outline) -> str | None:
+def _third_port(sweep: Sweep, outline: Outline, reach: float) -> str | None:
     """A detuned resonator absorbs too, but only over a sliver of the band."""
     stopped = decibels(sweep.s21) < outline.peak_db - _STOPBAND_DB
-    taken = stopped & (np.abs(sweep.s11) < 0.35)
+    near = np.abs(outline.frame.omega(np.maximum(sweep.frequency_hz, 1))) < reach
+    taken = stopped & near & (np.abs(sweep.s11) < 0.35)
     width_hz = np.gradient(sweep.frequency_hz)[taken].sum()
     if width_hz < 0.3 * (outline.high_hz - outline.low_hz):
         return None
