@@ -19,7 +19,7 @@ from tuner.model.sweep import Sweep
 from tuner.model.traces import decibels
 from tuner.profile.limits import describe_limit, judge_limits
 from tuner.profile.profile import Limit, Profile
-from tuner.setup.golden_limit import limit_in_place_of_default
+from tuner.setup.golden_limit import LAX_DB, limit_in_place_of_default
 from tuner.setup.golden_start import cannot_be_golden, design_near, is_folded
 from tuner.tuning.judgement import measurement_faults
 from tuner.units import format_frequency
@@ -74,6 +74,11 @@ def capture_golden(
         warnings.append(
             "The default limit over the whole band would mean nothing, or fail this unit, so "
             f"`spec` now holds {describe_limit(limit)}. Write the data sheet's limits there."
+        )
+    elif not has_spec and (default := kind_of(golden).default_limits(golden)[0]).value > LAX_DB:
+        warnings.append(
+            f"With this unit's ripple, the default limit is only {default.value:g} dB. "
+            "Write the data sheet's limits under `spec`."
         )
     return Capture(golden, tuple(extractions), spread, tuple(dict.fromkeys(warnings)), limit)
 

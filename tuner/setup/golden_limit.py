@@ -17,7 +17,9 @@ from tuner.profile.profile import Limit
 from tuner.units import format_frequency
 
 # A limit looser than the first is in doubt, and one looser than the second passes nearly anything.
-_LAX_DB, _MEANINGLESS_DB = -10.0, -3.0
+LAX_DB, _MEANINGLESS_DB = -10.0, -3.0
+# Nothing looser is written in the user's name.
+_LEAST_WRITTEN_DB = -5.0
 # The band's edges set the default, and not the ripple, if they are worse than it by this.
 _EDGES_DB = 3.0
 # A dip of S11 is this deep. A single one has no ripple, and is judged this far up its sides.
@@ -30,12 +32,12 @@ def limit_in_place_of_default(sweeps: Sequence[Sweep], golden: Design) -> Limit 
     worst = max(sweeps, key=lambda sweep: judge(sweep, default, golden.band).worst or -np.inf)
     verdict = judge(worst, default, golden.band)
     rippled = _over_the_ripple(worst, verdict.limit)
-    is_lax = default.value > min(_MEANINGLESS_DB, max(_LAX_DB, rippled.value + _EDGES_DB))
+    is_lax = default.value > min(_MEANINGLESS_DB, max(LAX_DB, rippled.value + _EDGES_DB))
     if verdict.met and not is_lax:
         return None
     whole = _allowing(verdict.limit, verdict.worst or 0.0)
-    limit = whole if whole.value <= _LAX_DB else rippled
-    if limit.value > _MEANINGLESS_DB:
+    limit = whole if whole.value <= LAX_DB else rippled
+    if limit.value > _LEAST_WRITTEN_DB:
         low, high = map(format_frequency, (whole.from_hz, whole.to_hz))
         raise SweepError(
             f"{worst.source or 'The sweep'} has too little return loss to set a limit that means "

@@ -22,6 +22,8 @@ from tuner.synthesis.topology import Topology
 
 # A smaller entry of the survey's matrix is its noise.
 _LEAST_ENTRY = 2e-3
+# An extraction that misses by more than this has not found the unit's matrix.
+_CLOSE_EXTRACTION = 0.05
 
 
 def design_near(sweep: Sweep, design: Design, refused: Extraction) -> Design:
@@ -61,7 +63,8 @@ def _own_matrices(sweep: Sweep, design: Design, refused: Extraction) -> Iterator
             f"It fits a filter of order {count.best.order}, and the profile's order is "
             f"{design.order}. Check the order, or whether this is the right profile.",
         )
-    yield refused.model.matrix
+    if refused.max_error < _CLOSE_EXTRACTION or not is_folded(design):
+        yield refused.model.matrix
     if is_folded(design):
         low, high = (outline.frame.omega(edge) for edge in design.band.edges_hz)
         own = polished(window, fits[design.order]).model.matrix

@@ -156,7 +156,8 @@ def _proposals(sweep: Sweep, outline: Outline, count: Count) -> Iterator[Proposa
 def _loss_behind(fit: Modes) -> str | None:
     """Without S22, only the fit tells a loss behind the filter from the filter's own."""
     loss_db = (fit.cables[0, 1] + fit.through[0]) * DB_PER_NP
-    if fit.error > CLOSE_FIT or loss_db < _ATTENUATOR_DB:
+    # One or two resonators can lose as much by unequal ports.
+    if fit.order < 3 or fit.error > CLOSE_FIT or loss_db < _ATTENUATOR_DB:
         return None
     return f"About {loss_db:.0f} dB is lost behind the filter, as in an attenuator or a splitter."
 

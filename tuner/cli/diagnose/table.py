@@ -160,6 +160,9 @@ def _figures(
     if q_estimates:
         hong = f"{_q(q)} by Hong" if (q := q_estimates["hong"]) else "Hong's needs --resonator"
         yield "Qu estimate", Text(f"{_q(q_estimates['cohn'])} by Cohn, {hong}")
+    found = ((term, db) for term, db in (diagnosis.bench_db or {}).items() if db is not None)
+    if terms := [f"{term.removesuffix('_db').replace('_', ' ')} {db:.0f} dB" for term, db in found]:
+        yield "Bench", Text(f"{', '.join(terms)} left by the calibration")
     yield "Fit error", Text(f"{extraction.max_error:.4f} at worst, {extraction.rms_error:.4f} rms")
 
 

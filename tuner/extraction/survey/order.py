@@ -87,7 +87,7 @@ def _demerit(fit: Modes) -> float:
 
 def _patience(best: Modes) -> int:
     """How many more orders to try. Under heavy loss the error falls slowly at first."""
-    return 1 if best.error < 2 * _SMALL_ERROR else 2 if best.error < CLOSE_FIT / 4 else 3
+    return 1 if best.error < 2 * _SMALL_ERROR else 2 if best.error < CLOSE_FIT / 2 else 3
 
 
 def _highest_order(window: Window) -> int:

@@ -6,6 +6,7 @@ import numpy as np
 
 from tuner.extraction.start.cables import delays_at_the_ends, matching_port_terms
 from tuner.extraction.start.rational import fit_rational
+from tuner.extraction.start.residues import to_transversal
 from tuner.extraction.survey.modes import PASSES, Modes
 from tuner.extraction.survey.window import Window
 from tuner.model.response import FilterModel
@@ -39,22 +40,10 @@ def pole_start(window: Window, tuned: Modes) -> Modes:
     fit = fit_rational(unweighted, tuned.model.poles() + 0.05j, tuned.order, delays)
     # S21's numerator can take up some delay, so the reflections know better.
     delay = fit.delays[::2].mean() if has_s22 else delays[1]
-    # A pole's residues are −2j·b·bᵀ, and far from the band a port reflects −1.
-    source = np.sqrt(-fit.constants[0])
-    at_source = np.sqrt(0.5j * fit.residues[0]) / source
-    product = 0.5j * fit.residues[1] * np.exp(1j * (delay - fit.delays[1]) * fit.poles) / source
-    at_load = product / at_source
-    if has_s22:
-        load, from_s22 = np.sqrt(-fit.constants[2]), np.sqrt(0.5j * fit.residues[2])
-        at_load = np.where(np.abs(from_s22) > np.abs(at_source), from_s22, at_load)
-    else:
-        load = abs(source) * np.exp(0.5j * np.angle(np.sum(at_load**2)))
-    b = np.column_stack([product / at_load, at_load / load])
-    modes, vectors = np.linalg.eig(np.diag(fit.poles) - 1j * b @ b.T)
-    couplings = (vectors.T @ b / np.sqrt((vectors**2).sum(axis=0))[:, None]).real
-    matrix = np.diag(np.pad(modes.real, 1))
-    matrix[1:-1, [0, -1]], matrix[[0, -1], 1:-1] = couplings, couplings.T
-    loss = np.full(tuned.order, np.clip(np.median(modes.imag), *_LOSS_RANGE))
-    ports, each = -np.log([source, load]), [fit.delays[0] / 2, delay - fit.delays[0] / 2]
-    cables = np.array([ports.real, ports.imag, each, [0, 0]])
-    return Modes(FilterModel(to_folded(matrix), loss), cables, np.zeros(3))
+    residues = fit.residues.copy()
+    residues[1] *= np.exp(1j * (delay - fit.delays[1]) * fit.poles)
+    delays = np.array([fit.delays[0], delay, *fit.delays[2:]])
+    found = to_transversal(replace(fit, residues=residues, delays=delays))
+    loss = np.full(tuned.order, np.clip(found.loss, *_LOSS_RANGE))
+    cables = np.vstack([found.port_terms, [0, 0]])
+    return Modes(FilterModel(to_folded(found.matrix), loss), cables, np.zeros(3))
