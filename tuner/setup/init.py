@@ -87,8 +87,12 @@ def propose(
     with small_matrices():
         count = _count(sweep, outline, order, progress)
         is_close = count is not None and count.best.error < CLOSE_FIT
-        doubt = causes.true_cause(sweep) or (None if is_close else _unexplained(sweep, outline))
-        if count is None or count.best.error > _NO_FIT:
+        # With an order that was given, a poor fit may be just that order's.
+        is_unexplained = count is None or not (is_close or order)
+        doubt = causes.true_cause(sweep) or (
+            _unexplained(sweep, outline) if is_unexplained else None
+        )
+        if count is None or (count.best.error > _NO_FIT and order is None):
             raise no_profile(sweep, doubt or "")
         # Each proposal costs an extraction, and a poor fit is worth only one.
         proposals = tuple(islice(_proposals(sweep, outline, count), None if is_close else 1))

@@ -15,7 +15,9 @@ DATA_FORMATS = ("RI", "MA", "DB")
 # Fortran's exponent, and a word processor's minus.
 _SPELLINGS = str.maketrans("dD−–", "ee--")
 # What Microsoft's C library and spreadsheets print where there is no number.
-_NOT_FINITE = re.compile(r"([-+]?)(?:1\.#(INF|IND|QNAN|SNAN)\d*|nan\(\w*\)|n/a|#[A-Z/0]+[!?]?)", re.I)
+_NOT_FINITE = re.compile(
+    r"([-+]?)(?:1\.#(INF|IND|QNAN|SNAN)\d*|nan\(\w*\)|n/a|#[A-Z/0]+[!?]?)", re.I
+)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’\xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 # The rows that show how a column is printed.
