@@ -33,7 +33,9 @@ def drafted(given: Answers, sweep: Sweep, progress: Progress) -> Draft:
     survey = propose(sweep, None if given.order is None else parse_order(given.order), progress)
     refused: list[Draft] = []
     for proposal in survey.proposals:
-        if proposal.matrix is not None and _describes_design(given):
+        # A unit's own matrix can hide the spare resonators of too high an order.
+        is_unchecked = given.order is not None and not proposal.is_tuned
+        if proposal.matrix is not None and (is_unchecked or _describes_design(given)):
             continue
         answers = _filled(given, proposal)
         if any(answers == draft.answers for draft in refused):
