@@ -48,12 +48,10 @@ def draw_title(scene: Scene, size: Size) -> list[Text]:
 
 
 def _offset(scene: Scene) -> str:
-    temperature, offset_hz = (
-        scene.profile.temperature,
-        scene.diagnosis and scene.diagnosis.offset_hz,
-    )
-    if temperature is None or offset_hz is None:
+    temperature = scene.profile.temperature
+    if temperature is None or scene.diagnosis is None:
         return ""
+    offset_hz = scene.diagnosis.offset_hz
     sign = "+" if offset_hz > 0 else ""
     return f"aim {sign}{format_frequency(offset_hz, 3)} for {temperature.label}"
 
