@@ -230,3 +230,15 @@ def test_a_record_that_is_under_way_when_the_station_closes_is_kept_and_answered
     assert [record.id for record in recorder.store.find(Selection())] == [
         accepted.result().json()["id"]
     ]
+
+
+def test_open_ports_have_traces_and_charts_but_no_fit(serve):
+    bench = Bench()
+    bench.unplugged = True
+    rig = serve(bench)
+    assert rig.get("station", after=0)["diagnosis"]["status"] == "unreliable"
+    traces = rig.get("traces")
+    assert (traces["fitted"], list(traces["measured"])) == (None, ["s11", "s21", "s22"])
+    wait_until(lambda: rig.get("view")["charts"])
+    view = rig.get("view")
+    assert (view["verdict"][0], view["deltas"]["rows"], view["gauge"]) == ("? NO FIT", [], None)

@@ -66,7 +66,7 @@ class Gate:
 
 
 def _is_change(request: Request) -> bool:
-    return request.method not in ("GET", "HEAD")
+    return request.method in ("POST", "DELETE")
 
 
 def _kind_of(request: Request) -> tuple[str, int]:
