@@ -5,7 +5,7 @@ from benchmarks.standard_case import standard_axis
 from tests.tuning.units import HALF_BAND_HZ, Unit, make_profile
 from tuner.extraction.reflection.chain import Reflection
 from tuner.extraction.reflection.chain_search import find_chain
-from tuner.extraction.reflection.out_of_span import HiddenResonator, locate
+from tuner.extraction.reflection.out_of_span import SoughtResonator, locate
 from tuner.model.sweep import Sweep
 from tuner.session import Session, diagnose
 
@@ -35,20 +35,21 @@ def test_two_sweeps_tell_where_a_resonator_outside_them_is(before, after):
     assert locate(3, *chains) == pytest.approx(after, rel=0.15)
 
 
-def test_a_search_whose_moves_tell_nothing_gives_up():
+def test_a_search_whose_moves_tell_nothing_turns_round_and_then_gives_up():
     unit = unit_at(0, 0, 10, 20, 20)
-    search, places = HiddenResonator(3, chain_of(unit), 5.0), []
-    for _ in range(3):
+    search, places = SoughtResonator(3, chain_of(unit), 5.0), []
+    for _ in range(7):
         # The operator turns the neighbour by mistake, which shows as a pull without a slope.
         unit.shift("2-2", 0.02)
         places.append(search.place(chain_of(unit)))
-    assert places == [5.0, 5.0, None]
+    assert places == [5.0, *[-10.0] * 5, None]
 
 
-def test_a_filter_with_its_screws_backed_out_is_brought_in_from_port_one():
+@pytest.mark.parametrize("with_s22", [False, True])
+def test_a_filter_with_its_screws_backed_out_is_brought_in_from_the_ports(with_s22):
     unit, session, coarse_screws = unit_at(6, 9, -9, 11, 10), Session(PROFILE), []
     for _ in range(25):
-        diagnosis = session.update(unit.sweep())
+        diagnosis = session.update(unit.sweep() if with_s22 else unit.sweep().forward_only())
         assert diagnosis.mistake is None
         if not diagnosis.advice:
             break
@@ -58,7 +59,8 @@ def test_a_filter_with_its_screws_backed_out_is_brought_in_from_port_one():
             assert diagnosis.warnings[0].startswith("Coarse tuning")
             coarse_screws.append(move.screw)
         unit.turn(move.screw, move.turns)
-    assert coarse_screws == sorted(coarse_screws)
+    depths = [min(k, 6 - k) if with_s22 else k for k in (int(name[1]) for name in coarse_screws)]
+    assert depths == sorted(depths)
     assert {"R1", "R2"} <= set(coarse_screws)
     assert (diagnosis.status, diagnosis.coarse) == ("in_spec", False)
 

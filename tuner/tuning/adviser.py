@@ -165,6 +165,8 @@ class ScrewAdviser:
         elif tracker.moving and not diagnosis.coarse:
             self._watch_progress(plan)
         advice = tracker.advise(plan, now, held)
+        entry = self.profile.screws[plan.order[0]].adjusts if plan.order else None
+        self._guide.expect(diagnosis.sweep, diagnosis.extraction, entry)
 
         condemned = plan.blame if plan.prospect is Prospect.UNTUNABLE else None
         before: tuple[str, ...] = (condemned.verdict,) if condemned else ()

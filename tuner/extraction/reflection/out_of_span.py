@@ -17,33 +17,51 @@ OUT_OF_SIGHT = 5.0
 # The slope b must stand this many σ above what the regression leaves unexplained.
 _SIGNIFICANT = 5.0
 # A smaller change of the pull, or of the mean phase of S11, could be drift.
-_LEAST_PULL, _LEAST_CHANGE = 0.003, 0.005
+_LEAST_PULL, _LEAST_CHANGE = 0.003, 0.002
+# A mean change of S11 this large is that of a resonator near the band, which one sweep shows.
+_SHOWS = 0.15
 # The series in Ω holds this far from the centre.
 _NEAR_BAND = 1.5
 # Nearer than the first it would show, and one move brings it in by no more than the second.
 _NEAREST, _FARTHEST = 2.0, 12.0
-# After this many moves that told nothing, one more could run the screw out of its thread.
-_MOST_BLIND_MOVES = 3
+# After so many moves that told nothing it is sought on the other side, and then not at all.
+_BLIND_MOVES_ONE_WAY, _MOST_BLIND_MOVES = 2, 7
+_ROUNDS = 5
+# A change of which the series misses more than this share comes from some other move.
+_UNEXPLAINED = 0.1
 
 
-class HiddenResonator:
+class SoughtResonator:
     """The search for resonator `number`, which is turned while all before it stay put."""
 
     def __init__(self, number: int, chain: Chain, guess: float) -> None:
-        self.number = number
-        self._place, self._placed_by = guess, chain
-        self._blind_moves, self._last_s11 = 0, chain.data.s11
+        self.number, self.located = number, False
+        """`located` is whether its moves have shown on which side it is."""
+        self._place, self._blind_moves = guess, 0
+        self._placed_by, self._last_s11 = chain, chain.data.s11
+
+    @property
+    def is_lost(self) -> bool:
+        return self._blind_moves >= _MOST_BLIND_MOVES
+
+    def believe(self, place: float) -> None:
+        self._place = place
 
     def place(self, chain: Chain) -> float | None:
         """The best guess after this sweep, or None if the search is lost."""
-        s11 = chain.data.s11
+        s11, last_s11, self._last_s11 = chain.data.s11, self._last_s11, chain.data.s11
         if not np.array_equal(chain.data.omega, self._placed_by.data.omega):
-            self._placed_by, self._blind_moves, self._last_s11 = chain, 0, s11
+            self._placed_by, self._blind_moves = chain, 0
         elif place := locate(self.number, self._placed_by, chain):
-            self._place, self._placed_by, self._blind_moves, self._last_s11 = place, chain, 0, s11
-        elif abs(np.mean(np.angle(s11 / self._last_s11))) > _LEAST_CHANGE:
-            self._blind_moves, self._last_s11 = self._blind_moves + 1, s11
-        return self._place if self._blind_moves < _MOST_BLIND_MOVES else None
+            self._place, self._placed_by, self._blind_moves, self.located = place, chain, 0, True
+        elif np.abs(s11 - last_s11).mean() > _SHOWS:
+            self._placed_by, self._blind_moves, self.located = chain, 0, False
+        elif abs(np.mean(np.angle(s11 / last_s11))) > _LEAST_CHANGE:
+            self._blind_moves += 1
+            if self._blind_moves == _BLIND_MOVES_ONE_WAY and abs(self._place) > _NEAREST:
+                # Had they brought it nearer, it would show by now.
+                self._place, self.located = -np.copysign(2 * OUT_OF_SIGHT, self._place), True
+        return None if self.is_lost else self._place
 
 
 def locate(number: int, before: Chain, now: Chain) -> float | None:
@@ -57,11 +75,20 @@ def locate(number: int, before: Chain, now: Chain) -> float | None:
     # The last resonator also passes on the load's damping, which is the imaginary part.
     terms = np.vstack([series, 1j * series]).view(float)
     change = (now.data.s11 - before.data.s11)[near].view(float)
-    inverse = np.linalg.pinv(terms @ terms.T)
-    a, b, *_ = fitted = inverse @ terms @ change
-    variance = np.var(change - fitted @ terms) * inverse[1, 1]
-    if abs(a) < _LEAST_PULL or b**2 <= _SIGNIFICANT**2 * variance:
+    # Resonators further on add narrow peaks, which lose their weight round by round.
+    weights = np.ones(len(change))
+    for _ in range(_ROUNDS):
+        inverse = np.linalg.pinv(terms * weights @ terms.T)
+        a, b, *_ = fitted = inverse @ terms @ (weights * change)
+        misses = np.abs((change - fitted @ terms).view(complex))
+        scatter = float(np.median(misses)) + 1e-12
+        weights = np.repeat(1 / (1 + (misses / (2 * scatter)) ** 2) ** 2, 2)
+    variance = scatter**2 * inverse[1, 1]
+    explained = scatter < _UNEXPLAINED * np.median(np.abs(change.view(complex)))
+    if abs(a) < _LEAST_PULL or b**2 <= _SIGNIFICANT**2 * variance or not explained:
         return None
     coupling = now.data.design.golden.matrix[number - 1, number]
-    nearness = (b / a - a / coupling**2) / 2
+    was, nearness = (b / a + a / coupling**2) / 2, (b / a - a / coupling**2) / 2
+    if max(abs(was), abs(nearness)) > 1 / _NEAR_BAND:
+        return None
     return float(np.copysign(1 / np.clip(abs(nearness), 1 / _FARTHEST, 1 / _NEAREST), nearness))

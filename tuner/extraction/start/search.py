@@ -30,6 +30,7 @@ _BENT, _BENT_SHARE = 0.17, 0.25
 # An entry known better than this has no other optimum within reach of the noise.
 _LOOSE_SIGMA = 0.003
 _MOST_ROUNDS = 4
+_FAR_OFF, _ROUGH_FIT = 2.2, 0.15
 # An optimum that is worse by this χ² stays so when the bench is sized.
 _NO_RIVAL_CHI2 = 20
 
@@ -97,7 +98,7 @@ class _Search:
             before = self._best
             if self._in_doubt():
                 self._look_further(attempt)
-            if attempt and before.worse_than(self._best) < 2:
+            if self._is_far_off() or (attempt and before.worse_than(self._best) < 2):
                 break
         if rounds and not self._unknowns.has_bench:
             for start in starts.retuned(self._best):
@@ -122,6 +123,14 @@ class _Search:
 
     def _is_explained(self) -> bool:
         return bool(self._fits) and self._best.at_noise and not has_odd_coupling(self._best)
+
+    def _is_far_off(self) -> bool:
+        """Then no search finds what lies deep inside, and the front is right soon enough."""
+        best = self._best
+        return bool(
+            np.abs(best.values[best.unknowns.resonators]).max() > _FAR_OFF
+            and best.misfit < _ROUGH_FIT
+        )
 
     def _in_doubt(self) -> bool:
         best = self._best

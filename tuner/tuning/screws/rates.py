@@ -22,6 +22,8 @@ _HAND_SPREAD = 0.1
 _FAR_SPREAD = 0.08
 # A rate this many times off is more likely a wrong report, until it is seen again.
 _WILD = 3.0
+# A change that is known no better than this share teaches nothing.
+_VAGUE = 0.3
 # A coupling screw pulls its resonators about as much as it changes the coupling. Other side
 # effects, and the error of those that a profile states, are far smaller.
 _PULL_SPREAD, _LEAK_SPREAD, _STATED_SHARE = 1.5, 0.03, 0.3
@@ -95,6 +97,8 @@ class Rates:
         """
         seen, offset = self.move(k, start, end), self._offset(k, start, end)
         ratio = 1.0 if seen.turns is None else seen.turns / turns
+        if sigma > _VAGUE * abs(end - start):
+            return False
         earlier = self._doubted.pop(k, math.inf)
         if not 1 / _WILD < abs(ratio) < _WILD and not 0.5 < earlier / ratio < 2:
             self._doubted[k] = ratio

@@ -60,7 +60,7 @@ class Travel:
         )
         if k == self.sign_in_doubt and not self._rates.is_proven(k):
             amount = math.copysign(min(abs(amount), _PROBE_SHARE * safe), amount)
-        if abs(amount) > safe and not (k in self._seen_working or self._rates.is_proven(k)):
+        if abs(amount) > safe and not self._is_borne_out(k):
             amount = math.copysign(safe + _CAUTIOUS_SHARE * (abs(amount) - safe), amount)
         if not (self._screws[k].max_step or self._screws[k].travel):
             return amount
@@ -82,6 +82,14 @@ class Travel:
         else:
             fault = f"would need more than its travel of {screw.travel:g} turns"
         return f"{screw.name} {fault}, so the advice makes do with the others. Check that screw."
+
+    def _is_borne_out(self, k: int) -> bool:
+        """Whether this screw has worked as the profile says, or one for which it says the same."""
+        screws, rate_hz = self._screws, self._screws[k].per_turn_hz
+        seen = (
+            j for j in range(len(screws)) if j in self._seen_working or self._rates.is_proven(j)
+        )
+        return any(j == k or (rate_hz and screws[j].per_turn_hz == rate_hz) for j in seen)
 
     def _turns_left(self, k: int) -> tuple[float, float]:
         travel = self._screws[k].travel or math.inf
