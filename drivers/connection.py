@@ -79,6 +79,10 @@ class Connection:
         """Change the span that the device needs, from the next sweep on. It does not wait."""
         self.address = replace(self.address, span=span)
 
+    def use_ports(self, ports: tuple[int, ...]) -> None:
+        """Change the test ports, from the next sweep on. It does not wait."""
+        self.address = replace(self.address, ports=ports)
+
     def close(self) -> None:
         """End a sweep that is waiting, and undo every change. Raises if that cannot be done."""
         first = not self._closing.is_set()
@@ -106,6 +110,13 @@ class Connection:
     def _ready(self) -> Driver:
         if self._closing.is_set():
             raise DriverError("The connection is closed.")
+        if self.driver and self.driver.address.ports != self.address.ports:
+            # The journal lets the next driver undo what this one has changed.
+            if self._link:
+                with suppress(DriverError):
+                    self.driver.restore()
+            self._drop()
+            self.driver = None
         if self.driver and self.driver.address != self.address:
             self.driver.address = self.address
             if self.address.set_span:

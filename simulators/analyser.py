@@ -17,6 +17,8 @@ Device = Callable[[Reals], Complexes]
 _NOISE_BANDWIDTH_HZ = 10e3
 # Without correction the test set shows: its leakage, its loss and the length of its paths.
 _RAW_DIRECTIVITY, _RAW_TRACKING, _RAW_DELAY_S = 0.04, 0.8, 3e-9
+# A load from the drawer, on any but the ideal bench: 30 dB.
+_LOAD = 0.03
 
 
 @dataclass
@@ -127,10 +129,14 @@ class Analyser:
         self.device: Device | None = None
         """What is measured in the unit's place."""
         self.bench, self.wiring = bench, wiring
+        self.hookup = tuple(range(len(wiring)))
+        """The device's port at each of the `wiring`, counted from 0."""
+        self.has_loads = True
+        """Whether the device's other ports have loads, or are open."""
         self.ports = max(wiring) + max(wiring) % 2
         if bench.one_path and wiring[0] != 1:
             raise SimulatorError("This bench has its only source on port 1. Put the input there.")
-        self.error_terms = ErrorTerms(bench, self.ports, unit.plan.bandwidth_hz, seed)
+        self.error_terms = ErrorTerms(bench, self.ports, unit.plan.bandwidth_at(-1), seed)
         self.panel = Panel({1: channel})
         self.lock = threading.Condition()
         self.paced = paced
@@ -146,8 +152,26 @@ class Analyser:
         """The true S matrix at the test ports."""
         s = np.tile(np.eye(self.ports, dtype=complex), (len(frequency_hz), 1, 1))
         wired = np.array(self.wiring) - 1
-        s[:, wired[:, None], wired] = (self.device or self.unit.scattering)(frequency_hz)
+        s[:, wired[:, None], wired] = (
+            self.device(frequency_hz) if self.device else self._hooked(frequency_hz)
+        )
         return s
+
+    def connect(self, ports: tuple[int, ...]) -> None:
+        count = len(self.unit.plan.port_rows)
+        if len(set(ports) & set(range(count))) != len(ports) or len(ports) != len(self.wiring):
+            raise SimulatorError(f"Name {len(self.wiring)} different ports from 1 to {count}.")
+        self.hookup = ports
+
+    def _hooked(self, frequency_hz: Reals) -> Complexes:
+        """The unit between the connected ports: S·(I − Γ·S)⁻¹ with Γ on the free ones."""
+        s = self.unit.scattering(frequency_hz)
+        if free := [port for port in range(s.shape[1]) if port not in self.hookup]:
+            is_perfect = self.bench.load_match_db == -np.inf
+            reflection = np.zeros((s.shape[1], 1))
+            reflection[free] = (0 if is_perfect else _LOAD) if self.has_loads else 1
+            s = s @ np.linalg.inv(np.eye(s.shape[1]) - reflection * s)
+        return s[:, self.hookup][:, :, self.hookup]
 
     def start_sweep(self, channel: Channel) -> None:
         """Measure from each port that a trace drives. The other ports' data grows old."""

@@ -35,6 +35,8 @@ class ScriptCommands:
                 "SIMulator:DELTas": lambda: json.dumps(self._analyser.unit.deltas()),
                 "SIMulator:NEXT": self._next_unit,
                 "SIMulator:REMove": self._remove_unit,
+                "SIMulator:HOOKup": self._hookup,
+                "SIMulator:LOAD": self._load,
                 "SIMulator:FAULt": self._fault,
                 "SIMulator:OUTage": self._outage,
                 "SIMulator:CORRection": self._correction,
@@ -81,6 +83,17 @@ class ScriptCommands:
     def _remove_unit(self) -> str:
         open_ports = np.eye(len(self._analyser.wiring), dtype=complex)
         self._analyser.device = lambda hertz: np.tile(open_ports, (len(hertz), 1, 1))
+        return "OK"
+
+    def _hookup(
+        self, first: str, second: str, third: str = "", fourth: str = "", fifth: str = ""
+    ) -> str:
+        typed = filter(None, (first, second, third, fourth, fifth))
+        self._analyser.connect(tuple(integer(port, 1, 9) - 1 for port in typed))
+        return "OK"
+
+    def _load(self, state: str) -> str:
+        self._analyser.has_loads = boolean(state)
         return "OK"
 
     def _outage(self, state: str) -> str:

@@ -1,4 +1,4 @@
-"""One filter on the bench: a coupling matrix, its losses, its screws and two cables.
+"""One filter on the bench: a coupling matrix, its losses, its screws and a cable to each port.
 
 With U the identity on the resonators, R the identity on the ports and D the losses,
 
@@ -57,13 +57,35 @@ class Plan:
     series_first: bool = False
     own_slopes: Reals | float = 0.0
     """What each coupling's slope has beyond the dispersion, in the matrix's shape."""
+    centers: Reals | float = 0.0
+    widths: Reals | float = 1.0
+    """Of a multiplexer, for each node: its own Ω is (Ω − center)/width."""
+    names: Mapping[Place, str] = field(default_factory=dict)
+    feeds: tuple[Place, ...] = ()
+    """A multiplexer's names of its entries, and the couplings at both ends of each channel."""
+
+    @property
+    def port_rows(self) -> list[int]:
+        return [0, *range(len(self.loss) + 1, len(self.matrix))]
+
+    @property
+    def resonators(self) -> Reals:
+        """1 for each resonator's row, and 0 for each port's."""
+        return np.pad(np.ones(len(self.loss)), (1, len(self.port_rows) - 1))
+
+    @property
+    def port_places(self) -> tuple[Place, ...]:
+        return self.feeds or ((0, 1), (len(self.matrix) - 2, len(self.matrix) - 1))
+
+    def bandwidth_at(self, node: int) -> float:
+        return self.bandwidth_hz * float(np.broadcast_to(self.widths, len(self.matrix))[node])
 
     def omega(self, frequency_hz: Reals) -> Reals:
         return (frequency_hz - self.center_hz**2 / frequency_hz) / self.bandwidth_hz
 
     def name_of(self, place: Place) -> str:
         ports = {0: "S", len(self.matrix) - 1: "L"}
-        return "-".join(ports.get(node, str(node)) for node in place)
+        return self.names.get(place) or "-".join(ports.get(node, str(node)) for node in place)
 
 
 class Unit:
@@ -100,7 +122,7 @@ class Unit:
             shift += effect * (self.turns[name] + bend * (np.hypot(1, self.turns[name]) - 1))
         matrix = self._as_built + shift
         # A port's screw is linear in 1/Q_l, which is the square of its coupling.
-        for i, j in _port_places(matrix):
+        for i, j in self.plan.port_places:
             built = self._as_built[i, j]
             squared = max(built**2 + shift[i, j], 0.0)
             matrix[i, j] = matrix[j, i] = np.copysign(np.sqrt(squared), built)
@@ -109,12 +131,12 @@ class Unit:
     def deltas(self) -> dict[str, float]:
         """The true matrix less the golden one, by entry."""
         matrix, golden = self.matrix, self.plan.matrix
-        present = (np.abs(matrix) + np.abs(golden) > 1e-7) | np.diag(_resonators(matrix) > 0)
+        present = (np.abs(matrix) + np.abs(golden) > 1e-7) | np.diag(self.plan.resonators > 0)
         places = np.argwhere(np.triu(present)).tolist()
         return {self.plan.name_of((i, j)): float(matrix[i, j] - golden[i, j]) for i, j in places}
 
     def scattering(self, frequency_hz: Reals) -> Complexes:
-        """The S matrix at the far ends of the cables, shape (K, 2, 2)."""
+        """The S matrix at the far ends of the cables, shape (K, P, P)."""
         if self._solved is None or not np.array_equal(self._solved[0], frequency_hz):
             matrix, omega = self.matrix, self.plan.omega(frequency_hz)
             batches = np.split(omega, range(_BATCH, len(omega), _BATCH))
@@ -126,38 +148,36 @@ class Unit:
 
 
 def _solve(plan: Plan, matrix: Reals, loss: Reals, omega: Reals) -> Complexes:
-    size, w = len(matrix), omega[:, None, None]
+    size, ports = len(matrix), plan.port_rows
+    own = np.broadcast_to((omega[:, None] - plan.centers) / plan.widths, (len(omega), size))
+    # An entry follows the Ω of its later node, which is the channel's.
+    w = own[:, np.maximum(*np.indices((size, size)))]
     is_dispersive = any(plan.dispersion) or np.any(plan.own_slopes)
-    couplings = matrix * _dispersion(plan, w) if is_dispersive else matrix
-    damping = np.diag(np.pad(loss, 1, constant_values=1))
-    system = w * np.diag(_resonators(matrix)) - couplings - 1j * damping
-    voltages = np.linalg.solve(system, np.eye(size)[:, [0, -1]])
-    return np.asarray(np.eye(2) + 2j * voltages[:, [0, -1]], dtype=complex)
+    couplings = _dispersed(plan, matrix, w) if is_dispersive else matrix
+    damping = np.diag(np.pad(loss, (1, len(ports) - 1), constant_values=1))
+    system = w * np.diag(plan.resonators) - couplings - 1j * damping
+    voltages = np.linalg.solve(system, np.eye(size)[:, ports])
+    return np.asarray(np.eye(len(ports)) + 2j * voltages[:, ports], dtype=complex)
 
 
-def _dispersion(plan: Plan, w: Reals) -> Reals:
+def _dispersed(plan: Plan, matrix: Reals, w: Reals) -> Reals:
+    """A slope on the diagonal is a junction's, and adds to its entry."""
     slope, curvature, port_slope = plan.dispersion
-    inside = _resonators(plan.matrix)
+    inside, added = plan.resonators, np.eye(len(matrix)) * plan.own_slopes
     inner = np.outer(inside, inside) - np.diag(inside)
     ports = port_slope * np.outer(1 - inside, inside)
-    exponent = inner * (slope * w + curvature * w**2) + (ports + ports.T + plan.own_slopes) * w
-    return np.asarray(np.exp(np.clip(exponent, -3, 3)))
-
-
-def _resonators(matrix: Reals) -> Reals:
-    return np.pad(np.ones(len(matrix) - 2), 1)
-
-
-def _port_places(matrix: Reals) -> tuple[Place, Place]:
-    return (0, 1), (len(matrix) - 2, len(matrix) - 1)
+    slopes = ports + ports.T + plan.own_slopes - added
+    exponent = inner * (slope * w + curvature * w**2) + slopes * w
+    return np.asarray(matrix * np.exp(np.clip(exponent, -3, 3)) + added * w)
 
 
 def _draw_cables(plan: Plan, rng: np.random.Generator) -> tuple[Complexes, Reals]:
     """Each cable's gain at 0 Hz and its delay, one way."""
-    gain = 10 ** (-rng.uniform(0.01, 0.05, 2) / 20)
-    delay_s = rng.uniform(0.2, 1, 2) * min(2e-9, 0.1 / plan.bandwidth_hz)
+    ports = len(plan.port_rows)
+    gain = 10 ** (-rng.uniform(0.01, 0.05, ports) / 20)
+    delay_s = rng.uniform(0.2, 1, ports) * min(2e-9, 0.1 / plan.bandwidth_hz)
     if plan.center_hz:
-        return gain * np.exp(2j * np.pi * rng.random(2)), delay_s
+        return gain * np.exp(2j * np.pi * rng.random(ports)), delay_s
     # At 0 Hz a ladder is a wire, and far above its cutoff a series element is an open.
     through = _solve(plan, plan.matrix, 0 * plan.loss, np.array([1e-9]))[0, 1, 0]
     source = 1j if plan.series_first else 1
@@ -167,13 +187,13 @@ def _draw_cables(plan: Plan, rng: np.random.Generator) -> tuple[Complexes, Reals
 def _draw_screw(plan: Plan, screw: ScrewPlan, rng: np.random.Generator) -> tuple[Reals, float]:
     """What one turn adds to the matrix, and how that rate bends along the travel."""
     i, j = screw.adjusts
-    sign = 1.0 if screw.adjusts in _port_places(plan.matrix) else np.copysign(1, plan.matrix[i, j])
-    rate_hz = screw.per_turn_hz or plan.bandwidth_hz * (-0.2 if i == j else 0.05 * sign)
+    sign = 1.0 if screw.adjusts in plan.port_places else np.copysign(1, plan.matrix[i, j])
+    rate_hz = screw.per_turn_hz or plan.bandwidth_at(j) * (-0.2 if i == j else 0.05 * sign)
     beside = [] if i == j else [k for k in (i, j) if 0 < k <= len(plan.loss)]
     pulls = screw.side_effects_hz or {(k, k): -_PULL * sign * rate_hz for k in beside}
     effect = np.zeros_like(plan.matrix)
     for (a, b), hertz in {**pulls, screw.adjusts: rate_hz}.items():
-        effect[a, b] = effect[b, a] = (2 if a == b else 1) * hertz / plan.bandwidth_hz
+        effect[a, b] = effect[b, a] = (2 if a == b else 1) * hertz / plan.bandwidth_at(b)
     miss, bend = rng.uniform(-_RATE_SPREAD, _RATE_SPREAD, 2)
     return effect * (1 + miss), float(bend)
 

@@ -116,7 +116,8 @@ def test_every_spelling_gives_the_same_profile(save, content):
         ("[1-3]", "1-3, 2-5", r"line 10: .*Write \[1-3, 2-5\]"),
         ("5 ns}\n", "5 ns}\n---\n", "line 17: --- begins a second document"),
         ("to: 1955", "to: 1935", "line 15: `from` must be the lower"),
-        ("trace: s11", "trace: s33", "line 15: trace cannot be 's33'"),
+        ("trace: s11", "trace: s33", "line 15: there is no s33: this device has 2 ports"),
+        ("trace: s11", "trace: s66", "line 15: trace cannot be 's66'"),
         ("example", "!!python/name:os.getcwd", "line 1: .*no YAML tag"),
         (TYPED, "", "is empty"),
     ],
@@ -172,7 +173,7 @@ def test_a_shipped_golden_meets_its_own_limits(name):
     profile = load_profile(name)
     band = profile.design.band
     frequency_hz = band.frequency_hz(np.linspace(-4 if band.center_hz else 0, 4, 2001))
-    sweep = Sweep(frequency_hz, *profile.design.golden.response(band.omega(frequency_hz)))
+    sweep = Sweep.of_rows(frequency_hz, profile.design.golden.response(band.omega(frequency_hz)))
     assert profile.name == name
     assert all(verdict.met for verdict in judge_limits(sweep, profile))
 

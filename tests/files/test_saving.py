@@ -104,7 +104,8 @@ def test_a_dispersion_that_is_gone_is_removed():
     assert parse_profile(with_golden(dispersive, old.design)).design.golden.dispersion is None
 
 
-@pytest.mark.parametrize("name", shipped_profiles())
+# A multiplexer is written by `with_golden` alone: see tests/multiplexer.
+@pytest.mark.parametrize("name", sorted({*shipped_profiles()} - {"diplexer-1800"}))
 def test_a_new_profile_reads_back_as_its_design(name):
     old = load_profile(name)
     new = parse_profile(new_profile("a: [b] #c", old.design, limits=old.limits, impedance_ohm=75))

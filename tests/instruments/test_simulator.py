@@ -86,6 +86,7 @@ def test_a_unit_is_in_spec_unless_it_is_detuned(name):
             simulated_analyser(shipped, detune=detune, paced=False) as simulation,
             closing(AnalyserSource(simulation.resource, timeout_s=PATIENT_S)) as source,
         ):
+            source.set_profile(shipped)
             statuses.append(diagnose(source.read(), shipped).status)
     assert statuses[0] == "in_spec"
     assert statuses[1] in ("tune", "untunable")

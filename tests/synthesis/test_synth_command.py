@@ -9,7 +9,6 @@ import pytest
 from tests.synthesis.oracle import chebyshev_g, chebyshev_s21
 from tuner.files.profiles.read import load_profile, shipped_profiles
 from tuner.files.sweeps.read import read_sweep
-from tuner.model.matrix import named_values
 from tuner.profile.limits import judge_limits
 
 OPEN_LOOP = "--center 2848MHz --bandwidth 325MHz --return-loss 20dB"
@@ -47,7 +46,7 @@ def synth(run_tuner):
 
 def golden_of(path):
     design = load_profile(path).design
-    return named_values(design.golden.matrix, design.entries)
+    return design.by_name(design.golden.matrix)
 
 
 def test_json_of_a_lowpass(synth):

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TypeVar
 
 import numpy as np
 
@@ -25,6 +26,8 @@ from tuner.units import format_frequency
 # Analysers round a frequency by less than this share of the span.
 _ROUNDING = 1e-4
 
+_Result = TypeVar("_Result")
+
 
 class UnusableAnalyserError(InstrumentError):
     """A fault that trying again cannot mend, such as a model that has no driver."""
@@ -34,9 +37,10 @@ class AnalyserSource:
     """Sweeps from a VISA resource. It connects on the first `read`, and again after any fault.
 
     From then until `close`, no other source on this computer gets the analyser. `ports` are the
-    test ports of the device's ports 1, 2 and so on. A sweep that is too narrow for `band` carries
-    a warning. `span`, by default the band's, is swept with `set_span` and on a LiteVNA. `notify`
-    is told once of each thing that concerns the analyser and not a sweep.
+    test ports of the device's ports 1, 2 and so on: by default as many as the profile has. A
+    sweep that is too narrow for `band` carries a warning. `span`, by default the band's, is swept
+    with `set_span` and on a LiteVNA. `notify` is told once of each thing that concerns the
+    analyser and not a sweep.
     """
 
     def __init__(
@@ -46,7 +50,7 @@ class AnalyserSource:
         band: Band | None = None,
         span: tuple[float, float, int] | None = None,
         set_span: bool = False,
-        ports: Sequence[int] = Address.ports,
+        ports: Sequence[int] | None = None,
         driver: str | None = None,
         channel: int | None = None,
         visa_library: str = Address.visa_library,
@@ -62,6 +66,8 @@ class AnalyserSource:
         """True if `close` could not reach the analyser to put its settings back."""
         self.last: Traces | None = None
         self._band = band
+        self._takes_all_ports = ports is None
+        """Whether to sweep as many ports as a profile has. That ends if the analyser lacks them."""
         self._notify = notify
         self._told: set[str] = set()
         self._closed = False
@@ -75,7 +81,7 @@ class AnalyserSource:
                 timeout_s=timeout_s,
                 baud=baud,
                 forward_only=forward_only,
-                ports=tuple(ports),
+                ports=tuple(ports or Address.ports),
                 span=Span(*span) if span else needed_span(band) if band else None,
                 set_span=set_span,
             )
@@ -96,15 +102,17 @@ class AnalyserSource:
         """Take the band and the span from a profile, from the next `read` on. It does not wait."""
         self._band = profile.design.band
         self.connection.need(needed_span(self._band, profile.limits))
+        if self._takes_all_ports:
+            self.connection.use_ports(tuple(range(1, profile.design.golden.ports + 1)))
 
     def connect(self) -> None:
         """Connect now, so that a wrong address shows before anything else starts."""
         with self._in_use():
-            self.connection.connect()
+            self._or_on_two_ports(self.connection.connect)
 
     def read(self) -> Sweep:
         with self._in_use():
-            traces = self.connection.sweep()
+            traces = self._or_on_two_ports(self.connection.sweep)
         warnings, self.last = (*self._warnings(traces), *self._span_warnings(traces)), traces
         further = dict(traces.s)
         s11, s21, s22 = further.pop("s11"), further.pop("s21"), further.pop("s22", None)
@@ -128,6 +136,18 @@ class AnalyserSource:
             with self._claiming:
                 self._closed = True
                 self._claim.release()
+
+    def _or_on_two_ports(self, step: Callable[[], _Result]) -> _Result:
+        try:
+            return step()
+        except UnsupportedError:
+            if not self._takes_all_ports or self.connection.address.ports == Address.ports:
+                raise
+        self._takes_all_ports = False
+        self.connection.use_ports(Address.ports)
+        result = step()
+        self._tell("The analyser has too few ports for one sweep, so its ports 1 and 2 are used.")
+        return result
 
     def _warnings(self, traces: Traces) -> Iterator[str]:
         if traces.corrected is False:

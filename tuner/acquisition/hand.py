@@ -2,6 +2,7 @@
 
 import json
 import threading
+from collections.abc import Sequence
 
 from drivers.address import Address
 from drivers.errors import DriverError
@@ -27,6 +28,14 @@ class Hand:
     def turn(self, screw: str, turns: float) -> float:
         """Turn a screw clockwise, and return how far it now is from where it began."""
         return float(self._ask(f"SIM:TURN? {quote(screw)},{float(turns)!r}"))
+
+    def connect(self, ports: Sequence[int]) -> None:
+        """Put the analyser's cables on these ports of a multiplexer, counted from 1."""
+        self._ask(f"SIM:HOOKUP? {','.join(map(str, ports))}")
+
+    def loads(self, on: bool) -> None:
+        """Put loads on the free ports, or leave those open."""
+        self._ask(f"SIM:LOAD? {on:d}")
 
     def next_unit(self, *, tuned: bool = False) -> None:
         """Put another unit on the bench, by default detuned at random."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tuner.cli.options.analyser import open_analyser
+from tuner.cli.options.analyser import open_analyser, parse_ports
 from tuner.cli.options.common import JsonOption, ProfileOption
 from tuner.cli.options.dashboard import (
     HeadlessOption,
@@ -18,7 +18,7 @@ from tuner.cli.options.dashboard import (
     served,
     show,
 )
-from tuner.cli.simulate import RANDOM, BenchOption, simulated_analyser
+from tuner.cli.simulate import RANDOM, BenchOption, SimulatedPortsOption, simulated_analyser
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
@@ -46,6 +46,7 @@ def command(
         ),
     ] = None,
     bench: BenchOption = "line",
+    ports: SimulatedPortsOption = None,
 ) -> None:
     """Try the dashboard on a detuned simulated filter. Headless, it follows its own advice."""
     from tuner.cli.headless import print_lines, shared_snapshots
@@ -64,9 +65,14 @@ def command(
         require_terminal()
     with (
         simulated_analyser(
-            loaded, detune=detune or [RANDOM], seed=seed, bench=bench, paced=not follows_advice
+            loaded,
+            detune=detune or [RANDOM],
+            seed=seed,
+            bench=bench,
+            paced=not follows_advice,
+            ports=None if ports is None else parse_ports(ports),
         ) as sim,
-        open_analyser(sim.resource, loaded) as source,
+        open_analyser(sim.resource, loaded, ports=ports) as source,
         closing(Station(source, loaded)) as station,
         served(station, serve) as url,
     ):
@@ -84,6 +90,10 @@ def command(
 def _following_advice(station: "Station", hand: "Hand") -> Iterator["Snapshot"]:
     yield (now := station.step())
     for _ in range(_MOST_MOVES_PER_SCREW * len(now.profile.screws)):
+        if now.diagnosis and now.diagnosis.connect:
+            hand.connect([port + 1 for port in now.diagnosis.connect])
+            yield (now := station.step())
+            continue
         if (move := now.move) is None:
             break
         turns = _TRIAL_TURNS if move.turns is None else move.turns

@@ -1,5 +1,6 @@
 """`tuner golden`: write a profile whose golden matrix is that of a good unit."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +14,8 @@ from tuner.cli.progress import steps
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
+    from tuner.acquisition.source import SweepSource
+    from tuner.model.sweep import Sweep
     from tuner.profile.profile import Profile
     from tuner.setup.golden import Capture
 
@@ -54,6 +57,8 @@ def command(
     if resource:
         with analyser.open(resource, old, forward_only=forward_only) as source:
             good = [source.read() for _ in range(sweeps)]
+            if good[0].ports < old.design.golden.ports:
+                good = _each_channel(source, good[0], old)
     else:
         good = [
             read_sweep(
@@ -77,17 +82,32 @@ def command(
         warn(warning)
 
 
-def _summary(capture: "Capture") -> dict[str, Any]:
-    from tuner.model.matrix import named_values
+def _each_channel(source: "SweepSource", first: "Sweep", profile: "Profile") -> list["Sweep"]:
+    """Ask for one hook-up after the other, until each channel of a multiplexer has been swept."""
+    from tuner.extraction.hookup import as_connected
+    from tuner.profile.hookups import describe_hookup
 
+    design = profile.design
+    sweeps = [as_connected(first, design)]
+    for channel in design.channels:
+        while (0, channel.port) not in [sweep.hookup for sweep in sweeps]:
+            wanted = describe_hookup((0, channel.port), design)
+            print(f"Connect {wanted}. Then press Enter.", file=sys.stderr)
+            if not sys.stdin.readline():
+                raise TunerError(f"The answers ended before {channel.name} was swept.")
+            sweeps.append(as_connected(source.read(), design))
+    return list({sweep.hookup: sweep for sweep in sweeps}.values())
+
+
+def _summary(capture: "Capture") -> dict[str, Any]:
     design = capture.design
-    golden, fractional = design.golden, design.band.fractional
+    golden = design.golden
     return {
         "sweeps": len(capture.extractions),
-        "matrix": named_values(golden.matrix, design.entries),
-        "spread": named_values(capture.spread, design.entries),
-        "unloaded_q": [1 / (loss * fractional) if loss else None for loss in golden.loss.tolist()],
-        "strays": [entry.name(design.order) for entry in design.strays],
+        "matrix": design.by_name(golden.matrix),
+        "spread": design.by_name(capture.spread),
+        "unloaded_q": [1 / x if x else None for x in (golden.loss * design.fractionals).tolist()],
+        "strays": [design.name_of(entry) for entry in design.strays],
         "dispersion": golden.dispersion and golden.dispersion._asdict(),
         "max_error": max(extraction.max_error for extraction in capture.extractions),
         "warnings": list(capture.warnings),
@@ -105,7 +125,7 @@ def _print_table(capture: "Capture", old: "Profile") -> None:
         before, now = old.design.golden.matrix[entry], design.golden.matrix[entry]
         cells = [f"{before:z.4f}", f"{now:z.4f}", f"{now - before:+z.4f}"]
         cells += [f"{capture.spread[entry]:.4f}"] * has_spread
-        table.add_row(entry.name(design.order), *cells)
+        table.add_row(design.name_of(entry), *cells)
     console().print(table)
 
 
@@ -119,4 +139,5 @@ def _print_findings(summary: dict[str, Any], old: "Profile", new: "Profile") -> 
         print("Dispersion:", ", ".join(f"{name} {value:z.4f}" for name, value in terms))
     print(f"Largest error of the fit: {summary['max_error']:.4f}")
     if new.limits != old.limits and new.limits[0].default:
-        print(f"The profile has no spec, so its limit is now {describe_limit(new.limits[0])}.")
+        limits = ", and ".join(map(describe_limit, new.limits))
+        print(f"The profile has no spec, so its limit is now {limits}.")

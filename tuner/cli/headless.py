@@ -57,13 +57,16 @@ def _report(now: Snapshot, before: Snapshot | None, *, as_json: bool) -> None:
         print_json(diagnosis.to_dict() | {"sweep": now.sweep, "time": now.time_text})
         return
     for sentence in diagnosis.warnings:
-        if earlier is None or sentence not in earlier.warnings:
+        is_instruction = diagnosis.connect and sentence == diagnosis.remarks[0]
+        if not is_instruction and (earlier is None or sentence not in earlier.warnings):
             warn(sentence)
     margin = "" if diagnosis.margin_db is None else f"margin {diagnosis.margin_db:+6.2f} dB"
     if margin and now.has_default_limits:
         margin += " (default limit)"
     moves = diagnosis.advice or diagnosis.resizes
-    if diagnosis.blocking:
+    if diagnosis.connect:
+        remark = diagnosis.remarks[0]
+    elif diagnosis.blocking:
         remark = f"Blocked by {', '.join(diagnosis.blocking)}"
     else:
         remark = moves[0].sentence if moves and diagnosis.status != "in_spec" else ""

@@ -16,6 +16,7 @@ from tuner.errors import TunerError
 
 if TYPE_CHECKING:
     from tuner.acquisition.source import SweepSource
+    from tuner.model.design import Design
     from tuner.profile.profile import Profile, Screw
     from tuner.setup.learn import Calibration
 
@@ -184,14 +185,18 @@ def _signed(hertz: float | None) -> str:
     return "unknown" if hertz is None else "+" * (hertz > 0) + format_frequency(hertz, 3)
 
 
-def _side_effects(screw: "Screw", order: int) -> str:
-    return ", ".join(f"{e.name(order)} {_signed(hz)}" for e, hz in screw.side_effects_hz.items())
+def _side_effects(screw: "Screw", design: "Design") -> str:
+    return ", ".join(
+        f"{design.name_of(e)} {_signed(hz)}" for e, hz in screw.side_effects_hz.items()
+    )
 
 
 def _describe(screw: "Screw", calibration: "Calibration") -> str:
-    order = calibration.profile.design.order
-    own = f"{screw.adjusts.name(order)} moves by {_signed(screw.per_turn_hz)} per clockwise turn"
-    return f"{own}, and {_side_effects(screw, order)}." if screw.side_effects_hz else f"{own}."
+    design = calibration.profile.design
+    own = (
+        f"{design.name_of(screw.adjusts)} moves by {_signed(screw.per_turn_hz)} per clockwise turn"
+    )
+    return f"{own}, and {_side_effects(screw, design)}." if screw.side_effects_hz else f"{own}."
 
 
 def _save(calibration: "Calibration", output: Path, force: bool, as_json: bool) -> None:
@@ -201,16 +206,18 @@ def _save(calibration: "Calibration", output: Path, force: bool, as_json: bool) 
     from tuner.files.profiles.write import with_screws
 
     old, learned = calibration.profile, calibration.learned
-    order = old.design.order
+    design = old.design
     screws = [learned.get(screw.name, screw) for screw in old.screws]
     write_atomically(output, with_screws(old, screws), overwrite=force)
     if as_json:
         rows = [
             {
                 "name": screw.name,
-                "adjusts": screw.adjusts.name(order),
+                "adjusts": design.name_of(screw.adjusts),
                 "per_turn_hz": screw.per_turn_hz,
-                "side_effects_hz": {e.name(order): hz for e, hz in screw.side_effects_hz.items()},
+                "side_effects_hz": {
+                    design.name_of(e): hz for e, hz in screw.side_effects_hz.items()
+                },
             }
             for screw in learned.values()
         ]
@@ -222,7 +229,9 @@ def _save(calibration: "Calibration", output: Path, force: bool, as_json: bool) 
         for before, now in zip(old.screws, screws, strict=True):
             if now.name in learned:
                 rates = _signed(before.per_turn_hz), _signed(now.per_turn_hz)
-                table.add_row(now.name, now.adjusts.name(order), *rates, _side_effects(now, order))
+                table.add_row(
+                    now.name, design.name_of(now.adjusts), *rates, _side_effects(now, design)
+                )
         console().print(table)
         print(f"Wrote {output}. Use it with --profile from now on.")
     for before, now in zip(old.screws, screws, strict=True):

@@ -119,8 +119,8 @@ def export(
     force: ForceOption = False,
     db: DatabaseOption = None,
 ) -> None:
-    """Write a stored sweep as a Touchstone file, at full precision."""
-    from tuner.files.atomic import safe_file_name
+    """Write a stored sweep as a Touchstone file, at full precision, and one for each hook-up."""
+    from tuner.files.atomic import check_writable, safe_file_name
     from tuner.files.sweeps.touchstone_writer import write_touchstone
     from tuner.records.selection import Selection
 
@@ -131,23 +131,24 @@ def export(
     record = records_of_unit(store, selection, record_id)[0]
     sweep = store.sweep(record, stage)
     output = output or Path(f"{safe_file_name(record.serial)}.s{sweep.ports}p")
-    comments = [
-        f"Serial: {record.serial}",
-        f"Profile: {record.profile}",
-        f"Record: {record.id}, {stage} sweep, verdict {record.outcome}",
-        f"Finished: {record.finished_at.isoformat(timespec='seconds')}",
-        f"Analyser: {record.analyser or 'unknown'}",
-    ]
-    if sweep.corrected is False:
-        comments.append("Correction: off")
-    write_touchstone(
-        output,
-        sweep,
-        overwrite=force,
-        comments=comments,
-        reference_ohm=record.impedance_ohm,
-    )
-    print(f"Wrote {output}: the {stage} sweep of {record.serial}.")
+    files = {output: sweep}
+    for hookup in store.hookups(record) if stage == "last" else ():
+        files[output.with_stem(f"{output.stem}-{''.join(map(str, hookup.ports))}")] = hookup.sweep
+    for path in files:
+        check_writable(path, overwrite=force)
+    for path, sweep in files.items():
+        comments = [
+            f"Serial: {record.serial}",
+            f"Profile: {record.profile}",
+            f"Record: {record.id}, {stage} sweep, verdict {record.outcome}",
+            f"Finished: {record.finished_at.isoformat(timespec='seconds')}",
+            f"Analyser: {record.analyser or 'unknown'}",
+            *["Correction: off"] * (sweep.corrected is False),
+        ]
+        write_touchstone(
+            path, sweep, overwrite=force, comments=comments, reference_ohm=record.impedance_ohm
+        )
+        print(f"Wrote {path}: the {stage} sweep of {record.serial}.")
 
 
 @command.command()

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tuner.cli.options.analyser import FAMILIES, parse_ports
+from tuner.cli.options.analyser import FAMILIES, check_port_count, parse_ports
 from tuner.cli.options.common import ProfileOption
 from tuner.errors import TunerError
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from simulators.server import Server
     from simulators.unit import Plan
     from tuner.acquisition.hand import Hand
+    from tuner.model.design import Design
     from tuner.profile.profile import Profile
 
 RANDOM = "random"
@@ -30,6 +31,14 @@ BenchOption = Annotated[
         "--bench",
         metavar="NAME",
         help="What the calibration leaves: ideal, lab, line (worn adapters) or pocket (one path).",
+    ),
+]
+SimulatedPortsOption = Annotated[
+    str | None,
+    typer.Option(
+        "--ports",
+        metavar="IN,OUT",
+        help="The test ports that the filter is on. A multiplexer is on all, or with 1,2 on two.",
     ),
 ]
 
@@ -55,7 +64,7 @@ def simulated_analyser(
     paced: bool = True,
     transport: str = "socket",
     bench: str = "ideal",
-    ports: Sequence[int] = (1, 2),
+    ports: Sequence[int] | None = None,
     device: "Device | None" = None,
 ) -> Iterator[Simulation]:
     """Serve a unit of this profile on a loopback socket, from threads of this process.
@@ -63,6 +72,7 @@ def simulated_analyser(
     `detune` is as on the command line. With `paced` off, a sweep takes no time. `ports` are
     the test ports that the unit is on. `device` is measured in its place, on as many `ports`.
     """
+    from drivers.families import DRIVERS
     from simulators.analyser import Analyser, Channel
     from simulators.bench import BENCHES
     from simulators.dialects import DIALECTS
@@ -77,11 +87,14 @@ def simulated_analyser(
         raise TunerError(f"There is no bench {bench!r}. Choose from {', '.join(BENCHES)}.")
     if kind.one_path:
         quality = quality.on_one_path_analyser()
-    if device is None and len(ports) != 2:
-        raise TunerError(f"--ports names {len(ports)} ports, and {profile.name} has 2.")
+    if ports is None:
+        count = profile.design.golden.ports
+        ports = range(1, 1 + (count if count <= DRIVERS[dialect.lower()].most_ports else 2))
+    if device is None:
+        check_port_count(ports, profile)
     if not 0 <= fault_rate <= 1:
         raise TunerError("The fault rate is a chance per sweep. Give a number from 0 to 1.")
-    unit = Unit(_plan(profile), _parse_detune(detune, profile.design.order), seed)
+    unit = Unit(_plan(profile), _parse_detune(detune, profile.design), seed)
     channel = Channel(*needed_span(profile.design.band, profile.limits, quality.points))
     channel.points = min(channel.points, kind.most_points) if points is None else points
     try:
@@ -103,9 +116,7 @@ def command(
     transport: Annotated[
         str, typer.Option(metavar="NAME", help="The resource to print: socket, vxi11 or hislip.")
     ] = "socket",
-    ports: Annotated[
-        str, typer.Option(metavar="IN,OUT", help="The test ports that the filter is on.")
-    ] = "1,2",
+    ports: SimulatedPortsOption = None,
     detune: Annotated[
         list[str] | None,
         typer.Option(
@@ -132,7 +143,7 @@ def command(
             dialect=dialect,
             port=port,
             transport=transport,
-            ports=parse_ports(ports),
+            ports=None if ports is None else parse_ports(ports),
             bench=bench,
             points=points,
             fault_rate=fault_rate,
@@ -145,9 +156,8 @@ def command(
             time.sleep(3600)
 
 
-def _parse_detune(texts: Sequence[str], order: int) -> Mapping[tuple[int, int], float] | None:
+def _parse_detune(texts: Sequence[str], design: "Design") -> Mapping[tuple[int, int], float] | None:
     """The deltas by entry, or None for a random detuning."""
-    from tuner.model.matrix import Entry
     from tuner.units import parse_number
 
     if [text.strip().lower() for text in texts] == [RANDOM]:
@@ -160,9 +170,9 @@ def _parse_detune(texts: Sequence[str], order: int) -> Mapping[tuple[int, int], 
                 f"--detune {text!r} is not one entry and its delta. Write it like 3-3=0.4 and "
                 f"repeat the option for more, or give '{RANDOM}' alone."
             )
-        entry, delta = Entry.parse(name, order), parse_number(value)
+        entry, delta = design.parse(name), parse_number(value)
         if entry in deltas:
-            raise TunerError(f"--detune names {entry.name(order)} twice. Keep one.")
+            raise TunerError(f"--detune names {design.name_of(entry)} twice. Keep one.")
         if abs(delta) > _LARGEST_DELTA:
             raise TunerError(f"--detune {text!r} is too large. A delta is normalised, as in 0.4.")
         deltas[entry] = delta
@@ -171,8 +181,11 @@ def _parse_detune(texts: Sequence[str], order: int) -> Mapping[tuple[int, int], 
 
 def _plan(profile: "Profile") -> "Plan":
     from simulators.unit import Plan, ScrewPlan
+    from tuner.model.matrix import Entry
 
-    band, golden = profile.design.band, profile.design.golden
+    design = profile.design
+    band, golden = design.band, design.golden
+    nodes = range(len(golden.matrix))
     screws = tuple(
         ScrewPlan(s.name, s.adjusts, s.per_turn_hz, dict(s.side_effects_hz.items()))
         for s in profile.screws
@@ -186,4 +199,8 @@ def _plan(profile: "Profile") -> "Plan":
         golden.dispersion or Plan.dispersion,
         series_first=profile.first_element == "series",
         own_slopes=0.0 if golden.own_slopes is None else golden.own_slopes.astype(float),
+        centers=Plan.centers if golden.scales is None else golden.scales.center.astype(float),
+        widths=Plan.widths if golden.scales is None else golden.scales.width.astype(float),
+        names={(i, j): design.name_of(Entry(i, j)) for i in nodes for j in nodes[i:]},
+        feeds=tuple(entry for entry in design.entries if design.is_port(entry)),
     )

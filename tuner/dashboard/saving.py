@@ -32,7 +32,10 @@ def checked_new_path(text: str) -> str:
 
 def save_sweep(diagnosis: Diagnosis, serial: str) -> Path:
     profile = diagnosis.profile
-    path = free_path(f"{(serial or profile.name)[:50]}-{datetime.now():%Y%m%d-%H%M%S}", ".s2p")
+    path = free_path(
+        f"{(serial or profile.name)[:50]}-{datetime.now():%Y%m%d-%H%M%S}",
+        f".s{diagnosis.sweep.ports}p",
+    )
     write_touchstone(path, diagnosis.sweep, overwrite=False, reference_ohm=profile.impedance_ohm)
     return path
 
@@ -50,5 +53,7 @@ def check_golden(diagnosis: Diagnosis) -> None:
 
 def adopt_golden(diagnosis: Diagnosis, path: str) -> tuple[Profile, tuple[str, ...]]:
     """The profile that was written, and what its user should know."""
-    capture = save_golden(path, [diagnosis.sweep], diagnosis.profile, overwrite=False)
+    capture = save_golden(
+        path, [*diagnosis.other_sweeps, diagnosis.sweep], diagnosis.profile, overwrite=False
+    )
     return load_profile(Path(path)), tuple(capture.warnings)

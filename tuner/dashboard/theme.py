@@ -12,6 +12,8 @@ BACKGROUND = "#10141b"
 
 S11 = "#5fd7ff"
 S21 = "#87ffaf"
+CHANNELS = (S21, "#ffaf5f", "#ff87d7", "#d7d787")
+ISOLATION = "#afafd7"
 GOLDEN = "#a88d55"
 PREDICTED = "#d787ff"
 

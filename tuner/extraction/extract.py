@@ -12,11 +12,12 @@ from tuner.extraction.fit import memory
 from tuner.extraction.fit.fit import Fit
 from tuner.extraction.fit.fit_data import NEAR_BAND, FitData, fit_data_of
 from tuner.extraction.fit.unknowns import plain_unknowns
+from tuner.extraction.hookup import as_connected
 from tuner.extraction.numerics import small_matrices
 from tuner.extraction.result import Extraction, Trail
 from tuner.extraction.start.search import search
 from tuner.extraction.start.starts import from_golden
-from tuner.extraction.tracking import Outlook, track
+from tuner.extraction.tracking import Outlook, across_hookups, track
 from tuner.model.design import Design
 from tuner.model.noise import is_noise
 from tuner.model.sweep import Sweep
@@ -40,6 +41,7 @@ def extract(
 
     Without that, it takes the bench from `same_bench`, a result of the unit before.
     """
+    sweep = as_connected(sweep, design)
     with small_matrices():
         if method != "fit":
             check = extract(sweep, design)
@@ -50,7 +52,10 @@ def extract(
     was_plain = not fit.unknowns.has_bench or bool(
         previous and previous.trail and previous.trail.was_plain
     )
-    return replace(found, trail=Trail(fit, sweep, was_plain))
+    connected = frozenset[int]().union(*sweep.pairs)
+    if previous and previous.trail and fit.unknowns.prior.evidence is not None:
+        connected |= previous.trail.connected
+    return replace(found, trail=Trail(fit, sweep, was_plain, connected))
 
 
 def is_unchanged(sweep: Sweep, previous: Extraction) -> bool:
@@ -96,7 +101,8 @@ def _fit(
     # A sweep that shows nothing of some unknown, such as an exact through line, can be singular.
     with suppress(np.linalg.LinAlgError):
         last = _fit_to_go_on_from(previous, data, design)
-        if previous and last and (tracked := track(data, last, previous, outlook)):
+        follow = track if last and last.data.pairs == data.pairs else across_hookups
+        if previous and last and (tracked := follow(data, last, previous, outlook)):
             return tracked
         if not (cause := no_filter(data, design)):
             return judge(_search(data, design, same_bench), data)
@@ -106,7 +112,7 @@ def _fit(
 def _search(data: FitData, design: Design, same_bench: Extraction | None) -> list[Fit]:
     """On the bench that is known, unless the sweep shows that it has changed."""
     last = _fit_to_go_on_from(same_bench, data, design)
-    if last is not None and last.unknowns.has_bench:
+    if last is not None and last.unknowns.has_bench and last.data.pairs == data.pairs:
         fits = search(data, design, memory.for_next_unit(last), thorough=False)
         if fits[0].at_noise:
             return fits
@@ -119,8 +125,7 @@ def _fit_to_go_on_from(earlier: Extraction | None, data: FitData, design: Design
         return None
     fit = earlier.trail.fit
     same_span = not fit.unknowns.has_bench or fit.data.span == data.span
-    return (
-        fit
-        if fit.unknowns.design is design and fit.data.pairs == data.pairs and same_span
-        else None
-    )
+    # One two-port analyser has the same unknowns in each of its hook-ups.
+    hookups = fit.data.free_ports and data.free_ports and len(fit.data.pairs) == len(data.pairs)
+    same_traces = fit.data.pairs == data.pairs or (hookups and fit.unknowns.has_bench)
+    return fit if fit.unknowns.design is design and same_traces and same_span else None

@@ -51,6 +51,8 @@ class Trail(NamedTuple):
     """The sweep that was fitted, once the result is complete."""
     was_plain: bool = False
     """The plain model has explained this unit, so it may do so again."""
+    connected: frozenset[int] = frozenset()
+    """The ports that the analyser has been on, in this sweep or those that the fit remembers."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +78,8 @@ class Extraction:
     """What the calibration left, where the sweep calls for any."""
     scatter: RealArray | None = field(default=None, kw_only=True)
     """Where much of σ is common to all sweeps of a unit, the part that is not."""
+    stood_still: bool = field(default=False, kw_only=True)
+    """After a change of hook-up: the device of the last one explains this sweep as it is."""
     trail: Trail | None = field(default=None, kw_only=True, repr=False)
 
     @property

@@ -1,5 +1,6 @@
 """Follow a unit from one sweep to the next, and fall back on a cold start."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from tuner.extraction.fit.fit_data import FitData
 from tuner.extraction.fit.outliers import discounting_outliers
 from tuner.extraction.fit.unknowns import plain_unknowns, wide_unknowns
 from tuner.extraction.result import Extraction
+from tuner.extraction.start.cables import cables_behind
 from tuner.extraction.start.search import has_odd_coupling, search, simplest
 from tuner.extraction.start.starts import equivalents
 from tuner.model.arrays import RealArray
@@ -27,6 +29,8 @@ _SAFE_MOVE = 0.25
 _USUAL_MOVE = 0.1
 # An entry has stood still if it changed by less than this, plus this share of the largest change.
 _STILL, _PULLED = 0.005, 0.1
+# Screws were turned while the cables were, if letting them go gains this χ².
+_TURNED_CHI2 = 20.0
 
 
 class Outlook(NamedTuple):
@@ -64,6 +68,39 @@ def track(data: FitData, last: Fit, previous: Extraction, outlook: Outlook) -> E
         fit = refine(fit.beside(fits[0]))
         fits.insert(0 if fit.worse_than(fits[0]) < 0 else len(fits), fit)
     return judge(fits, data)
+
+
+def across_hookups(
+    data: FitData, last: Fit, previous: Extraction, outlook: Outlook
+) -> Extraction | None:
+    """Carry the device over to other ports of it. None if it does not explain this sweep."""
+    design, telling = last.unknowns.design, data.telling(last.unknowns.design.order)
+    unknowns = memory.for_other_hookup(last, ())
+    values = unknowns.pack(last.model, cables_behind(data, last.model))
+    still = refine(Fit(telling, unknowns, values))
+    screws = outlook.adjustable or design.entries
+    loose = memory.for_other_hookup(last, screws)
+    turned = refine(still.under(loose))
+    # Each counts from the last values, since the two remember with different constants.
+    before = still.unknowns.prior.implausibility(last.values) - loose.prior.implausibility(
+        last.values
+    )
+    stood_still = still.worse_than(turned) - before < _TURNED_CHI2
+    fit = still if stood_still else turned
+    # A channel that has only shown in S11 was fitted along with its load, and that fit is loose in
+    # ways that its curvature does not tell. It begins anew when its port is first connected.
+    new = set().union(*data.pairs) - (previous.trail.connected if previous.trail else set())
+    if forgotten := unknowns.of_channels(new):
+        values = fit.values.copy()
+        couplings = np.setdiff1d(forgotten, unknowns.resonators)
+        couplings = couplings[~design.at_junction[unknowns.rows, unknowns.columns][couplings]]
+        values[couplings] = unknowns.mean[couplings]
+        afresh = memory.for_other_hookup(last, () if stood_still else screws, forgotten)
+        fit = refine(Fit(telling, afresh, values))
+    fit = with_bench_sized(fit)
+    if not (fit.at_noise or fit.misfit < GOOD_FIT) or out_of_bounds(fit):
+        return None
+    return replace(judge([fit], data, previous), stood_still=stood_still)
 
 
 def _plain(data: FitData, last: Fit, outlook: Outlook) -> Fit:

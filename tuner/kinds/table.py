@@ -3,10 +3,16 @@
 from tuner.kinds.bandpass import Bandpass
 from tuner.kinds.kind import Kind
 from tuner.kinds.lowpass import Lowpass
+from tuner.kinds.multiplexer import MultiplexerKind
 from tuner.model.band import Band, LowpassBand
 from tuner.model.design import Design
+from tuner.model.multiplexer import MultiplexerBand
 
-_BY_BAND: dict[type[Band], Kind] = {Band: Bandpass(), LowpassBand: Lowpass()}
+_BY_BAND: dict[type[Band], Kind] = {
+    Band: Bandpass(),
+    LowpassBand: Lowpass(),
+    MultiplexerBand: MultiplexerKind(),
+}
 
 
 def kind_of(design: Design) -> Kind:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import TypeVar, cast
 
+import numpy as np
+
 from tuner.model.arrays import RealArray
 
 Values = TypeVar("Values", float, RealArray)
@@ -27,9 +29,34 @@ class Band:
     def omega(self, frequency_hz: Values) -> Values:
         return (frequency_hz - self.center_hz**2 / frequency_hz) / self.bandwidth_hz
 
+    @property
+    def passbands(self) -> tuple["Band", ...]:
+        """A multiplexer has one for each channel."""
+        return (self,)
+
+    @property
+    def narrowest_hz(self) -> float:
+        return min(band.bandwidth_hz for band in self.passbands)
+
+    def distance(self, frequency_hz: RealArray) -> RealArray:
+        """|Ω| of the nearest passband."""
+        nearest: RealArray = np.abs([band.omega(frequency_hz) for band in self.passbands]).min(0)
+        return nearest
+
+    def reach_hz(self, below: float, above: float) -> tuple[float, float]:
+        """From Ω = `below` of the lowest passband to Ω = `above` of the highest."""
+        return (
+            min(band.frequency_hz(below) for band in self.passbands),
+            max(band.frequency_hz(above) for band in self.passbands),
+        )
+
+    @property
+    def offset_unit_hz(self) -> float:
+        return self.bandwidth_hz / 2
+
     def offset(self, frequency_hz: RealArray) -> RealArray:
-        """(f − f0)/(BW/2). A cable's phase is linear in this, not in Ω."""
-        return (frequency_hz - self.center_hz) / (self.bandwidth_hz / 2)
+        """f − f0 in halves of a passband. A cable's phase is linear in this, not in Ω."""
+        return (frequency_hz - self.center_hz) / self.offset_unit_hz
 
     def frequency_hz(self, omega: Values) -> Values:
         half = omega * self.bandwidth_hz / 2

@@ -24,6 +24,7 @@ from tuner.model.response import FilterModel, by_entry
 _TURN, _FAR_TURN, _FAR_SHARE = 0.95, 1.3, 0.1
 # A shape that holds less than this share of an error's rms is left out.
 _LEAST_SHARE, _MOST_SHAPES = 0.02, 8
+_SHAPES_PER_PASSBAND = 2
 _NODES = 48
 
 
@@ -51,10 +52,11 @@ class ErrorShapes:
 
 
 @lru_cache(maxsize=16)
-def error_shapes(start: float, stop: float) -> ErrorShapes:
+def error_shapes(start: float, stop: float, passbands: int = 1) -> ErrorShapes:
     nodes = np.linspace(start, stop, _NODES)
     powers, vectors = np.linalg.eigh(_correlation(nodes, nodes))
-    count = min(int(np.sum(powers > _LEAST_SHARE**2 * _NODES)), _MOST_SHAPES)
+    most = _MOST_SHAPES + _SHAPES_PER_PASSBAND * (passbands - 1)
+    count = min(int(np.sum(powers > _LEAST_SHARE**2 * _NODES)), most)
     return ErrorShapes(nodes, (vectors[:, -count:] / np.sqrt(powers[-count:])).T)
 
 

@@ -41,7 +41,8 @@ class Entry(NamedTuple):
 
     @property
     def is_resonator(self) -> bool:
-        return self.i == self.j
+        """The common port's own entry is none."""
+        return self.i == self.j != 0
 
     def is_port(self, order: int) -> bool:
         """True for S-1 and N-L, the two couplings that set a loaded Q."""
@@ -52,17 +53,17 @@ def node_name(node: int, order: int) -> str:
     return {0: "S", order + 1: "L"}.get(node, str(node))
 
 
-def build_matrix(order: int, values: Mapping[Entry, float]) -> RealArray:
-    matrix = np.zeros((order + 2, order + 2))
+def build_matrix(order: int, values: Mapping[Entry, float], ports: int = 2) -> RealArray:
+    matrix = np.zeros((order + ports, order + ports))
     for (i, j), value in values.items():
         matrix[i, j] = matrix[j, i] = value
     return matrix
 
 
-def entries_of(matrix: RealArray) -> tuple[Entry, ...]:
+def entries_of(matrix: RealArray, order: int | None = None) -> tuple[Entry, ...]:
     """Every resonator and every coupling that is present, row by row."""
     present = np.abs(matrix) > NEGLIGIBLE
-    resonators = np.arange(1, len(matrix) - 1)
+    resonators = 1 + np.arange(order or len(matrix) - 2)
     present[resonators, resonators] = True
     return tuple(Entry(i, j) for i, j in np.argwhere(np.triu(present)).tolist())
 

@@ -26,6 +26,11 @@ class Pair(NamedTuple):
     def name(self) -> str:
         return f"s{self.out + 1}{self.into + 1}"
 
+    @property
+    def row(self) -> int:
+        """Its place in `pairs_of`."""
+        return self.out * (self.out + 1) // 2 + self.into
+
 
 @cache
 def pairs_of(ports: int) -> tuple[Pair, ...]:

@@ -49,6 +49,13 @@ class Dispersion(NamedTuple):
         return factors.T.reshape(-1, size, size)
 
 
+class Scales(NamedTuple):
+    """Where nodes are normalised to different bands: each one's own Ω is (Ω − center)/width."""
+
+    center: RealArray
+    width: RealArray
+
+
 @dataclass(frozen=True, eq=False)
 class FilterModel:
     """A coupling matrix and each resonator's normalised loss 1/(Qu·FBW), shape (N,)."""
@@ -59,9 +66,13 @@ class FilterModel:
     unlisted: RealArray | None = None
     """Couplings that the hardware has and the design does not list, in the matrix's shape."""
     own_slopes: RealArray | None = None
-    """What each coupling's slope has beyond the `dispersion`, in the matrix's shape."""
+    """What each coupling's slope has beyond the `dispersion`, in the matrix's shape.
+
+    That of port 0's own entry adds slope·Ω to it, as the lines at a junction do.
+    """
     mutual_loss: RealArray | None = None
     """The losses off the diagonal of D, in the matrix's shape."""
+    scales: Scales | None = None
 
     @classmethod
     def with_q(cls, matrix: RealArray, band: Band, unloaded_q: float | RealArray | None) -> Self:
@@ -113,11 +124,18 @@ class FilterModel:
         inner, at_port = coupling_kinds(i, j, order)
         slopes = slope * inner + port_slope * at_port
         if self.own_slopes is not None:
-            slopes = slopes + self.own_slopes[i, j]
+            slopes = slopes + self.own_slopes[i, j] * (i != j)
+        omega = self.own_omega(omega, np.maximum(i, j))
         exponent = (slopes[:, None] + (curvature * inner)[:, None] * omega) * omega
         # Far from the band the law is an extrapolation, and must not run away.
         factors: RealArray = np.exp(np.minimum(np.maximum(exponent, -3), 3))
         return factors
+
+    def own_omega(self, omega: RealArray, nodes: Indices | slice) -> RealArray:
+        """Ω in the band of each of the nodes. It broadcasts to (len(nodes), K)."""
+        if self.scales is None:
+            return omega
+        return (omega - self.scales.center[nodes, None]) / self.scales.width[nodes, None]
 
     def poles(self) -> ComplexArray:
         """The N natural frequencies in the Ω plane. A passive filter's lie above the real axis."""
@@ -136,6 +154,8 @@ class FilterModel:
         inside = x[:, 1 : self.order + 1]
         np.matmul(vectors * modal.T[:, None, :], 1 / (omega - poles[:, None]), out=inside)
         x[:, port_rows(self.order, self.ports)] = direct[:, :, None] + drive.T @ inside
+        if self.scales is not None:
+            inside *= self.scales.width[1 : self.order + 1, None] ** 0.5
         return x
 
     def scattering(self, voltages: ComplexArray) -> ComplexArray:
@@ -152,7 +172,10 @@ class FilterModel:
         a = np.zeros((size * size, len(omega)), dtype=complex)
         a[i * size + j] = entries if factors is None else entries * factors
         diagonal = a[:: size + 1]
-        diagonal[1 : self.order + 1] += omega - 1j * self.loss[:, None]
+        inner = slice(1, self.order + 1)
+        diagonal[inner] += self.own_omega(omega, inner) - 1j * self.loss[:, None]
+        if self.own_slopes is not None:
+            diagonal[0] -= self.own_slopes[0, 0] * omega
         diagonal[rows] -= 1j
         drives = np.eye(size, dtype=complex)[:, rows]
         return np.ascontiguousarray(np.linalg.solve(a.T.reshape(-1, size, size), drives).T)
@@ -166,6 +189,9 @@ class FilterModel:
             direct = np.linalg.inv(-among_ports - direct).astype(complex)
         drive = columns[inner] @ direct
         h = matrix[inner, inner] + np.diag(1j * self.loss) + drive @ columns[inner].T
+        if self.scales is not None:
+            root = self.scales.width[inner, None] ** 0.5
+            h, drive = root * h * root.T + np.diag(self.scales.center[inner]), root * drive
         return h, drive, direct
 
 

@@ -22,6 +22,8 @@ class Sweep:
     """Complex S-parameters at K rising frequencies. `s22` is None where it was not measured.
 
     `further` holds the traces of a third port and beyond, by name: `s31`, `s32` …
+    `hookup` holds the device's two ports, counted from 0 and rising, where it has more than were
+    swept. `trace` and `pairs` then go by the device's ports, and `s11` … `s22` by the sweep's.
     `corrected` is False if the analyser's calibration was off or partial, and None if unknown.
     `source` names the file or resource. `warnings` holds what its reader had to say, and is
     passed on to the diagnosis. The arrays are read-only copies.
@@ -35,6 +37,7 @@ class Sweep:
     warnings: tuple[str, ...]
     further: Mapping[str, ComplexArray]
     corrected: bool | None
+    hookup: tuple[int, int] | None
 
     def __init__(
         self,
@@ -47,6 +50,7 @@ class Sweep:
         warnings: tuple[str, ...] = (),
         further: Mapping[str, ArrayLike] | None = None,
         corrected: bool | None = None,
+        hookup: tuple[int, int] | None = None,
     ) -> None:
         axis = _column("frequency_hz", frequency_hz, float)
         if axis.size < 2 or axis[0] < 0 or np.any(axis[1:] <= axis[:-1]):
@@ -66,6 +70,7 @@ class Sweep:
                 for name, trace in (further or {}).items()
             },
             corrected=corrected,
+            hookup=hookup,
         )
 
     @classmethod
@@ -81,6 +86,9 @@ class Sweep:
 
     def trace(self, name: str) -> ComplexArray | None:
         """The trace of a name such as `s21`, or None if it was not measured."""
+        if self.hookup is not None:
+            names = (pair.name for pair in self.pairs)
+            return dict(zip(names, (self.s11, self.s21, self.s22), strict=False)).get(name)
         return {"s11": self.s11, "s21": self.s21, "s22": self.s22, **self.further}.get(name)
 
     @property
@@ -90,6 +98,9 @@ class Sweep:
     @property
     def pairs(self) -> tuple[Pair, ...]:
         """The traces that were measured."""
+        if self.hookup is not None:
+            near, far = self.hookup
+            return (Pair(near, near), Pair(far, near), Pair(far, far))[: 3 - (self.s22 is None)]
         return tuple(pair for pair in pairs_of(self.ports) if self.trace(pair.name) is not None)
 
     @property

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,9 @@ from numpy.typing import NDArray
 from tuner.extraction.result import Extraction
 from tuner.kinds.table import kind_of
 from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.design import Design
+from tuner.model.ports import Pair
+from tuner.model.response import FilterModel
 from tuner.model.traces import decibels
 from tuner.model.zeros import transmission_zeros
 from tuner.plots.figure import BLUE, GOLDEN, GREEN, GREY, RED, TRACE_COLOURS, drawing
@@ -31,7 +35,9 @@ _REACH, _LOWPASS_REACH = 5.0, 2.5
 _MOST_POINTS = 2000
 # A zero further out than this would squeeze the poles into a corner.
 _FURTHEST_ZERO = 5.0
-_LINE_LENGTH = 150
+_LINE_LENGTH, _KEYS_IN_A_ROW = 150, 7
+
+Traces = dict[Pair, ComplexArray]
 
 
 def plot_diagnosis(diagnosis: Diagnosis, path: Path, *, overwrite: bool) -> None:
@@ -50,9 +56,20 @@ def draw_diagnosis(figure: Figure, diagnosis: Diagnosis) -> None:
     if views.time_domain:
         draw_time_domain(time, views.time_domain)
     else:
-        _draw_nothing(time, "Time domain", "it needs a bandpass,\nswept finely over twice its band")
+        _draw_nothing(
+            time, "Time domain", "it needs a single bandpass,\nswept finely over twice its band"
+        )
     shown = _points_shown(diagnosis)
-    frequency_hz, data = diagnosis.sweep.frequency_hz[shown], diagnosis.sweep.traces[:, shown]
+    sweep = diagnosis.sweep
+    frequency_hz, data = (
+        sweep.frequency_hz[shown],
+        dict(zip(sweep.pairs, sweep.traces[:, shown], strict=True)),
+    )
+    if sweep.ports > 2:
+        # The reflections at the channels' ports would only crowd the picture.
+        data = {
+            pair: trace for pair, trace in data.items() if pair.out != pair.into or not pair.out
+        }
     _draw_data(traces, diagnosis, frequency_hz, data)
     if diagnosis.coarse:
         traces.set_xlabel(_frequency_label(frequency_hz))
@@ -78,24 +95,29 @@ def _title(diagnosis: Diagnosis) -> str:
     return "\n".join(textwrap.fill(line, _LINE_LENGTH, max_lines=2) for line in clean)
 
 
-def _draw_data(
-    axes: Axes, diagnosis: Diagnosis, frequency_hz: RealArray, data: ComplexArray
-) -> None:
+def _draw_data(axes: Axes, diagnosis: Diagnosis, frequency_hz: RealArray, data: Traces) -> None:
     """The sweep, over the golden and the limits."""
     design, scale = diagnosis.profile.design, frequency_unit(frequency_hz[-1])[0]
     axis, golden = frequency_hz / scale, design.golden.response(design.band.omega(frequency_hz))
-    axes.plot(axis, decibels(golden[:2]).T, "--", color=GOLDEN, linewidth=1)
+    axes.plot(
+        axis,
+        decibels(golden[[0, *(c.through.row for c in design.channels)]]).T,
+        "--",
+        color=GOLDEN,
+        linewidth=1,
+    )
     _plot_traces(axes, frequency_hz, data, linewidth=3.5, alpha=0.3)
-    draw_limits(axes, limit_lines(diagnosis.profile.limits, *TRACE_COLOURS), scale)
+    draw_limits(axes, limit_lines(diagnosis.profile.limits, *(pair.name for pair in data)), scale)
     keys = [
-        Line2D([], [], color=colour, label=name.upper()) for name, colour in TRACE_COLOURS.items()
+        Line2D([], [], color=TRACE_COLOURS[pair.name], label=design.trace_name(pair))
+        for pair in data
     ]
     styles = [
         Line2D([], [], color=GREY, linewidth=3.5, alpha=0.4, label="data"),
         Line2D([], [], color=GREY, linewidth=1, label="model"),
         Line2D([], [], color=GOLDEN, linestyle="--", linewidth=1, label="golden"),
     ]
-    _legend_above(axes, keys[: len(data)] + styles)
+    _legend_above(axes, keys + styles)
     axes.set(title="Response", ylabel="dB", xlim=axis[[0, -1]], ylim=(_floor_db(data), 3))
 
 
@@ -104,11 +126,14 @@ def _draw_model(
     residual: Axes,
     extraction: Extraction,
     frequency_hz: RealArray,
-    data: ComplexArray,
+    data: Traces,
 ) -> None:
-    model = extraction.traces(frequency_hz)[: len(data)]
+    fitted = extraction.traces(frequency_hz)
+    model = {pair: fitted[pair.row] for pair in data}
     _plot_traces(traces, frequency_hz, model, linewidth=1)
-    _plot_traces(residual, frequency_hz, model - data, linewidth=0.8)
+    _plot_traces(
+        residual, frequency_hz, {pair: model[pair] - data[pair] for pair in data}, linewidth=0.8
+    )
     traces.tick_params(labelbottom=False)
     residual.set(
         title=f"Residual |model − data|, {extraction.max_error:.2g} at worst where fitted",
@@ -117,11 +142,12 @@ def _draw_model(
     )
 
 
-def _plot_traces(axes: Axes, frequency_hz: RealArray, traces: ComplexArray, **style: Any) -> None:
+def _plot_traces(axes: Axes, frequency_hz: RealArray, traces: Traces, **style: Any) -> None:
     axis = frequency_hz / frequency_unit(frequency_hz[-1])[0]
     # In a symmetric filter S22 is S11's double, and must not hide it.
-    for trace, colour, layer in zip(traces, TRACE_COLOURS.values(), (2.3, 2.2, 2.1), strict=False):
-        axes.plot(axis, decibels(trace), color=colour, zorder=layer, **style)
+    for pair, trace in traces.items():
+        layer = 2.3 - pair.row / 100
+        axes.plot(axis, decibels(trace), color=TRACE_COLOURS[pair.name], zorder=layer, **style)
 
 
 def _frequency_label(frequency_hz: RealArray) -> str:
@@ -131,15 +157,15 @@ def _frequency_label(frequency_hz: RealArray) -> str:
 def _points_shown(diagnosis: Diagnosis) -> NDArray[np.intp]:
     band, frequency_hz = diagnosis.profile.design.band, diagnosis.sweep.frequency_hz
     reach = _REACH if kind_of(diagnosis.profile.design).has_resonators else _LOWPASS_REACH
-    ends_hz = [band.frequency_hz(-reach), band.frequency_hz(reach)]
+    ends_hz = [*band.reach_hz(-reach, reach)]
     ends_hz += [end for limit in diagnosis.profile.limits for end in (limit.from_hz, limit.to_hz)]
     inside = np.flatnonzero((frequency_hz > max(min(ends_hz), 0)) & (frequency_hz <= max(ends_hz)))
     return inside[:: -(-len(inside) // _MOST_POINTS)]
 
 
-def _floor_db(data: ComplexArray) -> float:
+def _floor_db(data: Traces) -> float:
     """Low enough for the stopband, though not for the very tip of a null."""
-    return float(np.clip(np.percentile(decibels(data[1]), 2) - 10, -120, -50))
+    return float(np.clip(np.percentile(decibels([*data.values()][1]), 2) - 10, -120, -50))
 
 
 def _draw_deltas(axes: Axes, diagnosis: Diagnosis) -> None:
@@ -156,9 +182,10 @@ def _draw_deltas(axes: Axes, diagnosis: Diagnosis) -> None:
         label="tolerance",
     )
     _draw_bars(axes, names, deltas, sigmas, np.abs(deltas) > tolerances, np.median(tolerances))
-    half_hz = diagnosis.profile.design.band.bandwidth_hz / 2
-    scale, unit = frequency_unit(half_hz)
-    label = f"Measured − golden (1 is {half_hz / scale:.3g} {unit} on a resonator)"
+    halves_hz = [band.bandwidth_hz / 2 for band in diagnosis.profile.design.band.passbands]
+    scale, unit = frequency_unit(halves_hz[0])
+    halves = " or ".join(dict.fromkeys(f"{half_hz / scale:.3g}" for half_hz in halves_hz))
+    label = f"Measured − golden (1 is {halves} {unit} on a resonator)"
     axes.set(title="Deltas", xlabel=label)
 
 
@@ -200,10 +227,11 @@ def _draw_bars(
 
 def _draw_roots(axes: Axes, diagnosis: Diagnosis) -> None:
     """Both filters are drawn without their loss, which would only lift every root alike."""
-    models = diagnosis.profile.design.golden, diagnosis.extraction.model
+    design = diagnosis.profile.design
+    models = design.golden, diagnosis.extraction.model
     for model, name, colour in zip(models, ("golden", "measured"), (GOLDEN, BLUE), strict=True):
-        lossless = type(model)(model.matrix, np.zeros(model.order))
-        poles, zeros = lossless.poles(), transmission_zeros(lossless)
+        lossless = FilterModel(model.matrix, np.zeros(model.order), scales=model.scales)
+        poles, zeros = lossless.poles(), _zeros(replace(design, golden=lossless))
         zeros = zeros[np.abs(zeros) < _FURTHEST_ZERO]
         size = 9 if name == "golden" else 6
         axes.plot(poles.real, poles.imag, "x", color=colour, markersize=size, label=name)
@@ -212,6 +240,17 @@ def _draw_roots(axes: Axes, diagnosis: Diagnosis) -> None:
     axes.margins(0.05, 0.15)
     axes.set(title="Poles × and zeros ○, without loss", xlabel="Re Ω", ylabel="Im Ω")
     _legend_above(axes)
+
+
+def _zeros(design: Design) -> ComplexArray:
+    """Those of every channel, in the Ω of the whole device."""
+    found, scales = [], design.golden.scales
+    for channel in design.channels:
+        own = transmission_zeros(design.alone(channel).golden)
+        found.append(
+            scales.center[channel.load] + scales.width[channel.load] * own if scales else own
+        )
+    return np.concatenate(found)
 
 
 def _draw_nothing(axes: Axes, title: str, reason: str) -> None:
@@ -227,5 +266,9 @@ def _legend_above(axes: Axes, more: Sequence[Line2D] = ()) -> None:
     handles = [*axes.get_legend_handles_labels()[0], *more]
     spacing = {"borderpad": 0, "columnspacing": 1, "handlelength": 1.6, "handletextpad": 0.4}
     axes.legend(
-        handles=handles, ncols=len(handles), loc="lower right", bbox_to_anchor=(1, 1), **spacing
+        handles=handles,
+        ncols=len(handles) if len(handles) <= _KEYS_IN_A_ROW else -(-len(handles) // 2),
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        **spacing,
     )

@@ -22,6 +22,16 @@ PALETTE = (BLUE, RED, GREEN, "#cc79a7", "#56b4e9", ORANGE, "#000000")
 GOLDEN = "#a07800"
 GREY = "#666666"
 TRACE_COLOURS = {"s11": BLUE, "s21": RED, "s22": GREEN}
+# A multiplexer's further channels. Their isolations and reflections are paler.
+TRACE_COLOURS |= {"s31": "#8e44ad", "s41": "#d97b00", "s51": "#008b8b"}
+TRACE_COLOURS |= {"s32": "#555555", "s42": "#8c564b", "s43": "#d678b6", "s52": "#8a8a22"}
+TRACE_COLOURS |= {
+    "s53": "#6b6ecf",
+    "s54": "#ad7f7a",
+    "s33": "#7fbf7b",
+    "s44": "#a6c84c",
+    "s55": "#66c2a5",
+}
 
 # Dates are left out, so that the same picture gives the same bytes.
 _METADATA: dict[str, dict[str, None]] = {

@@ -1,15 +1,19 @@
 """The picture of a synthesised filter: its response, group delay, roots and matrix."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tuner.model.arrays import RealArray
 from tuner.model.matrix import node_name
+from tuner.model.sweep import Sweep
 from tuner.model.traces import decibels
 from tuner.plots.figure import GREY, TRACE_COLOURS, render, styled
 from tuner.plots.limits import draw_limits
 from tuner.profile.limit_lines import limit_lines
+from tuner.profile.profile import Limit
 from tuner.setup.asked_limits import asked_limits
 from tuner.synthesis.result import Synthesis
 from tuner.units import frequency_unit
@@ -107,3 +111,19 @@ def _draw_matrix(axes: Axes, synthesis: Synthesis) -> None:
         for i, j in np.argwhere(matrix):
             size = min(8, 66 // (order + 2))
             axes.text(j, i, f"{matrix[i, j]:.2f}", ha="center", va="center", fontsize=size)
+
+
+def response_image(sweep: Sweep, limits: Sequence[Limit], image_format: str) -> bytes:
+    """A multiplexer's traces, but for the reflections at its channels, over its limits."""
+    scale, unit = frequency_unit(sweep.frequency_hz[-1])
+    names = [pair.name for pair in sweep.pairs if pair.out != pair.into or not pair.out]
+    with styled((9, 5)) as figure:
+        axes = figure.add_subplot()
+        for pair, trace in zip(sweep.pairs, sweep.traces, strict=True):
+            if pair.name in names:
+                colour, label = TRACE_COLOURS[pair.name], pair.name.upper()
+                axes.plot(sweep.frequency_hz / scale, decibels(trace), color=colour, label=label)
+        draw_limits(axes, limit_lines(limits, *names), scale)
+        axes.set(title=sweep.source, xlabel=f"Frequency in {unit}", ylabel="dB", ylim=(-100, 3))
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+        return render(figure, image_format)

@@ -7,8 +7,10 @@ import numpy as np
 
 from tuner.model.arrays import RealArray
 from tuner.model.band import Band
+from tuner.model.design import Design
 from tuner.model.sweep import Sweep
 from tuner.model.traces import decibels, group_delay_s
+from tuner.profile.hookups import parts_of
 from tuner.profile.profile import Limit, Profile
 from tuner.units import format_frequency
 
@@ -76,18 +78,28 @@ class Verdict:
 
 
 def judge_limits(sweep: Sweep, profile: Profile) -> tuple[Verdict, ...]:
-    return tuple(judge(sweep, limit, profile.design.band) for limit in profile.limits)
+    return tuple(
+        judge(sweep, limit, profile.design.band)
+        if is_measured_by(sweep, limit, profile.design)
+        else Verdict(limit, None, None, None)
+        for limit in profile.limits
+    )
+
+
+def is_measured_by(sweep: Sweep, limit: Limit, design: Design) -> bool:
+    """False if the limit needs another hook-up than the sweep's."""
+    return sweep.hookup is None or list(parts_of(limit, design)) == [sweep.hookup]
 
 
 def judge(sweep: Sweep, limit: Limit, band: Band) -> Verdict:
     limit = _inside_sweep(limit, sweep.frequency_hz, band)
     points, covered = points_under(limit, sweep.frequency_hz, band)
     frequency_hz = sweep.frequency_hz[points]
-    trace = sweep.trace(_measured_on(limit))
+    trace = sweep.trace(limit.pair.name)
     if not frequency_hz.size or trace is None:
         return Verdict(limit, None, None, None)
     if limit.trace == "group_delay":
-        aperture_hz = NARROWEST_APERTURE * band.bandwidth_hz
+        aperture_hz = NARROWEST_APERTURE * band.narrowest_hz
         values = group_delay_s(sweep.frequency_hz, trace, aperture_hz)[points]
     else:
         values = decibels(trace[points])
@@ -117,7 +129,7 @@ def format_level(limit: Limit, value: float, sign: str = "") -> str:
 
 
 def coverage_warning(verdict: Verdict, sweep: Sweep) -> str:
-    if sweep.trace(name := _measured_on(verdict.limit)) is None:
+    if sweep.trace(name := verdict.limit.pair.name) is None:
         return (
             f"{name.upper()} was not measured, so the limit {verdict.label} cannot pass. "
             f"Measure {name.upper()} too."
@@ -139,7 +151,7 @@ def points_under(limit: Limit, frequency_hz: RealArray, band: Band) -> tuple[sli
     around = slice(max(first - 1, 0), last + 1)
     widest_hz = max(
         (limit.to_hz - limit.from_hz) * _WIDEST_STEP_OF_RANGE,
-        band.bandwidth_hz * _WIDEST_STEP_OF_BAND,
+        band.narrowest_hz * _WIDEST_STEP_OF_BAND,
     )
     if first == last:
         # A spot frequency between two points is judged on both.
@@ -162,7 +174,3 @@ def _inside_sweep(limit: Limit, frequency_hz: RealArray, band: Band) -> Limit:
     ):
         return limit
     return replace(limit, from_hz=from_hz, to_hz=to_hz)
-
-
-def _measured_on(limit: Limit) -> str:
-    return "s21" if limit.trace == "group_delay" else limit.trace

@@ -7,16 +7,20 @@ from typing import Literal, Self
 from tuner.errors import TunerError
 from tuner.model.design import Design
 from tuner.model.matrix import Entry
+from tuner.model.ports import Pair
 from tuner.profile.serials import matches
 from tuner.profile.temperature import Temperature
 
-Trace = Literal["s11", "s21", "s22", "group_delay"]
+Trace = Literal[
+    "s11", "s21", "s22", "group_delay",
+    "s31", "s32", "s33", "s41", "s42", "s43", "s44", "s51", "s52", "s53", "s54", "s55",
+]  # fmt: skip
 Bound = Literal["max", "min", "ripple"]
 
 
 @dataclass(frozen=True)
 class Limit:
-    """A bound on one trace over a range: in dB, or in seconds for the group delay of S21."""
+    """A bound on one trace over a range: in dB, or in seconds for the group delay."""
 
     trace: Trace
     from_hz: float
@@ -27,6 +31,13 @@ class Limit:
     """Nobody wrote it: it stands in for a profile's missing `spec`."""
     guard_db: float = 0.0
     """By how much `value` is narrower than the specification."""
+    delayed: str = "s21"
+    """The transmission whose group delay is meant: that of the channel in which the range lies."""
+
+    @property
+    def pair(self) -> Pair:
+        """The trace that it is measured on."""
+        return Pair.parse(self.delayed if self.trace == "group_delay" else self.trace)
 
     def guarded(self, guard_db: float) -> Self:
         """The limit with this guard band in place of its own. One on group delay takes none."""

@@ -1,6 +1,7 @@
 """The stored form of a sweep: a row of the table `sweeps`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,9 @@ def pack_sweeps(visit: Visit) -> dict[str, Row]:
 
 
 def pack_sweep(sweep: Sweep) -> Row:
+    """A hook-up's traces go by the analyser's ports, and `ports` holds the device's."""
+    ports = sweep.hookup and " ".join(str(port + 1) for port in sweep.hookup)
+    sweep = replace(sweep, hookup=None)
     traces = {
         pair.name: trace.astype(_COMPLEX).tobytes()
         for pair, trace in zip(sweep.pairs, sweep.traces, strict=True)
@@ -40,7 +44,7 @@ def pack_sweep(sweep: Sweep) -> Row:
         "further_names": " ".join(traces) or None,
         "further": b"".join(traces.values()) or None,
         "corrected": sweep.corrected,
-        "ports": None,
+        "ports": ports,
     }
 
 
@@ -52,11 +56,13 @@ def unpack_sweep(row: Mapping[Any, Any]) -> Sweep:
     }
     names = (row.get("further_names") or "").split()
     further = np.frombuffer(row.get("further") or b"", _COMPLEX).reshape(-1, frequency_hz.size)
+    ports = [int(port) - 1 for port in (row.get("ports") or "").split()]
     return Sweep(
         frequency_hz,
         **traces,
         further=dict(zip(names, further, strict=True)),
         corrected=row.get("corrected"),
+        hookup=(ports[0], ports[1]) if len(ports) == 2 and ports[0] < ports[1] else None,
     )
 
 

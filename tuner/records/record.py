@@ -149,7 +149,7 @@ def describe_visit(
             f"{serial or 'The unit'} has not been swept, so there is nothing to record."
         )
     verdict = verdict_of(last) if last and not given_up else "fail"
-    least_hz = _LEAST_MOVE * profile.design.band.bandwidth_hz
+    least_hz = _LEAST_MOVE * profile.design.band.narrowest_hz
     record = Record(
         id=str(uuid.uuid4()),
         serial=(optional_name if given_up else checked_name)(serial or "", "serial"),
@@ -174,7 +174,9 @@ def describe_visit(
         given_up=given_up,
     )
     first_sweep, last_sweep = (found.sweep if found else None for found in (first, last))
-    return Visit(record, first_sweep, last_sweep, tuple(hookups))
+    judged_on = (*last.other_sweeps, last.sweep) if last else ()
+    own = (Hookup((s.hookup[0] + 1, s.hookup[1] + 1), s) for s in judged_on if s.hookup)
+    return Visit(record, first_sweep, last_sweep, tuple(hookups) or tuple(own))
 
 
 def describe_void(reason: str, operator: str | None, station: str | None) -> Void:
@@ -197,7 +199,7 @@ def _unswept(profile: "Profile") -> dict[str, Any]:
         "source": "",
         "status": "unreliable",
         **dict.fromkeys(("matrix", "sigma", "deltas", "deltas_hz")),
-        "golden": {design.name_of(e): float(design.golden.matrix[e]) for e in design.entries},
+        "golden": design.by_name(design.golden.matrix),
         **dict.fromkeys(("ambiguous", "coarse", "torn"), False),
         "loaded_q": {port: {"value": None, "golden": None} for port in ("source", "load")},
         "unloaded_q": [None] * design.order,

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from tuner.model.arrays import ComplexArray, RealArray
-from tuner.model.ports import Pair, pairs_of
+from tuner.model.ports import Pair
 from tuner.model.traces import decibels
 from tuner.profile.limit_lines import LimitLine, floor_db, limit_lines
 from tuner.tuning.delay import delay_ns, delay_top_ns, golden_delay_ns
@@ -26,9 +26,13 @@ _TIME_RANGE_DB = (-80, 0)
 
 def charts_of(diagnosis: Diagnosis, display: Display, lab_views: LabViews | None) -> list[Chart]:
     """What an operator needs most comes first: the traces that port 1 drives."""
-    pairs = diagnosis.sweep.pairs
+    pairs = diagnosis.measured
     charts = [_magnitude(diagnosis, display, pair) for pair in pairs if pair.into == 0]
-    charts += [_delay(diagnosis, display, pair) for pair in pairs if pair.into == 0 < pair.out]
+    charts += [
+        _delay(diagnosis, display, pair)
+        for pair in diagnosis.sweep.pairs
+        if pair.into == 0 < pair.out
+    ]
     if lab_views and len(lab_views.frequency_hz) > 1:
         charts.append(_smith(diagnosis, lab_views))
     if lab_views and lab_views.time_domain:
@@ -40,32 +44,31 @@ def _magnitude(diagnosis: Diagnosis, display: Display, pair: Pair) -> Chart:
     lines = limit_lines(diagnosis.profile.limits, pair.name)
     deepest_db = _DEEPEST_REFLECTION_DB if pair.out == pair.into else _DEEPEST_TRANSMISSION_DB
     return _over_frequency(diagnosis, diagnosis.sweep.frequency_hz, lines) | {
-        "title": pair.name.upper(),
+        "title": diagnosis.profile.design.trace_name(pair),
         "y_unit": "dB",
         "y_range": (floor_db(lines, deepest_db), 0),
-        "measured": _rounded(decibels(_measured(diagnosis, pair))),
-        "golden": _rounded(decibels(display.golden_traces[_row(diagnosis, pair)])),
+        "measured": _rounded(decibels(diagnosis.measured[pair])),
+        "golden": _rounded(decibels(display.golden_traces[pair.row])),
     }
 
 
 def _delay(diagnosis: Diagnosis, display: Display, pair: Pair) -> Chart:
-    hertz, row = diagnosis.sweep.frequency_hz, _row(diagnosis, pair)
-    # A limit on the group delay is judged on S21.
-    lines = limit_lines(diagnosis.profile.limits, "group_delay") if pair.name == "s21" else []
+    hertz, row = diagnosis.sweep.frequency_hz, pair.row
+    lines = limit_lines((x for x in diagnosis.profile.limits if x.pair == pair), "group_delay")
     golden_ns = golden_delay_ns(diagnosis, display, row)
     top_ns = max([delay_top_ns(golden_ns, display.golden_traces[row]), *(n.level for n in lines)])
     return _over_frequency(diagnosis, hertz, lines) | {
-        "title": f"{pair.name.upper()} group delay",
+        "title": f"{diagnosis.profile.design.trace_name(pair)} group delay",
         "y_unit": "ns",
         "y_range": (0, float(f"{1.05 * top_ns:.2g}")),
-        "measured": _rounded(delay_ns(hertz, _measured(diagnosis, pair))),
+        "measured": _rounded(delay_ns(hertz, diagnosis.measured[pair])),
         "golden": _rounded(golden_ns),
     }
 
 
 def _smith(diagnosis: Diagnosis, views: LabViews) -> Chart:
     return _over_frequency(diagnosis, views.frequency_hz, []) | {
-        "title": "S11 Smith chart",
+        "title": f"{diagnosis.sweep.pairs[0].name.upper()} Smith chart",
         "impedance_ohm": diagnosis.profile.impedance_ohm,
         "grid": _grid(),
         "measured": _points(views.s11),
@@ -101,16 +104,6 @@ def _over_frequency(diagnosis: Diagnosis, hertz: RealArray, lines: list[LimitLin
         ],
         "nulls": [],
     }
-
-
-def _measured(diagnosis: Diagnosis, pair: Pair) -> ComplexArray:
-    trace = diagnosis.sweep.trace(pair.name)
-    assert trace is not None
-    return trace
-
-
-def _row(diagnosis: Diagnosis, pair: Pair) -> int:
-    return pairs_of(diagnosis.sweep.ports).index(pair)
 
 
 @cache

@@ -3,7 +3,7 @@
 from typing import Any
 
 from tuner.model.arrays import ComplexArray
-from tuner.model.ports import Pair, pairs_of
+from tuner.model.ports import Pair
 from tuner.model.sweep import Sweep
 from tuner.station.refusals import StaleSweepError
 from tuner.station.snapshot import Snapshot
@@ -31,7 +31,7 @@ def traces_of(now: Snapshot) -> dict[str, Any]:
 
 def _modelled(sweep: Sweep, rows: ComplexArray) -> dict[str, Any]:
     """A model has a row for every pair of ports."""
-    return _by_name(sweep.pairs, rows[[pairs_of(sweep.ports).index(p) for p in sweep.pairs]])
+    return _by_name(sweep.pairs, rows[[pair.row for pair in sweep.pairs]])
 
 
 def _by_name(pairs: tuple[Pair, ...], rows: ComplexArray) -> dict[str, Any]:

@@ -9,14 +9,17 @@ import numpy as np
 from tuner.errors import SweepError
 from tuner.extraction.checks.backwards import BACKWARDS
 from tuner.extraction.checks.strays import strays_to_list
+from tuner.extraction.extract import extract
+from tuner.extraction.hookup import as_connected
 from tuner.extraction.result import Extraction
 from tuner.kinds.table import kind_of
 from tuner.model.arrays import RealArray
-from tuner.model.design import Design
+from tuner.model.design import Channel, Design
 from tuner.model.matrix import Entry
 from tuner.model.response import Dispersion, FilterModel
 from tuner.model.sweep import Sweep
 from tuner.model.traces import decibels
+from tuner.profile.hookups import describe_hookup
 from tuner.profile.limits import describe_limit, judge_limits
 from tuner.profile.profile import Limit, Profile
 from tuner.setup.golden_limit import LAX_DB, limit_in_place_of_default
@@ -52,8 +55,9 @@ def capture_golden(
     """The mean of the units' matrices, losses and dispersion, with the strays that most show."""
     if not sweeps:
         raise SweepError("A golden needs the sweep of at least one good unit.")
+    sweeps = [as_connected(sweep, profile.design) for sweep in sweeps]
     design, extractions = _extract_with_strays(sweeps, profile.design)
-    if not extractions[0].reliable:
+    if not extractions[0].reliable and design.golden.ports == 2:
         near = design_near(sweeps[0], profile.design, extractions[0])
         design, extractions = _extract_with_strays(sweeps, near)
     warnings: list[str] = []
@@ -63,13 +67,16 @@ def capture_golden(
         faults = list(measurement_faults(profile, sweep, extraction))
         if faults and not allow_invalid:
             raise cannot_be_golden(sweep, f"{faults[0]} --allow-invalid takes it all the same.")
-        _check_tuned(sweep, design)
+        for channel in design.channels:
+            _check_tuned(sweep, channel)
         warnings += (*sweep.warnings, *faults, *_doubts(sweep, extraction, profile))
+    if sweeps[0].hookup:
+        extractions = extractions[-1:]
     models = [extraction.model for extraction in extractions]
     spread = np.ptp([model.matrix for model in models], axis=0)
-    _check_agreement(sweeps, models, spread)
+    _check_agreement(sweeps, models, spread, design)
     golden = replace(design, golden=_mean(extractions))
-    has_spec = not (profile.limits and profile.limits[0].default)
+    has_spec = not (len(profile.limits) == 1 and profile.limits[0].default)
     if limit := None if has_spec else limit_in_place_of_default(sweeps, golden):
         warnings.append(
             "The default limit over the whole band would mean nothing, or fail this unit, so "
@@ -87,6 +94,8 @@ def _extract_with_strays(
     sweeps: Sequence[Sweep], listed: Design
 ) -> tuple[Design, list[Extraction]]:
     """The design with the strays that most sweeps show, and each sweep's extraction with them."""
+    if any(sweep.hookup for sweep in sweeps):
+        return listed, _across_hookups(sweeps, listed)
     kind = kind_of(listed)
     extractions = [kind.extract(sweep, listed) for sweep in sweeps]
     if not kind.has_resonators:
@@ -101,6 +110,23 @@ def _extract_with_strays(
     return design, extractions
 
 
+def _across_hookups(sweeps: Sequence[Sweep], design: Design) -> list[Extraction]:
+    """Two-port sweeps are of one unit. Each fit goes on from the last, which so holds them all."""
+    if not all(sweep.hookup for sweep in sweeps):
+        raise SweepError("Give either sweeps of all ports, or the two-port sweeps of one unit.")
+    for channel in design.channels:
+        if (0, channel.port) not in [sweep.hookup for sweep in sweeps]:
+            raise SweepError(
+                f"The sweeps have 2 of the multiplexer's {design.golden.ports} ports, and none is "
+                f"of {describe_hookup((0, channel.port), design)}. A golden needs each channel."
+            )
+    found: list[Extraction] = []
+    # The first round only gets to know the device, as one hook-up shows little of the others.
+    for sweep in (*sweeps, *sweeps):
+        found.append(extract(sweep, design, found[-1] if found else None))
+    return found[len(sweeps) :]
+
+
 def _common_strays(found: Sequence[tuple[Entry, ...]]) -> tuple[Entry, ...]:
     """Those that more than half of the sweeps show."""
     votes = Counter(entry for strays in found for entry in strays)
@@ -112,7 +138,9 @@ def _common_strays(found: Sequence[tuple[Entry, ...]]) -> tuple[Entry, ...]:
 
 def _doubts(sweep: Sweep, extraction: Extraction, profile: Profile) -> list[str]:
     # The folded form is a guess, and says nothing of which way round the filter is.
-    unfounded = [BACKWARDS] if is_folded(profile.design) else []
+    unfounded = (
+        [BACKWARDS] if BACKWARDS in extraction.warnings and is_folded(profile.design) else []
+    )
     doubts = [f"{_name(sweep)}: {hint}" for hint in extraction.warnings if hint not in unfounded]
     doubts += (
         f"{_name(sweep)} misses the limit {verdict.label}: it reaches {verdict.worst_text}. "
@@ -128,8 +156,10 @@ def _doubts(sweep: Sweep, extraction: Extraction, profile: Profile) -> list[str]
     return doubts
 
 
-def _check_tuned(sweep: Sweep, design: Design) -> None:
-    low_hz, high_hz = design.band.edges_hz
+def _check_tuned(sweep: Sweep, channel: Channel) -> None:
+    if sweep.hookup not in (None, (0, channel.port)):
+        return
+    low_hz, high_hz = channel.band.edges_hz
     in_band = sweep.s11[(sweep.frequency_hz >= low_hz) & (sweep.frequency_hz <= high_hz)]
     if in_band.size and np.median(decibels(in_band)) > _UNTUNED_DB:
         raise SweepError(
@@ -140,7 +170,7 @@ def _check_tuned(sweep: Sweep, design: Design) -> None:
 
 
 def _check_agreement(
-    sweeps: Sequence[Sweep], models: Sequence[FilterModel], spread: RealArray
+    sweeps: Sequence[Sweep], models: Sequence[FilterModel], spread: RealArray, design: Design
 ) -> None:
     if spread.max() <= _WIDEST_SPREAD:
         return
@@ -149,7 +179,7 @@ def _check_agreement(
     low, high = sweeps[values.index(min(values))], sweeps[values.index(max(values))]
     raise SweepError(
         f"{_name(low)} and {_name(high)} differ by {spread.max():.2f} in "
-        f"{entry.name(models[0].order)}, so their mean is no good filter. "
+        f"{design.name_of(entry)}, so their mean is no good filter. "
         "Leave out the unit that is not tuned."
     )
 
@@ -164,6 +194,7 @@ def _mean(extractions: Sequence[Extraction]) -> FilterModel:
         Dispersion(*np.mean(dispersions, axis=0).tolist()) if dispersions else None,
         _mean_of([model.unlisted for model in models]),
         _mean_of([model.own_slopes for model in models]),
+        scales=models[0].scales,
     )
 
 

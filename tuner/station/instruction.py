@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
+from tuner.profile.hookups import brief_hookup
 from tuner.profile.limits import coverage_warning
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.display import Display
@@ -112,6 +113,9 @@ def _no_move(diagnosis: Diagnosis) -> Instruction:
     if diagnosis.status == "unreliable":
         cause = next(iter(diagnosis.warnings), "The model does not explain the sweep.")
         return Instruction("NO FIT", cause, "bad")
+    if diagnosis.connect:
+        headline = f"CONNECT {brief_hookup(diagnosis.connect, diagnosis.profile.design)}"
+        return Instruction(headline, diagnosis.remarks[0], "caution", title="Change the hook-up")
     if diagnosis.invalid:
         return Instruction("NO PASS", diagnosis.invalid[0], "bad")
     gaps = (coverage_warning(v, diagnosis.sweep) for v in diagnosis.limits if not v.covered)

@@ -85,7 +85,7 @@ class Station:
         *,
         database: str | None = None,
         driver: str | None = None,
-        ports: Sequence[int] = (1, 2),
+        ports: Sequence[int] | None = None,
         set_span: bool = False,
         operator: str | None = None,
         name: str | None = None,

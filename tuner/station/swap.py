@@ -90,6 +90,13 @@ def sign_of_swap(
     return MANY if (change > leeway)[own].sum() > 2 else JUMP
 
 
+def sign_across_hookups(seen: Diagnosis, now: Diagnosis) -> str:
+    """The cables were off as they had to be, so only a plain difference tells of another unit."""
+    change = change_between(seen, now)
+    own = [now.profile.design.entries.index(screw.adjusts) for screw in now.screws]
+    return MANY if (np.abs(change.amount) > _leeway(change, now))[own].sum() > 2 else ""
+
+
 def is_unchanged(seen: Diagnosis, now: Diagnosis) -> bool:
     change = change_between(seen, now)
     return bool((np.abs(change.amount) <= _leeway(change, now)).all())

@@ -76,6 +76,8 @@ class Unit:
         if self.seen is None:
             is_new = self.unfit and not swap.is_still_connected(diagnosis.sweep, self.unfit.sweep)
             return swap.MENDED if is_new else ""
+        if self.seen.sweep.hookup != diagnosis.sweep.hookup:
+            return swap.sign_across_hookups(self.seen, diagnosis)
         if self.was_away:
             return swap.GAP
         if self.spell and diagnosis.sweep.corrected is not False:

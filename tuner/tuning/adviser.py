@@ -12,7 +12,7 @@ from tuner.extraction.result import Extraction
 from tuner.extraction.tracking import Outlook
 from tuner.model.arrays import RealArray
 from tuner.model.sweep import Sweep
-from tuner.profile.limits import judge_limits
+from tuner.profile.limits import Verdict, judge_limits
 from tuner.profile.profile import Profile
 from tuner.tuning.coarse import CoarseGuide, coarse_plan, coarse_remark
 from tuner.tuning.diagnosis import Diagnosis
@@ -112,7 +112,12 @@ class ScrewAdviser:
         """The extraction, and whether it is a coarse one from S11 alone."""
         if coarse := self._guide.follow(sweep):
             return coarse, True
-        full = extract(
+        full = self._fitted(sweep)
+        coarse = self._guide.look(sweep, full)
+        return coarse or full, coarse is not None
+
+    def _fitted(self, sweep: Sweep) -> Extraction:
+        return extract(
             sweep,
             self.profile.design,
             self._tracked,
@@ -120,8 +125,6 @@ class ScrewAdviser:
             outlook=self._outlook(),
             same_bench=self._same_bench,
         )
-        coarse = self._guide.look(sweep, full)
-        return coarse or full, coarse is not None
 
     def _outlook(self) -> Outlook:
         adjustable = tuple(screw.adjusts for screw in self.profile.screws)
@@ -132,8 +135,12 @@ class ScrewAdviser:
             adjustable, adjustable[k], screw_model.matrix(amount * screw_model.effects[k])
         )
 
+    def _verdicts(self, sweep: Sweep) -> tuple[Verdict, ...]:
+        return judge_limits(sweep, self.profile)
+
     def _judged(self, sweep: Sweep, extraction: Extraction) -> Diagnosis:
-        diagnosis = judged(self.profile, sweep, extraction, self._allow_invalid)
+        limits = self._verdicts(sweep)
+        diagnosis = judged(self.profile, sweep, extraction, self._allow_invalid, limits)
         tracker = self._tracker
         return replace(
             diagnosis, screws=tracker.rates.screws, moves=tracker.moves, offset_hz=self._offset_hz
@@ -144,7 +151,7 @@ class ScrewAdviser:
         return replace(
             shown,
             sweep=sweep,
-            limits=judge_limits(sweep, self.profile),
+            limits=self._verdicts(sweep),
             status="tune" if shown.status == "in_spec" else shown.status,
             remarks=shown.remarks if shown.torn else (*shown.remarks, _TORN),
             torn=True,
@@ -153,7 +160,7 @@ class ScrewAdviser:
     def _advised(self, diagnosis: Diagnosis, *, torn: bool) -> Diagnosis:
         tracker = self._tracker
         snapshot = Snapshot.of(tracker.rates.screw_model, diagnosis.sweep, diagnosis.extraction)
-        tracker.observe(snapshot, torn=torn)
+        diagnosis = self._observed(diagnosis, snapshot, torn=torn)
         now, held = snapshot.values, tracker.held(snapshot.values)
         if self._planner.plan is None and tracker.phase is not Phase.CREEPING:
             # What coarse tuning left of a move need not come first.
@@ -191,11 +198,15 @@ class ScrewAdviser:
             moves=tracker.moves,
         )
 
+    def _observed(self, diagnosis: Diagnosis, snapshot: Snapshot, *, torn: bool) -> Diagnosis:
+        self._tracker.observe(snapshot, torn=torn)
+        return diagnosis
+
     def _next_plan(
         self, diagnosis: Diagnosis, now: RealArray, held: int | None, *, torn: bool
     ) -> Plan:
         tracker, planner, extraction = self._tracker, self._planner, diagnosis.extraction
-        screw_model, reach = tracker.rates.screw_model, tracker.travel.reach(now)
+        screw_model, reach = tracker.rates.screw_model, self._reach(now)
         if diagnosis.coarse:
             self._planner = Planner()
             return coarse_plan(screw_model, extraction, reach)
@@ -204,6 +215,9 @@ class ScrewAdviser:
             return planner.follow(screw_model, now, extraction.sigma[screw_model.places], held)
         afresh = tracker.moving or (held is None and bool(self._shown and self._shown.advice))
         return planner.update(screw_model, diagnosis.sweep, extraction, held, reach, afresh=afresh)
+
+    def _reach(self, now: RealArray) -> RealArray:
+        return self._tracker.travel.reach(now)
 
     def _watch_progress(self, plan: Plan) -> None:
         """Where whole moves get nowhere, forget what led to them and take smaller steps."""

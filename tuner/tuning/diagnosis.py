@@ -2,15 +2,18 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
 from tuner.extraction.fit.bench_size import NEGLIGIBLE
 from tuner.extraction.result import Extraction
-from tuner.model.arrays import RealArray
-from tuner.model.matrix import loaded_q
+from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.matrix import Entry, loaded_q
+from tuner.model.ports import Pair
 from tuner.model.sweep import Sweep
+from tuner.profile.hookups import Hookup
 from tuner.profile.limits import Verdict
 from tuner.profile.profile import Profile, Screw
 from tuner.tuning.elements import Element, Resize
@@ -57,6 +60,10 @@ class Diagnosis:
     """A lowpass has no screws: this is its advice."""
     offset_hz: float = 0.0
     """How far the advice aims off the golden, against the drift with temperature."""
+    other_sweeps: tuple[Sweep, ...] = ()
+    """Of a multiplexer on two ports: the last sweep of each of the other hook-ups."""
+    connect: Hookup | None = None
+    """The hook-up to change to, once nothing is left to do in this one."""
     elapsed_ms: float = 0.0
 
     @property
@@ -75,19 +82,38 @@ class Diagnosis:
 
     @property
     def loaded_q(self) -> dict[str, LoadedQ]:
-        """Q_l at the `source` and at the `load`. It is infinite where a port is not coupled."""
-        design, order = self.profile.design, self.profile.design.order
+        """Q_l at the `source` and the `load`, or at `RX:source` … Infinite if not coupled."""
+        design = self.profile.design
         matrices = self.extraction.model.matrix, design.golden.matrix
+        source = design.nodes_of(design.channels[0])[0]
         # Where a port feeds several resonators, their couplings add as powers.
         return {
-            port: LoadedQ(
+            f"{channel.name}:{port}".lstrip(":"): LoadedQ(
                 *(
-                    loaded_q(coupling, design.band) if coupling else math.inf
-                    for coupling in (math.hypot(*matrix[node, 1:-1]) for matrix in matrices)
+                    loaded_q(coupling, channel.band) if coupling else math.inf
+                    for coupling in (math.hypot(*m[node, channel.resonators]) for m in matrices)
                 )
             )
-            for port, node in (("source", 0), ("load", order + 1))
+            for channel in design.channels
+            for port, node in (("source", source), ("load", channel.load))
         }
+
+    @cached_property
+    def measured(self) -> dict[Pair, ComplexArray]:
+        """The sweep's traces, and those that only other hook-ups showed at the same frequencies."""
+        axis = self.sweep.frequency_hz
+        alike = [other for other in self.other_sweeps if np.array_equal(other.frequency_hz, axis)]
+        sweeps = (*reversed(alike), self.sweep)
+        return dict(
+            sorted({p: t for s in sweeps for p, t in zip(s.pairs, s.traces, strict=True)}.items())
+        )
+
+    def port_of(self, entry: Entry) -> str:
+        """The key in `loaded_q` that the entry sets, or nothing."""
+        design = self.profile.design
+        if (channel := design.channel_of(entry)) is None or not design.is_port(entry):
+            return ""
+        return f"{channel.name}:{'load' if entry.j == channel.load else 'source'}".lstrip(":")
 
     @property
     def bench_db(self) -> dict[str, float | None] | None:
@@ -127,6 +153,9 @@ class Diagnosis:
             "warnings": list(self.warnings),
             "elapsed_ms": self.elapsed_ms,
         }
+        if self.profile.design.golden.ports > 2:
+            for key, ports in (("hookup", self.sweep.hookup), ("connect", self.connect)):
+                result[key] = ports and [port + 1 for port in ports]
         if self.elements:
             result["elements"] = {e.name: e.to_dict() for e in self.elements} if known else None
         return result

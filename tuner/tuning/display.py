@@ -20,7 +20,7 @@ class Display:
     gauges: dict[str, Gauge]
     """One for each screw, by name."""
     golden_traces: ComplexArray
-    """The golden's S11, S21 and S22 (3, K) on the sweep's axis."""
+    """The golden's S11, S21, S22 … (T, K) on the sweep's axis."""
     predicted_traces: ComplexArray | None
     """The same as the analyser should see them after the first move."""
 
@@ -66,7 +66,7 @@ def _gauge(diagnosis: Diagnosis, k: int, reading: Reading) -> Gauge:
     remaining = next((move for move in diagnosis.advice if move.screw == screw.name), None)
     if remaining is None:
         change_hz = design.span_hz(screw.adjusts, reading.value, reading.target)
-        remaining = Move.of(screw, change_hz, design.order)
+        remaining = Move.of(screw, change_hz, design)
     whole_hz = abs(remaining.change_hz)
     if in_hand and in_hand.screw == screw.name:
         whole_hz = max(whole_hz, abs(remaining.change_hz + in_hand.change_hz))

@@ -7,7 +7,7 @@ from tuner.extraction.result import Extraction
 from tuner.extraction.survey.causes import true_cause
 from tuner.model.sweep import UNCORRECTED, Sweep
 from tuner.model.traces import DB_PER_NP
-from tuner.profile.limits import coverage_warning, judge_limits
+from tuner.profile.limits import Verdict, coverage_warning, is_measured_by, judge_limits
 from tuner.profile.profile import Profile
 from tuner.tuning.diagnosis import Diagnosis
 from tuner.tuning.target.tolerance import reflection_margin
@@ -17,13 +17,27 @@ _SHARE_OF_MARGIN = 0.5
 
 
 def judged(
-    profile: Profile, sweep: Sweep, extraction: Extraction, allow_invalid: bool
+    profile: Profile,
+    sweep: Sweep,
+    extraction: Extraction,
+    allow_invalid: bool,
+    limits: tuple[Verdict, ...] | None = None,
 ) -> Diagnosis:
-    """A diagnosis without advice."""
-    if not extraction.reliable and (cause := true_cause(sweep, profile.design)):
+    """A diagnosis without advice. The `limits` are this sweep's own, unless they are given."""
+    design = profile.design
+    if (
+        not extraction.reliable
+        and design.golden.ports == 2
+        and (cause := true_cause(sweep, design))
+    ):
         extraction = replace(extraction, warnings=(cause,))
-    limits = judge_limits(sweep, profile)
-    uncovered = (coverage_warning(verdict, sweep) for verdict in limits if not verdict.covered)
+    limits = judge_limits(sweep, profile) if limits is None else limits
+    uncovered = (
+        coverage_warning(verdict, sweep)
+        for verdict in limits
+        if not verdict.covered
+        and (verdict.worst is not None or is_measured_by(sweep, verdict.limit, design))
+    )
     invalid = tuple(measurement_faults(profile, sweep, extraction))
     passes = all(verdict.met for verdict in limits) and (allow_invalid or not invalid)
     remarks = (

@@ -52,21 +52,22 @@ class LabViews:
     s11: ComplexArray
     golden_s11: ComplexArray
     time_domain: TimeDomain | None
-    """None for a lowpass, and on a span that is too narrow or too coarse."""
+    """None for a lowpass or a multiplexer, and on a span that is too narrow or too coarse."""
 
     @classmethod
     def of(cls, diagnosis: Diagnosis) -> Self:
         design, sweep = diagnosis.profile.design, diagnosis.sweep
-        low_hz, high_hz = map(design.band.frequency_hz, (-_REACH, _REACH))
+        low_hz, high_hz = design.band.reach_hz(-_REACH, _REACH)
         inside = np.flatnonzero(
             (sweep.frequency_hz > max(low_hz * (1 - 1e-9), 0))
             & (sweep.frequency_hz < high_hz * (1 + 1e-9))
         )
         inside = inside[:: len(inside) // _MOST_POINTS + 1]
         frequency_hz, s11 = sweep.frequency_hz[inside], sweep.s11[inside]
+        pair = sweep.pairs[0]
         if diagnosis.status != "unreliable":
-            s11 = s11 / diagnosis.extraction.ports.factors(frequency_hz)[0]
-        golden, transform = _reference(design, frequency_hz.tobytes())
+            s11 = s11 / diagnosis.extraction.ports.factors(frequency_hz)[pair.row]
+        golden, transform = _reference(design, frequency_hz.tobytes(), pair.row)
         return cls(frequency_hz, s11, golden, transform.of(s11) if transform else None)
 
     def to_dict(self) -> dict[str, Any]:
@@ -112,17 +113,21 @@ class _Transform:
 
 
 @lru_cache(maxsize=2)
-def _reference(design: Design, axis: bytes) -> tuple[ComplexArray, _Transform | None]:
+def _reference(design: Design, axis: bytes, row: int) -> tuple[ComplexArray, _Transform | None]:
     """What does not change from sweep to sweep."""
     band, frequency_hz = design.band, np.frombuffer(axis)
     omega = band.omega(frequency_hz)
     if len(omega) < 2:
         return np.zeros(len(omega), dtype=complex), None
     traces, slopes = design.golden.derivatives(omega, [Entry(1, 1)])
-    golden, reach = traces[0], min(-omega[0], omega[-1])
+    golden, reach = traces[row], min(-omega[0], omega[-1])
     times = np.arange(_START, _PER_RESONATOR * design.order, _STEP)
     # Points that are ΔΩ apart repeat the response after 2π/ΔΩ.
-    if reach < _LEAST_REACH or np.diff(omega).max() * np.ptp(times) > np.pi:
+    if (
+        len(design.channels) > 1
+        or reach < _LEAST_REACH
+        or np.diff(omega).max() * np.ptp(times) > np.pi
+    ):
         return golden, None
 
     squares = 1 - (omega / reach) ** 2

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
+from tuner.model.design import Design
 from tuner.profile.profile import Screw
 from tuner.units import format_frequency
 
@@ -17,9 +18,9 @@ class Move:
     turns: float | None
 
     @classmethod
-    def of(cls, screw: Screw, change_hz: float, order: int) -> Self:
+    def of(cls, screw: Screw, change_hz: float, design: Design) -> Self:
         turns = change_hz / screw.per_turn_hz if screw.per_turn_hz else None
-        return cls(screw.name, screw.adjusts.name(order), change_hz, turns)
+        return cls(screw.name, design.name_of(screw.adjusts), change_hz, turns)
 
     @property
     def direction(self) -> str:
@@ -56,6 +57,8 @@ class Move:
 
 
 def describe_entry(name: str) -> str:
-    """`resonator 3` for 3-3, and `coupling 1-2` for 1-2."""
-    first, second = name.split("-")
-    return f"resonator {first}" if first == second else f"coupling {name}"
+    """`resonator 3` for 3-3, `resonator RX:3` for RX:3-3, and `coupling 1-2` for 1-2."""
+    first, _, second = name.rpartition("-")
+    if name == "S-S":
+        return "junction S-S"
+    return f"resonator {first}" if first.rpartition(":")[2] == second else f"coupling {name}"

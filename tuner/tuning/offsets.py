@@ -31,7 +31,7 @@ def is_seen(reading: Reading) -> bool:
 
 
 def offset_scale(profile: Profile) -> Scale:
-    return Scale.for_offsets(profile.design.band.bandwidth_hz)
+    return Scale.for_offsets(profile.design.band.narrowest_hz)
 
 
 def row_groups(diagnosis: Diagnosis, display: Display, in_mhz: bool) -> list[list[Row]]:
@@ -40,7 +40,7 @@ def row_groups(diagnosis: Diagnosis, display: Display, in_mhz: bool) -> list[lis
         return [[_element_row(element, in_mhz) for element in diagnosis.elements]]
     groups: list[list[Row]] = [[], []]
     for reading in display.readings:
-        is_port = reading.entry.is_port(diagnosis.profile.design.order)
+        is_port = diagnosis.port_of(reading.entry)
         if in_mhz:
             row = _hertz_row(reading, offset_scale(diagnosis.profile))
         else:
@@ -64,12 +64,14 @@ def _hertz_row(reading: Reading, scale: Scale) -> Row:
 
 
 def _loaded_q_row(reading: Reading, diagnosis: Diagnosis) -> Row:
-    port = "source" if reading.entry.i == 0 else "load"
+    port = diagnosis.port_of(reading.entry)
     q = diagnosis.loaded_q[port]
     offset = math.copysign(reading.delta / reading.tolerance, q.value - q.golden)
     # Qe goes as 1/M², so its relative tolerance is twice that of M.
     tolerance = 2 * q.golden * reading.tolerance / (abs(reading.golden) or 1)
-    name, delta = "Qe out" if reading.entry.i else "Qe in", _signed(q.value - q.golden, 2)
+    channel, _, end = port.rpartition(":")
+    name = f"{channel} {'Qe in' if end == 'source' else 'Qe out'}".strip()
+    delta = _signed(q.value - q.golden, 2)
     return Row(name, reading.screw or "", offset, delta, "±" + _signed(tolerance, 2)[1:])
 
 

@@ -75,7 +75,7 @@ def _notes(diagnosis: Diagnosis) -> Iterator[tuple[str, Text]]:
 
 
 def _entries(diagnosis: Diagnosis) -> Table:
-    scale = Scale.for_offsets(diagnosis.profile.design.band.bandwidth_hz)
+    scale = Scale.for_offsets(diagnosis.profile.design.band.narrowest_hz)
     table = _table(
         "entry", "screw", ">value", ">σ", ">golden", ">delta", f">{scale.unit}", ">±tol", ""
     )

@@ -67,6 +67,11 @@ def command(
 
     check_plot(plot, force)
     sampling, loaded = Sampling(samples, uniform, seed), load_profile(profile)
+    if loaded.design.golden.ports > 2:
+        raise TunerError(
+            f"{loaded.name} is a multiplexer, and evaluate takes two-port filters. "
+            "`tuner synth` shows its golden, and `tuner diagnose` a unit's deltas."
+        )
     start = Candidate.golden(loaded)
     candidates, warnings = {"golden": start}, []
     if file is not None:

@@ -45,15 +45,18 @@ class Answers:
         zeros = f", zeros at {', '.join(self.zeros)}" if self.zeros else ""
         return f"order {self.order}, {band}{zeros}"
 
+    @property
+    def response_keys(self) -> dict[str, str | None]:
+        is_chebyshev = (self.response or "chebyshev").lower() == "chebyshev"
+        usual = _USUAL_RETURN_LOSS if is_chebyshev else None
+        return {"response": self.response, "return_loss": self.return_loss or usual}
+
     def profile_text(self) -> str:
         """The commented profile. It has been read back, so it loads."""
         head = {"name": self.name or "filter", "type": self.cutoff and "lowpass"}
         for key in ("order", "center", "bandwidth", "cutoff", "first_element", "impedance"):
             head[key] = getattr(self, key)
-        is_chebyshev = (self.response or "chebyshev").lower() == "chebyshev"
-        prototype = {
-            "response": self.response,
-            "return_loss": self.return_loss or (_USUAL_RETURN_LOSS if is_chebyshev else None),
+        prototype = self.response_keys | {
             "zeros": self.zeros,
             "cross_couplings": self.cross_couplings,
         }

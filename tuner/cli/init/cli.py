@@ -1,14 +1,24 @@
 """`tuner init`: write a commented profile from a few answers, flags or a sweep."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from tuner.cli.options.channels import (
+    ChannelsOption,
+    JunctionOption,
+    multiplexer_of,
+    refuse_beside_channels,
+)
 from tuner.cli.options.common import ForceOption
 from tuner.cli.options.files import DataFormatOption, FrequencyUnitOption, PortsOption
 from tuner.cli.output import warn
 from tuner.cli.progress import steps
+from tuner.errors import TunerError
+
+if TYPE_CHECKING:
+    from tuner.cli.init.answers import Answers
 
 
 def _option(metavar: str, text: str, *names: str) -> Any:
@@ -43,6 +53,8 @@ def command(
         Path | None, _option("FILE", "The profile. NAME.yaml by default.", "--output", "-o")
     ] = None,
     force: ForceOption = False,
+    channels: ChannelsOption = None,
+    junction: JunctionOption = None,
     ports: PortsOption = None,
     frequency_unit: FrequencyUnitOption = None,
     data_format: DataFormatOption = None,
@@ -68,6 +80,17 @@ def command(
         impedance=impedance,
         first_element=first_element,
     )
+    if channels or junction:
+        refuse_beside_channels(
+            order=order,
+            center=center,
+            bandwidth=bandwidth,
+            cutoff=cutoff,
+            sweep=sweep,
+            first_element=first_element,
+        )
+        _write_multiplexer(answers, channels or [], junction, output, force)
+        return
     if sweep is not None:
         from tuner.cli.init.from_sweep import drafted
 
@@ -88,3 +111,29 @@ def command(
         warn("The folded form is assumed. If the hardware differs, list its cross_couplings.")
     print(f"Wrote {output}: {answers.summary}.")
     print("Check its values and limits. Then `tuner golden` takes the matrix of a good unit.")
+
+
+def _write_multiplexer(
+    answers: "Answers", channels: list[str], junction: str | None, output: Path | None, force: bool
+) -> None:
+    from tuner.files.atomic import safe_file_name, write_atomically
+    from tuner.files.profiles.write import with_examples
+
+    if not channels:
+        raise TunerError("--junction is for a multiplexer. Add a --channel for each of its bands.")
+    name = answers.name or "multiplexer"
+    head = {"name": name, "junction": junction, "impedance": answers.impedance}
+    profile = multiplexer_of(
+        channels,
+        head | {"unloaded_q": answers.unloaded_q},
+        answers.response_keys,
+        answers.zeros,
+        answers.cross_couplings,
+    )
+    output = output or Path(f"{safe_file_name(name)}.yaml")
+    write_atomically(output, with_examples(profile), overwrite=force)
+    for warning in profile.warnings:
+        warn(warning)
+    design = profile.design
+    print(f"Wrote {output}: {', '.join(map(design.port_name, range(design.golden.ports)))}.")
+    print("Add the data sheet's limits under spec. `tuner synth -p` shows what the design gives.")

@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
 from functools import wraps
@@ -51,7 +51,12 @@ _TimeoutOption = Annotated[
 ]
 _PortsOption = Annotated[
     str | None,
-    _option("--ports", "IN,OUT", "The filter's ports on a larger analyser or file, such as 3,4."),
+    _option(
+        "--ports",
+        "IN,OUT",
+        "The filter's ports on a larger analyser or file, such as 3,4. "
+        "For a multiplexer all, common first, or two for hook-ups.",
+    ),
 ]
 _SetSpanOption = Annotated[
     bool, _option("--set-span", None, "Sweep what the profile needs, and put the old span back.")
@@ -120,9 +125,9 @@ def open_analyser(
     from drivers.address import Address
     from tuner.acquisition.analyser import AnalyserSource
 
-    test_ports = Address.ports if ports is None else parse_ports(ports)
-    if profile and len(test_ports) != 2:
-        raise TunerError(f"--ports names {len(test_ports)} ports, and {profile.name} has 2.")
+    test_ports = None if ports is None else parse_ports(ports)
+    if profile and test_ports:
+        check_port_count(test_ports, profile)
     source = AnalyserSource(
         resource,
         set_span=set_span,
@@ -148,6 +153,15 @@ def open_analyser(
                 f"{source.name} could not be reached to restore its settings. "
                 "The next run will restore them, and so does `tuner probe`."
             )
+
+
+def check_port_count(ports: Sequence[int], profile: "Profile") -> None:
+    """A multiplexer may also be swept two ports at a time."""
+    if len(ports) not in (2, count := profile.design.golden.ports):
+        advice = f" Name all {count}, or two." if count > 2 else ""
+        raise TunerError(
+            f"--ports names {len(ports)} ports, and {profile.name} has {count}.{advice}"
+        )
 
 
 def parse_ports(text: str) -> tuple[int, ...]:

@@ -5,8 +5,15 @@ from typing import Annotated, Any
 
 import typer
 
+from tuner.cli.options.channels import (
+    ChannelsOption,
+    JunctionOption,
+    multiplexer_of,
+    refuse_beside_channels,
+)
 from tuner.cli.options.common import ForceOption, JsonOption
 from tuner.cli.output import print_json, warn
+from tuner.errors import TunerError
 
 
 def _option(panel: str, metavar: str, text: str, *names: str) -> Any:
@@ -83,6 +90,8 @@ def command(
     touchstone: Annotated[Path | None, _option(_FILES, "FILE", "The response, as .s2p.")] = None,
     netlist: Annotated[Path | None, _option(_FILES, "FILE", "The circuit, for SPICE.")] = None,
     plot: Annotated[Path | None, _option(_FILES, "FILE", "A .png, .svg or .pdf picture.")] = None,
+    channels: ChannelsOption = None,
+    junction: JunctionOption = None,
     force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
@@ -97,8 +106,40 @@ def command(
     from tuner.synthesis.pipeline import design_filter
 
     outputs = Outputs(output, touchstone, netlist, plot, overwrite=force)
-    outputs.check()
     base = None if profile is None else load_profile(profile)
+    if channels or junction or (base and base.design.golden.ports > 2):
+        from tuner.cli.synth.multiplexer import synthesize_multiplexer
+
+        refuse_beside_channels(
+            center=center,
+            bandwidth=bandwidth,
+            cutoff=cutoff,
+            order=order,
+            reject=reject,
+            ripple=ripple,
+            margin=margin,
+            circuit=circuit,
+            first_element=first_element,
+            solution=solution != 1,
+        )
+        changes = channels, junction, response, return_loss, zero, unloaded_q, topology, impedance
+        if base and any(changes):
+            raise TunerError(
+                "Give a multiplexer either by --profile or by flags. Edit the profile to change it."
+            )
+        name = name or (output and output.stem) or "multiplexer"
+        head = {
+            "name": name,
+            "junction": junction,
+            "impedance": impedance,
+            "unloaded_q": unloaded_q,
+        }
+        shared = {"response": response, "return_loss": return_loss}
+        crosses = topology.split(",") if topology else []
+        base = base or multiplexer_of(channels or [], head, shared, zero or [], crosses)
+        synthesize_multiplexer(base, outputs, as_json=as_json)
+        return
+    outputs.check()
     flags = Flags(
         center=center,
         bandwidth=bandwidth,

@@ -25,14 +25,16 @@ class Outputs:
     def paths(self) -> list[Path]:
         return [path for path in (self.profile, self.touchstone, self.netlist, self.plot) if path]
 
-    def check(self) -> None:
+    def check(self, ports: int = 2) -> None:
         """Refuse a bad name before any work is spent."""
         for path in self.paths:
             check_writable(path, overwrite=self.overwrite)
         if len({path.resolve() for path in self.paths}) < len(self.paths):
             raise TunerError("Two of the files to write have the same name. Give each its own.")
-        if self.touchstone and self.touchstone.suffix.lower() != ".s2p":
-            raise TunerError(f"Other programs cannot read {self.touchstone}. End its name in .s2p.")
+        if self.touchstone and self.touchstone.suffix.lower() != f".s{ports}p":
+            raise TunerError(
+                f"Other programs cannot read {self.touchstone}. End its name in .s{ports}p."
+            )
         if self.plot:
             from tuner.plots.figure import image_format
 

@@ -81,7 +81,9 @@ def build_request(flags: Flags, base: Profile | None) -> Request:
 
 def keys_of(profile: Profile) -> ProfileKeys:
     """What the profile says itself, before any default is filled in."""
-    return read_keys(Document(profile.text, profile.name))
+    keys = read_keys(Document(profile.text, profile.name))
+    assert isinstance(keys, ProfileKeys), "a multiplexer has a synthesis of its own"
+    return keys
 
 
 def _band(flags: Flags, keys: ProfileKeys | None) -> Band:

@@ -7,6 +7,7 @@ from rich.text import Text
 
 from tuner.dashboard import theme
 from tuner.dashboard.drawing.bar import text_of
+from tuner.model.design import Design
 from tuner.model.matrix import Entry, node_name
 
 _UP, _DOWN, _LEFT, _RIGHT = 1, 2, 4, 8
@@ -16,6 +17,31 @@ _CULPRIT = f"bold {theme.BACKGROUND} on {theme.CAUTION}"
 
 Cell = tuple[int, int]
 """Row and column. The main line is row 0."""
+
+
+def draw_channels(
+    design: Design, colours: Mapping[Entry, str], culprit: Entry | None, width: int
+) -> list[Text]:
+    """One diagram for each channel, behind its name. S is the junction."""
+    margin = max(len(channel.name) + 1 if channel.name else 0 for channel in design.channels)
+    lines = []
+    for channel in design.channels:
+        nodes = design.nodes_of(channel)
+        own = {
+            entry: Entry(*map(nodes.index, entry))
+            for entry in colours
+            if design.channel_of(entry) == channel and entry.i in nodes
+        }
+        drawn = draw_topology(
+            len(channel.resonators),
+            {own[entry]: colours[entry] for entry in own},
+            own.get(culprit) if culprit else None,
+            width - margin,
+        )
+        for line in drawn:
+            name = channel.name if "S" in line.plain else ""
+            lines.append(Text.assemble((name.ljust(margin), "bold"), line))
+    return lines
 
 
 def draw_topology(

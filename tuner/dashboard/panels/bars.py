@@ -77,7 +77,7 @@ def _draw_column(
 
     def draw(row: Row) -> Text:
         colour = theme.MUTED if row.offset is None else offset_colour(row.offset)
-        is_q = row.name.startswith("Qe")
+        is_q = "Qe " in row.name
         label = Text(row.screw if full or (row.screw and not is_q) else row.name)
         label.align("left", screw_width if full else max(screw_width, name_width))
         label.stylize("reverse" if row.screw == picked else "bold" if row.screw else theme.MUTED)

@@ -39,7 +39,7 @@ def draw_time_domain(scene: Scene, size: Size) -> list[Text]:
         return [Text("No sweep yet.", theme.MUTED)]
     if (domain := views.time_domain) is None:
         return [
-            Text("It needs a bandpass, swept", theme.MUTED),
+            Text("It needs one bandpass, swept", theme.MUTED),
             Text("finely over twice its band.", theme.MUTED),
         ]
     scale = Scale.suiting(domain.time_s[-1], "s", 3)

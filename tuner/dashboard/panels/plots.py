@@ -1,6 +1,7 @@
 """The plots: the response, the group delay, and the margin over time."""
 
 import math
+from functools import partial
 
 import numpy as np
 from rich.text import Text
@@ -11,6 +12,7 @@ from tuner.dashboard.drawing.braille import Curve, Plot, legend_of, plot_lines
 from tuner.dashboard.drawing.limits import limit_curves
 from tuner.dashboard.scene import Scene
 from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.ports import Pair
 from tuner.model.traces import decibels
 from tuner.profile.limit_lines import floor_db, limit_lines
 from tuner.tuning.delay import delay_ns, delay_top_ns, golden_delay_ns
@@ -24,38 +26,44 @@ _ROWS_FOR_TWO_PLOTS = 22
 
 
 def draw_response(scene: Scene, size: Size) -> list[Text]:
-    """S11 and S21 on one scale, or each on its own where there is the height."""
+    """Reflection and transmission on one scale, or each on its own where there is the height."""
     diagnosis, (width, height) = scene.diagnosis, size
     if diagnosis is None:
         return [Text("No sweep yet.", theme.MUTED)]
     predicted = width * height >= _ROOM_FOR_PREDICTION
+    reflected = [diagnosis.sweep.pairs[0]]
+    if diagnosis.sweep.hookup and reflected[0].out:
+        reflected = [pair for pair in diagnosis.sweep.pairs if pair.out == pair.into]
+    passed = [pair for pair in diagnosis.measured if pair.out != pair.into]
+    plot = partial(_magnitudes, diagnosis, scene.display, predicted=predicted)
     if height < _ROWS_FOR_TWO_PLOTS:
-        return _render(
-            _magnitudes(diagnosis, scene.display, ("s21", "s11"), predicted), width, height
-        )
-    upper = _render(
-        _magnitudes(diagnosis, scene.display, ("s11",), predicted), width, height - height // 2
-    )
-    lower = _render(_magnitudes(diagnosis, scene.display, ("s21",), predicted), width, height // 2)
-    return upper + lower
+        # One scale has no room for the isolation, unless that is being measured.
+        passed = [pair for pair in passed if pair.into == reflected[0].into]
+        return _render(plot([*passed, *reflected]), width, height)
+    upper = _render(plot(reflected), width, height - height // 2)
+    return upper + _render(plot(passed), width, height // 2)
 
 
 def draw_delay(scene: Scene, size: Size) -> list[Text]:
     diagnosis = scene.diagnosis
     if diagnosis is None:
         return [Text("No sweep yet.", theme.MUTED)]
-    hertz, display = diagnosis.sweep.frequency_hz, scene.display
-    golden = golden_delay_ns(diagnosis, display)
-    measured = delay_ns(hertz, diagnosis.sweep.s21)
-    unit_hz, unit = axis_unit(hertz[-1])
-    curves = [Curve(hertz / unit_hz, golden, "golden", theme.GOLDEN, "dotted")]
-    if (predicted := display.predicted_traces) is not None:
-        after = delay_ns(hertz, predicted[1])
-        curves.append(Curve(hertz / unit_hz, after, "after move", theme.PREDICTED, "dashed"))
+    hertz, display, design = diagnosis.sweep.frequency_hz, scene.display, scene.profile.design
+    (unit_hz, unit), top = axis_unit(hertz[-1]), 0.0
+    curves, measured = [], []
+    for pair in (channel.through for channel in design.channels):
+        golden = golden_delay_ns(diagnosis, display, pair.row)
+        curves.append(Curve(hertz / unit_hz, golden, "golden", theme.GOLDEN, "dotted"))
+        top = max(top, delay_top_ns(golden, display.golden_traces[pair.row]))
+        if (trace := diagnosis.sweep.trace(pair.name)) is None:
+            continue
+        if (predicted := display.predicted_traces) is not None:
+            after = delay_ns(hertz, predicted[pair.row])
+            curves.append(Curve(hertz / unit_hz, after, "after move", theme.PREDICTED, "dashed"))
+        name = design.trace_name(pair)
+        measured.append(Curve(hertz / unit_hz, delay_ns(hertz, trace), name, _colour(pair)))
     curves += limit_curves(limit_lines(diagnosis.profile.limits, "group_delay"), unit_hz)
-    curves.append(Curve(hertz / unit_hz, measured, "S21", theme.S21))
-    top = delay_top_ns(golden, display.golden_traces[1])
-    return _render(Plot(curves, unit, "ns", _span(diagnosis, unit_hz), (0, top)), *size)
+    return _render(Plot(curves + measured, unit, "ns", _span(diagnosis, unit_hz), (0, top)), *size)
 
 
 def draw_margin(scene: Scene, size: Size) -> list[Text]:
@@ -86,37 +94,46 @@ def _render(plot: Plot, width: int, height: int) -> list[Text]:
 
 
 def _magnitudes(
-    diagnosis: Diagnosis, display: Display, traces: tuple[str, ...], predicted: bool
+    diagnosis: Diagnosis, display: Display, pairs: list[Pair], *, predicted: bool
 ) -> Plot:
     unit_hz, unit = axis_unit(diagnosis.sweep.frequency_hz[-1])
-    lines = limit_lines(diagnosis.profile.limits, *traces)
-    floor = floor_db(lines, -25 if "s11" in traces else -50)
-    if len(traces) > 1:
+    lines = limit_lines(diagnosis.profile.limits, *(pair.name for pair in pairs))
+    reflects = {pair.out == pair.into for pair in pairs}
+    floor = floor_db(lines, -25 if True in reflects else -50)
+    if len(reflects) > 1 and not pairs[0].into:
         # On a shared scale, a deep stopband would leave too few rows for the return loss.
         floor = max(floor, -50)
 
     def curve(trace: ComplexArray) -> tuple[RealArray, RealArray]:
         return diagnosis.sweep.frequency_hz / unit_hz, decibels(trace)
 
-    rows = [("s11", "s21").index(trace) for trace in traces]
     curves = [
-        Curve(*curve(display.golden_traces[row]), "golden", theme.GOLDEN, "dotted") for row in rows
+        Curve(*curve(display.golden_traces[pair.row]), "golden", theme.GOLDEN, "dotted")
+        for pair in pairs
     ]
     curves += limit_curves(lines, unit_hz)
     if predicted and (after := display.predicted_traces) is not None:
-        curves.append(Curve(*curve(after[min(rows)]), "after move", theme.PREDICTED, "dashed"))
-    for trace, row in zip(traces, rows, strict=True):
-        measured = getattr(diagnosis.sweep, trace)
-        curves.append(Curve(*curve(measured), trace.upper(), (theme.S11, theme.S21)[row]))
+        first = min(set(pairs) & set(diagnosis.sweep.pairs))
+        curves.append(Curve(*curve(after[first.row]), "after move", theme.PREDICTED, "dashed"))
+    for pair in pairs:
+        name = diagnosis.profile.design.trace_name(pair)
+        curves.append(Curve(*curve(diagnosis.measured[pair]), name, _colour(pair)))
     return Plot(curves, unit, "dB", _span(diagnosis, unit_hz), (floor, 0))
+
+
+def _colour(pair: Pair) -> str:
+    if pair.out == pair.into:
+        return theme.CHANNELS[pair.out - 1] if pair.out else theme.S11
+    return theme.ISOLATION if pair.into else theme.CHANNELS[pair.out - 1]
 
 
 def _span(diagnosis: Diagnosis, unit_hz: float) -> tuple[float, float]:
     """The sweep, less what lies far beyond both the band and the limits, unless the unit does."""
     band, hertz = diagnosis.profile.design.band, diagnosis.sweep.frequency_hz
     limits = diagnosis.profile.limits
-    low = min([band.frequency_hz(-2.5), *(limit.to_hz for limit in limits)])
-    high = max([band.frequency_hz(2.5), *(limit.from_hz for limit in limits)])
+    low, high = band.reach_hz(-2.5, 2.5)
+    low = min([low, *(limit.to_hz for limit in limits)])
+    high = max([high, *(limit.from_hz for limit in limits)])
     low, high = max(low, hertz[0]), min(high, hertz[-1])
     if low >= high or diagnosis.coarse:
         low, high = hertz[0], hertz[-1]

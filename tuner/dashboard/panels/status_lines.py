@@ -9,6 +9,7 @@ from textual.geometry import Size
 
 from tuner.dashboard import theme
 from tuner.dashboard.scene import Scene
+from tuner.profile.hookups import brief_hookup
 from tuner.units import format_frequency
 
 _VERDICTS = {
@@ -33,6 +34,7 @@ def draw_title(scene: Scene, size: Size) -> list[Text]:
         line.append(f"  ! {state.held} held", theme.CAUTION)
     line.truncate(size.width, overflow="ellipsis")
     for words, colour in (
+        (_hookup(scene), theme.TEXT),
         (_offset(scene), theme.TEXT),
         (scene.url, theme.TEXT),
         (state.work_order and f"order {state.work_order}", theme.TEXT),
@@ -45,6 +47,11 @@ def draw_title(scene: Scene, size: Size) -> list[Text]:
         source = state.source if len(state.source) <= room else "…" + state.source[1 - room :]
         line.append(source.rjust(room + 3), theme.MUTED)
     return [line]
+
+
+def _hookup(scene: Scene) -> str:
+    hookup = scene.trusted and scene.trusted.sweep.hookup
+    return f"on {brief_hookup(hookup, scene.profile.design)}" if hookup else ""
 
 
 def _offset(scene: Scene) -> str:

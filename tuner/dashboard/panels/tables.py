@@ -8,9 +8,9 @@ from textual.geometry import Size
 
 from tuner.dashboard import theme
 from tuner.dashboard.drawing.bar import offset_colour
-from tuner.dashboard.drawing.topology import draw_topology
+from tuner.dashboard.drawing.topology import draw_channels
 from tuner.dashboard.scene import Scene
-from tuner.model.matrix import Entry, node_name
+from tuner.model.matrix import Entry
 from tuner.profile.limits import Verdict
 from tuner.profile.profile import Profile
 from tuner.tuning.diagnosis import Diagnosis
@@ -76,14 +76,14 @@ def draw_culprit(scene: Scene, size: Size) -> list[Text]:
             colours[reading.entry] = _colour(reading)
             if reading.name in diagnosis.blocking[:1] or (advised and reading.screw == advised):
                 culprit = reading.entry
-    lines = draw_topology(design.order, colours, culprit, size.width)
+    lines = draw_channels(design, colours, culprit, size.width)
     indent = Text(" " * ((size.width - max(line.cell_len for line in lines)) // 2))
     return [indent + line for line in lines]
 
 
 def topology_height(profile: Profile) -> int:
     colours = dict.fromkeys(profile.design.entries, "")
-    return len(draw_topology(profile.design.order, colours, None, 0))
+    return len(draw_channels(profile.design, colours, None, 0))
 
 
 def draw_warnings(scene: Scene, size: Size) -> list[Text]:
@@ -95,15 +95,15 @@ def draw_warnings(scene: Scene, size: Size) -> list[Text]:
 
 
 def _entry_table(diagnosis: Diagnosis, display: Display) -> list[Text]:
-    order, scale = diagnosis.profile.design.order, offset_scale(diagnosis.profile)
+    scale = offset_scale(diagnosis.profile)
     rows: list[list[str | Text]] = []
     for reading in sorted(display.readings, key=lambda reading: not reading.entry.is_resonator):
         entry, q = reading.entry, ""
         if entry.is_resonator:
             unloaded = diagnosis.extraction.unloaded_q[entry.i - 1]
             q = "Qu –" if unloaded is None else f"Qu {unloaded:.0f}"
-        elif entry.is_port(order):
-            q = f"Qe {diagnosis.loaded_q['load' if entry.i else 'source'].value:.1f}"
+        elif port := diagnosis.port_of(entry):
+            q = f"Qe {diagnosis.loaded_q[port].value:.1f}"
         mark = "?" if not is_seen(reading) else " " if reading.within_tolerance else "✗"
         rows.append(
             [
@@ -131,14 +131,14 @@ def _element_table(diagnosis: Diagnosis) -> list[Text]:
 
 
 def _square(diagnosis: Diagnosis, display: Display) -> list[Text]:
-    order = diagnosis.profile.design.order
+    design = diagnosis.profile.design
     cells = {r.entry: Text(f"{r.value:+z.2f}", _colour(r)) for r in display.readings}
-    names = [node_name(node, order) for node in range(order + 2)]
+    names = [design.node_name(node) for node in range(len(design.golden.matrix))]
     empty = Text("·", theme.FAINT)
     rows: list[list[str | Text]] = [
         [
             Text(name, theme.MUTED),
-            *(cells.get(Entry(min(i, j), max(i, j)), empty) for j in range(order + 2)),
+            *(cells.get(Entry(min(i, j), max(i, j)), empty) for j in range(len(names))),
         ]
         for i, name in enumerate(names)
     ]

@@ -62,6 +62,9 @@ class Demo(OperatorScreen):
             return
         if diagnosis is None or not self.scene.state.is_current:
             return
+        if diagnosis.connect:
+            self._use_hand(partial(self._hand.connect, [port + 1 for port in diagnosis.connect]))
+            return
         if diagnosis.status == "in_spec" or not diagnosis.advice:
             self.say("There is no move to make. Press n for another unit.")
             return

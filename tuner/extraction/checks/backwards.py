@@ -57,6 +57,8 @@ def seems_backwards(fit: Fit) -> bool:
 @lru_cache(maxsize=32)
 def _mirrored(design: Design) -> Design | None:
     golden, load = design.golden, design.order + 1
+    if golden.ports > 2:
+        return None
     matrix = golden.matrix[::-1, ::-1]
     if np.abs(with_golden_signs(matrix, design) - golden.matrix).max() < _SYMMETRIC:
         return None

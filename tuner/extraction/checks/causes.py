@@ -4,6 +4,7 @@ import numpy as np
 
 from tuner.extraction.checks.fault_hints import notable_stray
 from tuner.extraction.checks.order import better_order
+from tuner.extraction.checks.wiring import missing_load, miswired
 from tuner.extraction.fit.bench_size import error_terms_of
 from tuner.extraction.fit.fit import GOOD_FIT, Fit
 from tuner.extraction.fit.fit_data import FitData
@@ -21,6 +22,7 @@ _WORST_FIT = 0.08
 # A coupling this far off, plus this share of its design, stands in for something else.
 _ABSURD, _ABSURD_SHARE = 0.15, 0.38
 _ABSURD_STRAY = 0.5
+_ABSURD_AT_JUNCTION = 5.0  # lines of 70° and more
 # All couplings scaled by more than this belong to a filter of another bandwidth.
 _OTHER_BANDWIDTH = 1.5
 # A resonator this many half bandwidths away stands in for one that is not there.
@@ -42,6 +44,8 @@ def no_filter(data: FitData, design: Design) -> str | None:
             f"The sweep reaches a magnitude of {magnitudes.max():.3g}, and a passive filter stays "
             "under 1. Check the calibration, or the file's number format."
         )
+    if design.golden.ports > 2:
+        return miswired(data, design)
     flatness = magnitudes[1].min() / (magnitudes[1].max() + 1e-300)
     if flatness > 0.7 and not _is_dark(data):
         reflected, passed = np.abs(design.golden.response(data.omega)[:2])
@@ -61,6 +65,8 @@ def objection(fit: Fit, data: FitData) -> str | None:
     design, fault = fit.unknowns.design, out_of_bounds(fit)
     if not fault and (fit.at_noise or fit.misfit < GOOD_FIT / 2) and not has_odd_coupling(fit):
         return None
+    if design.golden.ports > 2:
+        return fault
     if fault and _is_dark(data):
         return (
             f"No transmission {_span(data, design)}. Check the cable on port 2, "
@@ -78,6 +84,8 @@ def objection(fit: Fit, data: FitData) -> str | None:
 
 def out_of_bounds(fit: Fit) -> str | None:
     """The quick part of `objection`: a residual or a value that no unit of this design has."""
+    if cause := missing_load(fit):
+        return cause
     if fit.misfit > GOOD_FIT and notable_stray(fit):
         return (
             "The sweep needs strong couplings that are not listed. Is it another filter's profile?"
@@ -125,6 +133,7 @@ def _absurd_value(fit: Fit) -> str | None:
     places = slice(unknowns.unlisted.stop)
     found, golden = fit.values[places], unknowns.mean[places]
     allowed = np.where(golden, _ABSURD + _ABSURD_SHARE * np.abs(golden), _ABSURD_STRAY)
+    allowed[design.at_junction[unknowns.rows, unknowns.columns]] = _ABSURD_AT_JUNCTION
     allowed[unknowns.resonators] = _ABSENT
     usual = [neighbours(design).get(entry, UNLISTED[2]) for entry in unknowns.scope.unlisted]
     allowed[unknowns.unlisted] = _FOREIGN + _FOREIGN_SPREADS * np.array(usual)
@@ -142,7 +151,10 @@ def _absurd_value(fit: Fit) -> str | None:
 
 def _bandwidth_ratio(fit: Fit) -> float:
     """By how much the couplings between resonators are scaled, taken together."""
-    inner = fit.unknowns.by_dispersion[0]
+    unknowns = fit.unknowns
+    inner = (
+        unknowns.by_dispersion[0] * ~unknowns.design.at_junction[unknowns.rows, unknowns.columns]
+    )
     golden = inner * fit.unknowns.mean[: len(inner)]
     return float((fit.values[: len(inner)] @ golden + 1e-9) / (golden @ golden + 1e-9))
 

@@ -50,10 +50,11 @@ def fault_hints(fit: Fit) -> Iterator[str]:
             f"The fit leaves out what the sweep shows {side} the band. "
             "It may be a resonance of the housing."
         )
-    loss, sigma = fit.model.loss, fit.sigma[fit.unknowns.losses]
+    widths = fit.unknowns.prior.widths
+    loss, sigma = fit.model.loss * widths, fit.sigma[fit.unknowns.losses] * widths
     worst = int(np.argmax(loss))
     if loss[worst] - 3 * sigma[worst] > _LOSSY * np.sort(loss)[(len(loss) - 1) // 2] + 1e-3:
         yield (
-            f"Resonator {worst + 1} has a far lower Qu than the others. "
+            f"Resonator {design.node_name(worst + 1)} has a far lower Qu than the others. "
             "Check the contact of its screw."
         )

@@ -98,8 +98,8 @@ def _result(
         in_physical_units(fit.unknowns.port_terms(fit.values), band),
         sigma,
         tuple(
-            1 / (loss * band.fractional) if measurable and loss > _LEAST_LOSS / 2 else None
-            for loss in losses.tolist()
+            1 / (loss * fractional) if measurable and loss > _LEAST_LOSS / 2 else None
+            for loss, fractional in np.transpose([losses, fit.unknowns.design.fractionals]).tolist()
         ),
         whole.max_error,
         whole.rms_error,

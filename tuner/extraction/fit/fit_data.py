@@ -7,7 +7,8 @@ import numpy as np
 
 from tuner.errors import SweepError
 from tuner.model.arrays import ComplexArray, Indices, RealArray
-from tuner.model.design import Design
+from tuner.model.band import Band
+from tuner.model.design import Channel, Design
 from tuner.model.error_terms import ErrorShapes, error_shapes
 from tuner.model.noise import noise_rms
 from tuner.model.ports import Pair
@@ -43,6 +44,20 @@ class FitData:
     picked: Indices | None = None
     trust: RealArray | None = None
     """The share of its weight that each point has kept, where some are outliers."""
+    band: Band | None = None
+
+    @property
+    def distance(self) -> RealArray:
+        """|Ω| of the nearest passband."""
+        if self.band is None or len(self.band.passbands) == 1:
+            return np.abs(self.omega)
+        return self.band.distance(self.band.frequency_hz(self.omega))
+
+    @cached_property
+    def free_ports(self) -> list[int]:
+        """The device's ports that the analyser is not connected to."""
+        ports = 1 + len(self.band.passbands) if self.band else 2
+        return sorted(set(range(ports)).difference(*self.pairs))
 
     def trusting(self, trust: RealArray) -> "FitData":
         weights = self.weights * trust / (1 if self.trust is None else self.trust)
@@ -112,7 +127,7 @@ class FitData:
 
     @property
     def error_shapes(self) -> ErrorShapes:
-        return error_shapes(*self.span)
+        return error_shapes(*self.span, len(self.band.passbands) if self.band else 1)
 
     @cached_property
     def shapes(self) -> RealArray:
@@ -137,7 +152,8 @@ class FitData:
         traces, weights = self.traces.take(points, 1), self.weights.take(points, 1)
         picked = points if self.picked is None else self.picked[points]
         omega, offset = self.omega[points], self.offset[points]
-        return FitData(omega, offset, traces, weights, self.pairs, self.whole or self, picked)
+        whole = self.whole or self
+        return FitData(omega, offset, traces, weights, self.pairs, whole, picked, band=self.band)
 
 
 @lru_cache(maxsize=4)
@@ -156,7 +172,7 @@ def fit_data_of(sweep: Sweep, design: Design, reach: float | None = None) -> Fit
     omega = band.omega(frequency_hz)
     require_band(sweep, design)
 
-    distance = np.abs(omega)
+    distance = band.distance(frequency_hz)
     wanted = min(8 * design.order + 16, len(omega))
     if distance.max() > reach:
         reach = max(reach, float(np.partition(distance, wanted - 1)[wanted - 1]))
@@ -170,23 +186,30 @@ def fit_data_of(sweep: Sweep, design: Design, reach: float | None = None) -> Fit
         traces,
         np.sqrt((1 + _FLOOR_SHARE) / (power + _FLOOR_SHARE)),
         sweep.pairs,
+        band=band,
     )
 
 
 def require_band(sweep: Sweep, design: Design) -> None:
     """Refuse a sweep that cannot show the design's resonators."""
-    omega = design.band.omega(sweep.frequency_hz[int(sweep.frequency_hz[0] == 0) :])
+    for channel in design.channels:
+        _require_channel(sweep, channel, design.band)
+
+
+def _require_channel(sweep: Sweep, channel: Channel, band: Band) -> None:
+    omega = channel.band.omega(sweep.frequency_hz[int(sweep.frequency_hz[0] == 0) :])
+    order = len(channel.resonators)
     # The poles lie across the whole passband, and each needs a few points near it.
     covered = omega[0] < -0.9 and omega[-1] > 0.9
-    near, needed = np.count_nonzero(np.abs(omega) <= NEAR_BAND), 2 * design.order + 8
+    near, needed = np.count_nonzero(np.abs(omega) <= NEAR_BAND), 2 * order + 8
     if covered and near >= needed:
         return
-    low, high = (format_frequency(edge) for edge in design.band.edges_hz)
-    start, stop = (format_frequency(design.band.frequency_hz(end)) for end in (-3.0, 3.0))
+    low, high = (format_frequency(edge) for edge in band.edges_hz)
+    start, stop = map(format_frequency, band.reach_hz(-3.0, 3.0))
     subject = sweep.source or "The sweep"
     if covered:
         raise SweepError(
-            f"{subject} has {near} points near the passband, and order {design.order} needs at "
+            f"{subject} has {near} points near the passband, and order {order} needs at "
             f"least {needed}. Sweep about {start} to {stop} with 201 points or more."
         )
     first, last = (format_frequency(float(f)) for f in sweep.frequency_hz[[0, -1]])

@@ -79,7 +79,7 @@ class Network:
         np.multiply(out.take(i, 0, first, "clip"), into.take(j, 0, second, "clip"), out=by_entry)
         out.take(j, 0, first, "clip")
         first *= into.take(i, 0, second, "clip")
-        first[unknowns.resonators] = 0
+        first[i == j] = 0
         by_entry += first
         np.multiply(by_entry[unknowns.resonators], 1j, out=rows[unknowns.losses])
         if (factors := model.factors(data.omega, i, j)) is None:
@@ -87,11 +87,16 @@ class Network:
         by_entry *= factors[:, None]
         np.multiply(by_entry[unknowns.lossy], 1j, out=rows[unknowns.mutual_losses])
         entries = model.lossy_matrix[i, j]
-        sums = (unknowns.by_dispersion * entries) @ by_entry.reshape(len(i), -1)
-        inner, at_port = sums.reshape(2, *by_entry.shape[1:]) * data.omega
-        rows[unknowns.dispersion] = inner + at_port, inner * data.omega, at_port
-        scale = entries[unknowns.sloped, None, None] * data.omega
-        np.multiply(by_entry[unknowns.sloped], scale, out=rows[unknowns.own_slopes])
+        entries[j == 0] = 1
+        omega = np.atleast_2d(model.own_omega(data.omega, j))[:, None]
+        weights, flat = unknowns.by_dispersion * entries, first.reshape(len(i), -1)
+        np.multiply(by_entry, omega, out=first)
+        inner, at_port = (weights @ flat).reshape(2, *by_entry.shape[1:])
+        scale = entries[unknowns.sloped, None, None]
+        np.multiply(first[unknowns.sloped], scale, out=rows[unknowns.own_slopes])
+        first *= omega
+        curved = (weights[0] @ flat).reshape(inner.shape)
+        rows[unknowns.dispersion] = inner + at_port, curved, at_port
 
     def _by_cables(self, data: FitData, rows: ComplexArray) -> None:
         """A trace passes the cable at each of its ends, and twice more for each echo."""

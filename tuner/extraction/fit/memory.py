@@ -42,6 +42,14 @@ def for_next_unit(last: Fit) -> Unknowns:
     return _remembering(last, drift)
 
 
+def for_other_hookup(last: Fit, turned: Sequence[Entry], forgotten: Sequence[int] = ()) -> Unknowns:
+    """Only the device stays, but for the `turned` entries and the `forgotten` unknowns."""
+    unknowns, drift = last.unknowns, _drift(last)
+    drift[unknowns.ports] = drift[unknowns.bench] = drift[list(forgotten)] = _ANYTHING
+    drift[[unknowns.design.entries.index(entry) for entry in turned]] = _ANYTHING
+    return _remembering(last, drift)
+
+
 def _drift(last: Fit) -> RealArray:
     unknowns = last.unknowns
     drift = priors.DRIFT_SHARE * unknowns.spread

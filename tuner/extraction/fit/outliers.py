@@ -22,7 +22,7 @@ def discounting_outliers(fit: Fit) -> Fit:
         if fit.max_error < GOOD_FIT + 3 * data.noise and data.trust is None:
             break
         scale = max(_OUTLYING * float(np.median(errors)), GOOD_FIT / 4)
-        trust = np.where(np.abs(data.omega) > _PASSBAND, (1 + (errors / scale) ** 2) ** -0.5, 1.0)
+        trust = np.where(data.distance > _PASSBAND, (1 + (errors / scale) ** 2) ** -0.5, 1.0)
         if np.abs(np.log(trust / (1 if data.trust is None else data.trust))).max() < np.log(2):
             break
         fit = refine(Fit(data.trusting(trust), fit.unknowns, fit.values, fit.network), steps=8)

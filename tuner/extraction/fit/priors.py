@@ -34,6 +34,9 @@ SLOPE_PER_FBW = 2.0  # lumped couplings have FBW/2, and an iris near cutoff seve
 OWN_SLOPE_PER_FBW = 0.5  # a capacitor and an inductor differ from their mean by this
 SLOPE = 0.02  # however narrow the band: a cavity's next mode may lie near
 FEED_SLOPE = 0.03  # a probe or a transition has a resonance of its own
+# A line before a channel acts as a reactance at the junction, and changes the channel's first
+# coupling and resonator. These allow for lines of up to 45° or so, and for their change with Ω.
+JUNCTION, STAR_SLOPE = 0.5, 0.1
 UNIT_TO_UNIT = 0.3  # slopes and strays come from the geometry, which units share with the golden
 ERROR_TERM = 0.025  # −32 dB, a worn bench. The sweep itself then says how large each kind is
 LARGEST_ERROR_TERM = 0.1  # −20 dB: a port that is not corrected at all
@@ -55,7 +58,10 @@ def entry_spread(design: Design) -> RealArray:
     """For each of the design's entries."""
     rows, columns = design.places
     golden = np.abs(design.golden.matrix[rows, columns])
-    return np.where(rows == columns, RESONATOR, COUPLING_SHARE * golden + COUPLING)
+    spread = np.where(rows == columns, RESONATOR, COUPLING_SHARE * golden + COUPLING)
+    # Only a golden that was captured from a unit has parasitics, and it has the unit's lines.
+    unknown_lines = design.at_junction[rows, columns] & (design.golden.unlisted is None)
+    return np.where(unknown_lines, JUNCTION, spread)
 
 
 class Evidence(NamedTuple):
@@ -81,6 +87,8 @@ class Prior:
     losses: slice
     alike: RealArray
     """One standard deviation of a change that the second neighbours make together."""
+    widths: RealArray
+    """Each resonator's FBW over the device's. Times this, equal Qu make equal losses."""
     evidence: Evidence | None = None
 
     def tangent(self, values: RealArray) -> Evidence:
@@ -94,13 +102,13 @@ class Prior:
             tie = np.outer(shared, shared / (1 + shared @ self.alike[tied]))
             precision[tied, tied] -= tie
             slope[tied] -= tie @ away[tied]
-        losses = values[self.losses]
+        losses = values[self.losses] * self.widths
         mean_loss = losses.sum() / len(losses)
         variance = TAILS * (LOSS_SHARE * mean_loss + 1e-5) ** 2 + (losses - mean_loss) ** 2
         weight = (TAILS + 1) / variance
         tie = np.diag(weight) - weight * weight[:, None] / weight.sum()
-        precision[self.losses, self.losses] += tie
-        slope[self.losses] += tie @ losses
+        precision[self.losses, self.losses] += tie * np.outer(self.widths, self.widths)
+        slope[self.losses] += tie @ losses * self.widths
         if self.evidence is not None:
             precision += self.evidence.information
             slope += self.evidence.information @ values - self.evidence.pull
@@ -110,7 +118,7 @@ class Prior:
         """−2·ln of the prior, but for a constant. It is a χ² while `values` are near the mean."""
         common = self._common(values - self.mean)
         away = (values - self.mean - common * self.alike) / self.spread
-        losses = values[self.losses]
+        losses = values[self.losses] * self.widths
         mean_loss = losses.sum() / len(losses)
         away[self.losses] = (losses - mean_loss) / (LOSS_SHARE * mean_loss + 1e-5)
         chi2 = common**2 + (self.tails + 1) @ np.log1p(away**2 / self.tails)

@@ -5,6 +5,7 @@ real filters and real benches have: unlisted and lossy couplings, slopes, and th
 calibration's error terms.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple, Self
@@ -101,6 +102,11 @@ class Unknowns:
         spread = np.append(unknowns.spread[: unknowns.bench.start], self.spread[self.bench])
         return unknowns.believing(spread, None)
 
+    def of_channels(self, ports: Collection[int]) -> list[int]:
+        """Where the listed and unlisted entries of the channels on those ports stand."""
+        channels = map(self.design.channel_of, (*self.design.entries, *self.scope.unlisted))
+        return [k for k, channel in enumerate(channels) if channel and channel.port in ports]
+
     def matrix(self, values: RealArray) -> RealArray:
         """The symmetric matrix of the listed entries, from a vector that begins with them."""
         return self._symmetric(self.entries, values[self.entries])
@@ -116,9 +122,8 @@ class Unknowns:
             own_slopes = self._symmetric(self.sloped, values[self.own_slopes])
         if self.scope.mutual_losses:
             mutual_loss = self._symmetric(self.lossy, values[self.mutual_losses])
-        return FilterModel(
-            self.matrix(values), values[self.losses], dispersion, unlisted, own_slopes, mutual_loss
-        )
+        matrix, loss, scales = self.matrix(values), values[self.losses], self.design.golden.scales
+        return FilterModel(matrix, loss, dispersion, unlisted, own_slopes, mutual_loss, scales)
 
     def port_terms(self, values: RealArray) -> RealArray:
         return values[self.ports].reshape(-1, self.design.golden.ports)
@@ -173,15 +178,17 @@ def unknowns_of(design: Design, scope: Scope = Scope()) -> Unknowns:  # noqa: B0
     golden, ports, fractional = design.golden, design.golden.ports, design.band.fractional
     rows, columns = np.array([*design.entries, *scope.unlisted]).T
     values = golden.whole_matrix[rows, columns]
-    sloped = np.flatnonzero(
-        (rows != columns) & (np.abs(golden.matrix[rows, columns]) > priors.UNLISTED[2])
-    )
+    strong = (rows != columns) & (np.abs(golden.matrix[rows, columns]) > priors.UNLISTED[2])
+    sloped = np.flatnonzero(strong | (columns == 0))
     sloped = sloped if scope.own_slopes else sloped[:0]
     kinds = np.array(coupling_kinds(rows, columns, design.order), dtype=float)
     lossy = sloped[kinds[0, sloped] > 0] if scope.mutual_losses else sloped[:0]
     known = 1.0 if golden.dispersion is None else priors.UNIT_TO_UNIT
     slope = priors.SLOPE + priors.SLOPE_PER_FBW * fractional
     port_spread = [priors.CABLE_LOSS_NP, priors.FREE, priors.FREE, slope][: 3 + scope.dispersion]
+    feed_slopes = priors.FEED_SLOPE / 2 * kinds[1]
+    feed_slopes[design.at_junction[rows, columns]] = priors.FEED_SLOPE
+    feed_slopes[columns == 0] = priors.STAR_SLOPE
     spreads: list[Any] = [
         priors.entry_spread(design),
         [known * neighbours(design).get(entry, priors.COUPLING) for entry in scope.unlisted],
@@ -191,8 +198,7 @@ def unknowns_of(design: Design, scope: Scope = Scope()) -> Unknowns:  # noqa: B0
         * np.array([slope, slope / 4, np.hypot(priors.FEED_SLOPE, fractional / 4)])[
             : 3 * scope.dispersion
         ],
-        known
-        * np.hypot(priors.FEED_SLOPE / 2 * kinds[1, sloped], priors.OWN_SLOPE_PER_FBW * fractional),
+        known * np.hypot(feed_slopes[sloped], priors.OWN_SLOPE_PER_FBW * fractional),
         np.full(len(lossy), priors.MUTUAL_LOSS_SHARE * priors.USUAL_LOSS),
         np.full(2 * scope.drives * (ports + 1) * scope.shapes, priors.ERROR_TERM / 2**0.5),
     ]
@@ -216,20 +222,20 @@ def unknowns_of(design: Design, scope: Scope = Scope()) -> Unknowns:  # noqa: B0
     scale[port_terms][ports:] = 1
     alike, line = np.zeros(stops[-1]), golden.matrix.diagonal(1)
     for place, (i, j) in enumerate(scope.unlisted if scope.drives else (), unlisted.start):
-        if j == i + 2:
+        if j == i + 2 and line[i]:
             alike[place] = known * priors.SECOND_NEIGHBOURS * np.sign(line[i] * line[i + 1])
     return Unknowns(
         design,
         scope,
         rows,
         columns,
-        np.flatnonzero(rows == columns),
+        np.flatnonzero((rows == columns) & (rows > 0)),
         sloped,
         lossy,
         kinds,
         *(entries, unlisted, losses, port_terms, dispersion, own_slopes, mutual, bench),
         scale**-2,
-        Prior(mean, np.concatenate(spreads), tails, losses, alike),
+        Prior(mean, np.concatenate(spreads), tails, losses, alike, design.fractionals / fractional),
     )
 
 

@@ -6,10 +6,13 @@ from tuner.extraction.fit.fit_data import FitData
 from tuner.extraction.result import PortTerms
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.band import Band
+from tuner.model.ports import Pair
 from tuner.model.response import FilterModel
 
 # A slope read off the ends of a narrow span is wrong by up to this, in radians per half bandwidth.
 _SCAN = np.linspace(-1.5, 1.5, 61)
+# Beyond this Ω, a channel that is off by half its band no longer resonates.
+_BESIDE = 2.0
 
 
 def delays_at_the_ends(data: FitData, model: FilterModel) -> RealArray:
@@ -44,6 +47,35 @@ def matching_port_terms(data: FitData, model: FilterModel) -> RealArray:
     return np.array([[0.0, 0.0], [phase11 / 2, load_phase], [delay11 / 2, load_delay]])
 
 
+def cables_behind(data: FitData, model: FilterModel, *, off_band: bool = False) -> RealArray:
+    """The same for any traces of any ports. A free port gets no cable.
+
+    `off_band` goes by the reflections beside the bands, which a detuning hardly turns.
+    """
+    overlaps = data.traces * model.response(data.omega)[[pair.row for pair in data.pairs]].conj()
+    by_pair, first = dict(zip(data.pairs, overlaps, strict=True)), data.pairs[0].into
+    terms, beside = np.zeros((3, model.ports)), data.distance > _BESIDE
+    for port in sorted(set().union(*data.pairs)):
+        through = by_pair[Pair(port, first)]
+        if (reflected := by_pair.get(Pair(port, port))) is None:
+            terms[1:, port] = _strongest_line(through, data.offset) - terms[1:, first]
+            continue
+        if off_band and (beside[1:] & beside[:-1]).any():
+            terms[1:, port] = np.divide(_local_line(reflected * beside, data.offset), 2)
+        else:
+            terms[1:, port] = np.divide(_strongest_line(reflected, data.offset), 2)
+        phase, delay = terms[1:, port] + terms[1:, first]
+        terms[1, port] += np.pi * ((through @ np.exp(1j * (phase + delay * data.offset))).real < 0)
+    return terms
+
+
+def _local_line(overlap: ComplexArray, offset: RealArray) -> tuple[float, float]:
+    """The line by the turn from point to point, which gaps do not mislead."""
+    turns = overlap[1:] * overlap[:-1].conj()
+    delay = -float(np.median((np.angle(turns) / np.diff(offset))[turns != 0] if turns.any() else 0))
+    return -float(np.angle(overlap @ np.exp(1j * delay * offset))), delay
+
+
 def _strongest_line(overlap: ComplexArray, offset: RealArray) -> tuple[float, float]:
     """The phase and the delay of the exp(−j·(phase + delay·offset)) most like `overlap`."""
     turn = np.angle(np.vdot(overlap[:-1], overlap[1:]))
@@ -54,7 +86,7 @@ def _strongest_line(overlap: ComplexArray, offset: RealArray) -> tuple[float, fl
 
 
 def in_physical_units(terms: RealArray, band: Band) -> PortTerms:
-    """A fit's port terms, whose variable is (f − f0)/(BW/2), in hertz and seconds."""
-    half = band.bandwidth_hz / 2
+    """A fit's port terms, whose variable is the band's offset, in hertz and seconds."""
+    half = band.offset_unit_hz
     curvature = terms[3] / half**2 if len(terms) > 3 else np.zeros(len(terms[0]))
     return PortTerms(band.center_hz, terms[1], terms[2] / (2 * np.pi * half), terms[0], curvature)

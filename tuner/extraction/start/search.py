@@ -16,6 +16,7 @@ from tuner.extraction.fit.fit_data import FitData
 from tuner.extraction.fit.outliers import discounting_outliers
 from tuner.extraction.fit.unknowns import Unknowns, plain_unknowns, wide_unknowns
 from tuner.extraction.start import starts
+from tuner.extraction.start.annealing import annealed_starts
 from tuner.extraction.start.cables import delays_at_the_ends
 from tuner.extraction.start.rational import RationalFit, fit_rational
 from tuner.extraction.start.reduction import DISTINCT
@@ -33,12 +34,16 @@ _MOST_ROUNDS = 4
 _FAR_OFF, _ROUGH_FIT = 2.2, 0.15
 # An optimum that is worse by this χ² stays so when the bench is sized.
 _NO_RIVAL_CHI2 = 20
+# A start that leaves this many times the best one's residual is not followed.
+_NO_WORSE = 1.5
 
 
 def search(
     data: FitData, design: Design, wide: Unknowns | None = None, *, thorough: bool = True
 ) -> list[Fit]:
     """Every optimum that was found, the best first. The `wide` unknowns may know the bench."""
+    if design.golden.ports > 2:
+        return _by_annealing(data, design, wide or wide_unknowns(design, data), thorough=thorough)
     golden, plain = design.golden, plain_unknowns(design)
     delays, poles = delays_at_the_ends(data, golden), 1.2 * golden.poles() + 0.1j
     rational = fit_rational(data, poles, most_zeros(design.entries, design.order), delays)
@@ -53,9 +58,27 @@ def search(
     return simplest(_Search(telling, wide, rational, delays).run(rounds, given), data)
 
 
+def _by_annealing(data: FitData, design: Design, wide: Unknowns, *, thorough: bool) -> list[Fit]:
+    """The starts from poles rest on there being two ports. These do not."""
+    fits: list[Fit] = []
+    least_rms = np.inf
+    for start in islice(annealed_starts(data, design), None if thorough else 1):
+        if start.rms < _NO_WORSE * least_rms:
+            least_rms = min(least_rms, start.rms)
+            fit = refine(start.among(wide))
+            fits.insert(0 if not fits or fit.worse_than(fits[0]) < 0 else len(fits), fit)
+        if (fits[0].at_noise or fits[0].misfit < GOOD_FIT / 2) and not has_odd_coupling(fits[0]):
+            break
+    best = with_bench_sized(discounting_outliers(fits[0]))
+    return simplest([best, *(other.beside(best) for other in fits[1:])], data)
+
+
 def simplest(fits: list[Fit], data: FitData) -> list[Fit]:
     """The plain model, with dispersion or one stray at most, where that leaves only noise."""
     best, errors = fits[0], error_terms_of(fits[0])
+    # Only the wide model remembers what other hook-ups have shown.
+    if data.free_ports:
+        return fits
     if errors is None or not best.at_noise or max(errors.sizes) > max(NEGLIGIBLE, data.noise):
         return fits
     plain = refine(best.among(plain_unknowns(best.unknowns.design), data), steps=15)
@@ -70,7 +93,7 @@ def has_odd_coupling(fit: Fit) -> bool:
     """True when a coupling is far from the design's, and the sweep is not firm about it."""
     golden = fit.unknowns.design.golden.matrix
     excess = np.abs(fit.model.matrix - golden) - np.maximum(_BENT, _BENT_SHARE * np.abs(golden))
-    excess[golden == 0] = 0
+    excess[(golden == 0) | fit.unknowns.design.at_junction] = 0
     np.fill_diagonal(excess, 0)
     return bool(excess.max() > 0 and fit.sigma[fit.unknowns.entries].max() > _LOOSE_SIGMA)
 

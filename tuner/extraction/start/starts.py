@@ -9,7 +9,7 @@ from tuner.extraction.fit.descent import refine
 from tuner.extraction.fit.fit import Fit
 from tuner.extraction.fit.fit_data import FitData
 from tuner.extraction.fit.unknowns import Unknowns
-from tuner.extraction.start.cables import matching_port_terms
+from tuner.extraction.start.cables import cables_behind, matching_port_terms
 from tuner.extraction.start.peeling import is_unique, sections_of
 from tuner.extraction.start.rational import RationalFit
 from tuner.extraction.start.reduction import DISTINCT, reduce_to_topology
@@ -52,12 +52,13 @@ def from_golden(data: FitData, unknowns: Unknowns) -> Fit:
     """The golden filter, behind the cables that suit it."""
     golden = unknowns.design.golden
     model = replace(golden, loss=np.maximum(golden.loss, 0.01))
-    return Fit(data, unknowns, unknowns.pack(model, matching_port_terms(data, model)))
+    cables = matching_port_terms if model.ports == 2 else cables_behind
+    return Fit(data, unknowns, unknowns.pack(model, cables(data, model)))
 
 
 def equivalents(fit: Fit) -> Iterator[Fit]:
     """Other matrices of the same topology and response that are not far less plausible."""
-    if is_unique(fit.unknowns.design):
+    if fit.model.ports > 2 or is_unique(fit.unknowns.design):
         return
     rotations = _rotations(fit.model.matrix, fit.unknowns.design, exact=True)
     for chi2, matrix in rotations[:4]:

@@ -86,7 +86,9 @@ def unidentifiable_entries(design: Design) -> tuple[Entry, ...]:
     """The cross couplings that a rotation can trade for each other within the topology."""
     order, rng = design.order, np.random.default_rng(0)
     values = rng.uniform(0.5, 1.0, len(design.entries))
-    matrix = build_matrix(order, dict(zip(design.entries, values, strict=True)))
+    matrix = build_matrix(
+        order, dict(zip(design.entries, values, strict=True)), design.golden.ports
+    )
     # How a small turn in each plane changes a matrix of this topology that is otherwise random.
     turns = np.zeros((order * (order - 1) // 2, *matrix.shape))
     for turn, (p, q) in zip(turns, combinations(range(1, order + 1), 2), strict=True):
@@ -95,4 +97,11 @@ def unidentifiable_entries(design: Design) -> tuple[Entry, ...]:
     leaving = turns[:, matrix == 0]
     strengths, blends = np.linalg.eigh(leaving @ leaving.T)
     free = np.abs(np.tensordot(blends[:, strengths < 1e-12].T, turns, 1)).sum(axis=0)
-    return tuple(entry for entry in design.entries if entry.j > entry.i + 1 and free[entry] > 1e-6)
+    return tuple(
+        entry
+        for entry in design.entries
+        if entry.j > entry.i + 1
+        and not design.at_junction[entry]
+        and not design.is_port(entry)
+        and free[entry] > 1e-6
+    )

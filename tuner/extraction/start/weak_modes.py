@@ -34,12 +34,13 @@ def weak_poles(rational: RationalFit, rms: float) -> list[int]:
 
 def weak_modes(fit: Fit) -> list[RealArray]:
     """The shapes, over the resonators, of a fit's own modes that lie near or under its residual."""
-    matrix = fit.model.matrix
-    shapes = np.linalg.eigh(matrix[1:-1, 1:-1])[1].T
-    source, load = np.abs(shapes @ matrix[1:-1, [0, -1]]).T
+    matrix, inner = fit.model.matrix, slice(1, fit.model.order + 1)
+    shapes = np.linalg.eigh(matrix[inner, inner])[1].T
+    source = np.abs(shapes @ matrix[inner, 0])
+    load = np.abs(shapes @ matrix[inner, inner.stop :]).max(axis=1)
     # The strongest of b₁², b₁·b₂ and, where S22 was measured, b₂².
     strongest = np.maximum(source, load)
-    residue = 2 * strongest * (strongest if len(fit.data.traces) == 3 else source)
+    residue = 2 * strongest * (strongest if fit.data.drives > 1 else source)
     peaks = residue / (fit.model.loss.mean() + source**2 + load**2)
     return [shapes[k] for k in np.argsort(peaks)[:_MOST_HIDDEN] if peaks[k] < _BURIED * fit.rms]
 

@@ -1,7 +1,7 @@
 """From a profile's keys to its Design: the band, the golden filter and the strays."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from statistics import median
@@ -9,7 +9,7 @@ from statistics import median
 import numpy as np
 
 from tuner.errors import ProfileError
-from tuner.files.profiles.schema import ProfileKeys, PrototypeKeys
+from tuner.files.profiles.schema import FilterKeys, ProfileKeys, PrototypeKeys
 from tuner.files.profiles.yaml_document import Document, Place
 from tuner.model.arrays import RealArray
 from tuner.model.band import Band, LowpassBand
@@ -24,7 +24,7 @@ FREQUENCY_RANGE_HZ = (1.0, 1e13)
 # From a quartz filter's to a band that spans a factor of six.
 FRACTIONAL_RANGE = (1e-7, 2.0)
 # Normalised entries lie near 1. Far larger ones were typed in MHz.
-_LARGEST_ENTRY = 20.0
+LARGEST_ENTRY = 20.0
 # A zero this many times above or below the band, in hertz, has the wrong unit.
 _FARTHEST_ZERO_RATIO = 100.0
 # Beyond this Ω a zero hardly shapes the response, and beyond the second it does not at all.
@@ -38,7 +38,19 @@ _COMPLEX = re.compile(
 
 
 def build_design(keys: ProfileKeys, document: Document) -> Design:
-    band = _lowpass_band(keys, document) if keys.type == "lowpass" else _band(keys, document)
+    if keys.type == "lowpass":
+        return _design_in(_lowpass_band(keys, document), keys, document)
+    for key in ("cutoff", "first_element"):
+        if getattr(keys, key) is not None:
+            raise document.fault((key,), f"{key} is for a lowpass. Add `type: lowpass`.")
+    return bandpass_of(keys, document)
+
+
+def bandpass_of(keys: FilterKeys, document: Document) -> Design:
+    return _design_in(_band(keys, document), keys, document)
+
+
+def _design_in(band: Band, keys: FilterKeys, document: Document) -> Design:
     if keys.prototype.matrix is None:
         matrix = _synthesized_matrix(keys.prototype, keys.order, band, document)
     else:
@@ -78,13 +90,13 @@ def parse_zeros(text: str, band: Band) -> list[complex]:
 
 
 def parse_entries(
-    names: Iterable[str], order: int, document: Document, place: Place
+    names: Iterable[str], parse: Callable[[str], Entry], document: Document, place: Place
 ) -> list[Entry]:
     """The entries that a list's items or a mapping's keys name. Each may stand only once."""
     entries: dict[Entry, str] = {}
     for position, name in enumerate(names):
         with document.at(*place, name if isinstance(names, dict) else position):
-            entry = Entry.parse(name, order)
+            entry = parse(name)
             if entry in entries:
                 raise ProfileError(f"{name} is repeated: it is {entries[entry]}. Keep one.")
             entries[entry] = name
@@ -102,10 +114,7 @@ def _signed(text: str) -> list[float]:
     return [-value, value] if text.startswith("±") else [value]
 
 
-def _band(keys: ProfileKeys, document: Document) -> Band:
-    for key in ("cutoff", "first_element"):
-        if getattr(keys, key) is not None:
-            raise document.fault((key,), f"{key} is for a lowpass. Add `type: lowpass`.")
+def _band(keys: FilterKeys, document: Document) -> Band:
     band = Band(_frequency(keys, "center", document), _frequency(keys, "bandwidth", document))
     if not FRACTIONAL_RANGE[0] <= band.fractional < FRACTIONAL_RANGE[1]:
         raise document.fault(
@@ -125,7 +134,7 @@ def _lowpass_band(keys: ProfileKeys, document: Document) -> Band:
     return LowpassBand.up_to(_frequency(keys, "cutoff", document))
 
 
-def _frequency(keys: ProfileKeys, key: str, document: Document) -> float:
+def _frequency(keys: FilterKeys, key: str, document: Document) -> float:
     hertz: float | None = getattr(keys, key)
     if hertz is None:
         raise document.fault((key,), f"the key {key!r} is missing. Add it with its unit.")
@@ -134,7 +143,7 @@ def _frequency(keys: ProfileKeys, key: str, document: Document) -> float:
     return hertz
 
 
-def _unloaded_q(keys: ProfileKeys, band: Band, document: Document) -> RealArray | None:
+def _unloaded_q(keys: FilterKeys, band: Band, document: Document) -> RealArray | None:
     if keys.unloaded_q is None:
         return None
     with document.at("unloaded_q"):
@@ -156,7 +165,7 @@ def _unloaded_q(keys: ProfileKeys, band: Band, document: Document) -> RealArray 
 def _couplings(
     names: Iterable[str], order: int, document: Document, place: Place
 ) -> tuple[Entry, ...]:
-    entries = parse_entries(names, order, document, place)
+    entries = parse_entries(names, partial(Entry.parse, order=order), document, place)
     for position, entry in enumerate(entries):
         if entry.is_resonator:
             message = f"{entry.name(order)} is a resonator. List couplings only, such as 1-3."
@@ -170,9 +179,9 @@ def _by_coupling(
     """A small value for some couplings, in the matrix's shape."""
     if not values:
         return None
-    entries = parse_entries(values, order, document, place)
+    entries = parse_entries(values, partial(Entry.parse, order=order), document, place)
     for entry, (name, value) in zip(entries, values.items(), strict=True):
-        if entry.is_resonator or abs(value) > _LARGEST_ENTRY:
+        if entry.is_resonator or abs(value) > LARGEST_ENTRY:
             message = f"{name}: {value:g} is impossible. Give couplings only, and normalised."
             raise document.fault((*place, name), message)
     return build_matrix(order, dict(zip(entries, values.values(), strict=True)))
@@ -236,10 +245,10 @@ def _given_matrix(prototype: PrototypeKeys, order: int, document: Document) -> R
             "high has M_kk > 0, or `convention: cameron` if it has M_kk < 0.",
         )
     for name, value in values.items():
-        if abs(value) > _LARGEST_ENTRY:
+        if abs(value) > LARGEST_ENTRY:
             message = f"{name}: {value:g} is impossible. Give normalised values, not MHz."
             raise document.fault((*place, name), message)
-    entries = parse_entries(values, order, document, place)
+    entries = parse_entries(values, partial(Entry.parse, order=order), document, place)
     matrix = build_matrix(order, dict(zip(entries, values.values(), strict=True)))
     with document.at(*place):
         _check_connected(matrix)

@@ -10,13 +10,13 @@ from pathlib import Path
 
 from tuner.errors import ProfileError
 from tuner.files.profiles.design import build_design, parse_entries
-from tuner.files.profiles.schema import LimitKeys, ProfileKeys, ScrewKeys, read_keys
+from tuner.files.profiles.multiplexer import build_multiplexer
+from tuner.files.profiles.schema import DeviceKeys, LimitKeys, MultiplexerKeys, ScrewKeys, read_keys
 from tuner.files.profiles.yaml_document import Document, Place
 from tuner.files.text import decode, encoding_warning, plain_lines, read_bytes
 from tuner.kinds.table import kind_of
 from tuner.model.band import Band
 from tuner.model.design import Design
-from tuner.model.matrix import Entry
 from tuner.profile.limits import describe_limit
 from tuner.profile.profile import Bound, Limit, Profile, Screw, Trace
 from tuner.profile.temperature import Temperature
@@ -63,9 +63,12 @@ def parse_profile(text: str, source: str = "profile") -> Profile:
     text = plain_lines(text)
     document = Document(text, source)
     keys = read_keys(document)
-    design = build_design(keys, document)
+    if isinstance(keys, MultiplexerKeys):
+        design: Design = build_multiplexer(keys, document)
+    else:
+        design = build_design(keys, document)
     kind, screws, spec = kind_of(design), keys.screws, keys.spec
-    limits = kind.default_limits(design) if spec is None else _limits(spec, document)
+    limits = kind.default_limits(design) if spec is None else _limits(spec, design, document)
     temperature = _temperature(keys, document)
     return Profile(
         name=keys.name or Path(source).stem,
@@ -73,7 +76,7 @@ def parse_profile(text: str, source: str = "profile") -> Profile:
         screws=kind.default_screws(design) if screws is None else _screws(screws, design, document),
         limits=_guarded(limits, keys.guard_band or 0.0, document),
         impedance_ohm=keys.impedance or Profile.impedance_ohm,
-        first_element=keys.first_element or Profile.first_element,
+        first_element=getattr(keys, "first_element", None) or Profile.first_element,
         text=text,
         max_fixture_loss_db=keys.max_fixture_loss or Profile.max_fixture_loss_db,
         drift=temperature.drift if temperature else Profile.drift,
@@ -97,17 +100,18 @@ def profile_file(path_or_name: str | Path) -> Path | None:
         return None
 
 
-def _content_hash(keys: ProfileKeys, limits: tuple[Limit, ...]) -> str:
+def _content_hash(keys: DeviceKeys, limits: tuple[Limit, ...]) -> str:
     """Records keep it, so it must not change: a key that is left out adds nothing to it."""
     content = keys.model_dump(by_alias=True, exclude_none=True)
     if keys.spec:
         content["spec"] = [(x.trace, x.from_hz, x.to_hz, x.bound, x.value) for x in limits]
-    if zeros := keys.prototype.zeros:
-        content["prototype"]["zeros"] = ["".join(zero.lower().split()) for zero in zeros]
+    for prototype in (part["prototype"] for part in content.get("channels", [content])):
+        if zeros := prototype.get("zeros"):
+            prototype["zeros"] = ["".join(zero.lower().split()) for zero in zeros]
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-def _temperature(keys: ProfileKeys, document: Document) -> Temperature | None:
+def _temperature(keys: DeviceKeys, document: Document) -> Temperature | None:
     if (row := keys.temperature) is None:
         return None
     if row.from_ > row.to:
@@ -143,7 +147,7 @@ def _screws(rows: list[ScrewKeys], design: Design, document: Document) -> tuple[
 
 def _screw(row: ScrewKeys, design: Design, document: Document, place: Place) -> Screw:
     with document.at(*place, "adjusts"):
-        adjusts = Entry.parse(row.adjusts, design.order)
+        adjusts = design.parse(row.adjusts)
     if row.per_turn == 0:
         message = "a per_turn of zero moves nothing. Leave it out while it is unknown."
         raise document.fault((*place, "per_turn"), message)
@@ -154,14 +158,14 @@ def _screw(row: ScrewKeys, design: Design, document: Document, place: Place) -> 
         )
         raise document.fault((*place, "per_turn"), message)
     rates = row.side_effects or {}
-    pulled = parse_entries(rates, design.order, document, (*place, "side_effects"))
+    pulled = parse_entries(rates, design.parse, document, (*place, "side_effects"))
     with document.at(*place):
         if adjusts in pulled:
             raise ProfileError(f"{row.adjusts} is no side effect of {row.name}. Use per_turn.")
         for entry in (adjusts, *pulled):
             if entry not in design.entries:
                 raise ProfileError(
-                    f"{row.name} moves {entry.name(design.order)}, which the prototype lacks. "
+                    f"{row.name} moves {design.name_of(entry)}, which the prototype lacks. "
                     "Correct the entry, or list it under strays."
                 )
     side_effects_hz = dict(zip(pulled, rates.values(), strict=True))
@@ -173,18 +177,20 @@ def _is_possible_rate(hertz: float, band: Band) -> bool:
     return _SLOWEST_SCREW * band.bandwidth_hz <= abs(hertz) < band.edges_hz[1]
 
 
-def _limits(rows: list[LimitKeys], document: Document) -> tuple[Limit, ...]:
+def _limits(rows: list[LimitKeys], design: Design, document: Document) -> tuple[Limit, ...]:
     if not 0 < len(rows) <= MOST_LIMITS:
         message = f"spec has {len(rows)} limits. List 1 to {MOST_LIMITS}, or remove the key."
         raise document.fault(("spec",), message)
     return tuple(
         limit
         for position, row in enumerate(rows)
-        for limit in _row_limits(row, document, ("spec", position))
+        for limit in _row_limits(row, design, document, ("spec", position))
     )
 
 
-def _row_limits(row: LimitKeys, document: Document, place: Place) -> Iterator[Limit]:
+def _row_limits(
+    row: LimitKeys, design: Design, document: Document, place: Place
+) -> Iterator[Limit]:
     """One limit for each of max, min and ripple that the row holds."""
     values: dict[Bound, float] = {}
     for bound in _BOUNDS:
@@ -198,8 +204,14 @@ def _row_limits(row: LimitKeys, document: Document, place: Place) -> Iterator[Li
             raise ProfileError("this limit has no bound. Add max, min or ripple.")
         if {"min", "max"} <= values.keys() and values["min"] >= values["max"]:
             raise ProfileError("min is not below max, so no unit can pass. Swap them.")
+        if row.trace != "group_delay" and int(row.trace[1]) > design.golden.ports:
+            raise ProfileError(
+                f"there is no {row.trace}: this device has {design.golden.ports} ports."
+            )
+    delayed = design.channel_at((row.from_ + row.to) / 2).through.name
     for bound, value in values.items():
-        yield Limit(row.trace, row.from_, row.to, bound, value)
+        limit = Limit(row.trace, row.from_, row.to, bound, value)
+        yield replace(limit, delayed=delayed) if row.trace == "group_delay" else limit
 
 
 def _limit_value(text: str, trace: Trace, bound: Bound) -> float:

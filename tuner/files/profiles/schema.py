@@ -64,6 +64,12 @@ def _parse_name(text: str) -> str:
     return text.strip()
 
 
+def parse_channel_name(text: str) -> str:
+    if not re.fullmatch(r"\w[\w .+-]{0,15}", name := text.strip()):
+        raise ProfileError("name a channel in up to 16 letters and digits, such as RX or B3-UL.")
+    return name
+
+
 def _parse_revision(text: str) -> str:
     if len(text) > MOST_REVISION_CHARACTERS:
         raise ProfileError(f"it is longer than the limit of {MOST_REVISION_CHARACTERS} characters.")
@@ -121,6 +127,7 @@ _Frequency = Annotated[float, _typed(parse_frequency)]
 _PositiveFrequency = Annotated[float, _positive(parse_frequency)]
 _Turns = Annotated[float, _positive(_parse_turns)]
 _Celsius = Annotated[float, _typed(_parse_celsius)]
+_UnloadedQ = Annotated[list[Annotated[float, _positive(parse_number)]], _OneOrMore]
 _Texts = Annotated[list[str], _OneOrMore]
 
 
@@ -170,26 +177,56 @@ class LimitKeys(_Keys):
     ripple: str | None = None
 
 
-class ProfileKeys(_Keys):
-    name: _Name | None = None
-    revision: Annotated[str, _typed(_parse_revision)] | None = None
-    serial_pattern: Annotated[str, _typed(_parse_pattern)] | None = None
-    type: Annotated[Literal["bandpass", "lowpass"], _Word] | None = None
+class FilterKeys(_Keys):
+    """What a filter and a multiplexer's channel have in common."""
+
     order: Annotated[int, _typed(parse_order)]
     center: _PositiveFrequency | None = None
     bandwidth: _PositiveFrequency | None = None
-    cutoff: _PositiveFrequency | None = None
-    impedance: Annotated[float, _positive(parse_resistance)] | None = None
-    first_element: Annotated[Literal["shunt", "series"], _Word] | None = None
-    unloaded_q: Annotated[list[Annotated[float, _positive(parse_number)]], _OneOrMore] | None = None
+    unloaded_q: _UnloadedQ | None = None
     prototype: PrototypeKeys
     dispersion: DispersionKeys | None = None
     strays: _Texts | None = None
+
+
+class DeviceKeys(_Keys):
+    """What every profile has."""
+
+    name: _Name | None = None
+    revision: Annotated[str, _typed(_parse_revision)] | None = None
+    serial_pattern: Annotated[str, _typed(_parse_pattern)] | None = None
+    type: Annotated[Literal["bandpass", "lowpass", "multiplexer"], _Word] | None = None
+    impedance: Annotated[float, _positive(parse_resistance)] | None = None
     screws: list[ScrewKeys] | None = None
     spec: list[LimitKeys] | None = None
     guard_band: Annotated[float, _typed(_parse_guard_band)] | None = None
     max_fixture_loss: Annotated[float, _positive(parse_decibels)] | None = None
     temperature: TemperatureKeys | None = None
+
+
+class ProfileKeys(FilterKeys, DeviceKeys):
+    cutoff: _PositiveFrequency | None = None
+    first_element: Annotated[Literal["shunt", "series"], _Word] | None = None
+
+
+class ChannelKeys(FilterKeys):
+    name: Annotated[str, _typed(parse_channel_name)]
+
+
+class CommonKeys(_Keys):
+    """What belongs to no one channel, in Hong's sign."""
+
+    matrix: dict[str, _Number] | None = None
+    parasitics: dict[str, _Number] | None = None
+    slopes: dict[str, _Number] | None = None
+
+
+class MultiplexerKeys(DeviceKeys):
+    junction: Annotated[Literal["star", "resonator"], _Word] | None = None
+    channels: list[ChannelKeys]
+    common: CommonKeys | None = None
+    unloaded_q: _UnloadedQ | None = None
+    strays: _Texts | None = None
 
 
 _SECTIONS: dict[str | None, type[_Keys]] = {
@@ -199,6 +236,9 @@ _SECTIONS: dict[str | None, type[_Keys]] = {
     "temperature": TemperatureKeys,
     "screws": ScrewKeys,
     "spec": LimitKeys,
+    "channels": ChannelKeys,
+    "common": CommonKeys,
+    "multiplexer": MultiplexerKeys,
 }
 _OTHER_WORDS = {
     "bw": "bandwidth",
@@ -220,17 +260,23 @@ _OTHER_WORDS = {
 """What engineers call a key, where the spelling alone would not lead to it."""
 
 
-def read_keys(document: Document) -> ProfileKeys:
+def read_keys(document: Document) -> ProfileKeys | MultiplexerKeys:
     """Check every key and value. The first fault is raised with its line."""
     if not isinstance(document.data, dict):
         what = "is empty" if document.data is None else "holds no `key: value` lines"
         raise document.fault((), f"this is no profile: it {what}. `tuner init` writes one.")
+    is_multiplexer = str(document.data.get("type")).strip().lower() == "multiplexer"
+    if "channels" in document.data and not is_multiplexer:
+        message = "channels are for a multiplexer. Write `type: multiplexer`, also for a diplexer."
+        raise document.fault(("channels",), message)
     try:
-        return ProfileKeys.model_validate(document.data)
+        return (MultiplexerKeys if is_multiplexer else ProfileKeys).model_validate(document.data)
     except ValidationError as invalid:
         # A misspelt key is also a missing one, and the spelling is the cause.
         error = min(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        raise document.fault(error["loc"], _explain(error)) from None
+        raise document.fault(
+            error["loc"], _explain(error, "multiplexer" if is_multiplexer else None)
+        ) from None
 
 
 def read_serial_pattern(document: Document) -> str | None:
@@ -242,12 +288,13 @@ def read_serial_pattern(document: Document) -> str | None:
         return None if typed is None else _parse_pattern(typed)
 
 
-def _explain(error: Any) -> str:
+def _explain(error: Any, top: str | None) -> str:
     place: Place = error["loc"]
     key = next(part for part in reversed(place) if isinstance(part, str))
     kind = error["type"]
     if kind == "extra_forbidden":
-        return _unknown_key(key, str(place[0]) if len(place) > 1 else None)
+        sections = [part for part in place[:-1] if isinstance(part, str)]
+        return _unknown_key(key, sections[-1] if sections else top, top)
     if kind == "missing":
         return f"the key {key!r} is missing{f' in {place[0]}' if len(place) > 1 else ''}. Add it."
     if error["input"] is None:
@@ -269,13 +316,15 @@ def _keys_of(section: str | None) -> list[str]:
     return [field.alias or name for name, field in _SECTIONS[section].model_fields.items()]
 
 
-def _unknown_key(key: str, section: str | None) -> str:
+def _unknown_key(key: str, section: str | None, top: str | None) -> str:
     valid = _keys_of(section)
     if ":" in key:
         return f"unknown key {key!r}. Put a space after the colon."
-    for home in (None, "prototype"):
+    for home in (top, "prototype", *(["channels"] if top else [])):
         if key in _keys_of(home):
-            where = f"indented under {home}" if home else "at the top level, without an indent"
+            where = (
+                f"indented under {home}" if home != top else "at the top level, without an indent"
+            )
             return f"unknown key {key!r} here. It belongs {where}."
     word = _OTHER_WORDS.get(key.lower(), key.lower())
     nearest = get_close_matches(word[:40], valid, n=1, cutoff=0)[0]

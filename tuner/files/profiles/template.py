@@ -44,11 +44,11 @@ def profile_text(head: Values, prototype: Values, rest: Sequence[str] = ()) -> s
     return "\n".join([*key_lines(head), "prototype:", *key_lines(prototype, "  "), *rest]) + "\n"
 
 
-def example_lines(screws: list[str], spec: list[str]) -> list[str]:
+def example_lines(screws: list[str], spec: list[str], *, ports: int = 2) -> list[str]:
     """The two optional sections, switched off, each below what holds without it."""
     screws_note = [
         "",
-        "# Without screws, R1 to RN adjust the resonators, and the advice is in MHz.",
+        "# Without screws, these adjust the resonators, and the advice is in MHz.",
         "# `tuner learn` measures each per_turn, the change from one clockwise turn.",
         "# A coupling screw looks like {name: K12, adjusts: 1-2, per_turn: 0.4 MHz}.",
     ]
@@ -57,9 +57,17 @@ def example_lines(screws: list[str], spec: list[str]) -> list[str]:
         "# Without spec, the limit is the golden's worst return loss in the band, less 2 dB.",
         "# A trace is s11, s21, s22 or group_delay. A bound is max, min or ripple.",
     ]
+    if ports > 2:
+        screws_note[-1] = "# A row with its rate ends in `, per_turn: -11 MHz}`."
+        spec_note[-1] = "# s21 and s31 are the channels' transmissions, and s32 is their isolation."
     return [
         line
         for note, block in ((screws_note, screws), (spec_note, spec))
         if block
         for line in (*note, *(f"# {line}" for line in block))
     ]
+
+
+def channel_lines(lines: Sequence[str]) -> list[str]:
+    """A bandpass's lines as one item of `channels`."""
+    return [f"{'    ' if k else '  - '}{line}" for k, line in enumerate(lines)]

@@ -13,6 +13,7 @@ from tuner.files.profiles.read import parse_profile
 from tuner.files.profiles.template import (
     Values,
     bracketed,
+    channel_lines,
     example_lines,
     key_lines,
     profile_text,
@@ -23,6 +24,7 @@ from tuner.model.arrays import RealArray
 from tuner.model.band import LowpassBand
 from tuner.model.design import Design
 from tuner.model.matrix import Entry
+from tuner.model.multiplexer import Multiplexer
 from tuner.model.response import Dispersion
 from tuner.model.sweep import Sweep
 from tuner.profile.profile import Limit, Profile, Screw
@@ -70,29 +72,61 @@ def new_profile(
 
 def with_examples(profile: Profile, *, has_limits: bool = False) -> str:
     """A new profile's text, with its default screws and limits spelled out in comments."""
-    screws = _screw_lines(profile.screws, profile.design.order) if profile.screws else []
+    screws = _screw_lines(profile.screws, profile.design) if profile.screws else []
     spec = [] if has_limits else limit_lines(map(rounded, profile.limits))
-    return profile.text + "".join(f"{line}\n" for line in example_lines(screws, spec))
+    return profile.text + "".join(
+        f"{line}\n" for line in example_lines(screws, spec, ports=profile.design.golden.ports)
+    )
 
 
 def with_golden(profile: Profile, design: Design) -> str:
     """The profile's text with the design's matrix, Qu, dispersion and strays."""
-    unloaded_q = _unloaded_q(design)
-    typed_q = unloaded_q if isinstance(unloaded_q, str) else unloaded_q and bracketed(unloaded_q)
     text = profile.text
-    for key, block, before in (
-        ("prototype", _matrix_lines(design), "screws"),
-        ("unloaded_q", [f"unloaded_q: {typed_q}"] if typed_q else [], "prototype"),
-        ("strays", _stray_lines(design), "screws"),
-        ("dispersion", _dispersion_lines(design), "screws"),
-    ):
+    blocks = _multiplexer_blocks(design) if isinstance(design, Multiplexer) else _blocks(design)
+    for key, block, before in blocks:
         text = replace_key(text, key, block, _subject, before=before)
     return parse_profile(text, profile.name).text
 
 
+def _blocks(design: Design) -> list[tuple[str, list[str], str]]:
+    """Each key of the golden, its lines, and the key that it stands before."""
+    unloaded_q = _unloaded_q(design)
+    typed_q = unloaded_q if isinstance(unloaded_q, str) else unloaded_q and bracketed(unloaded_q)
+    return [
+        ("prototype", _matrix_lines(design), "screws"),
+        ("unloaded_q", [f"unloaded_q: {typed_q}"] if typed_q else [], "prototype"),
+        ("strays", _stray_lines(design), "screws"),
+        ("dispersion", _dispersion_lines(design), "screws"),
+    ]
+
+
+def _multiplexer_blocks(design: Multiplexer) -> list[tuple[str, list[str], str]]:
+    channels, common, golden = ["channels:"], ["common:"], design.golden
+    for channel in design.channels:
+        own, band = design.alone(channel), channel.band
+        head = [f"name: {scalar(channel.name)}", f"order: {own.order}"]
+        head += [f"center: {_hz(band.center_hz)}", f"bandwidth: {_hz(band.bandwidth_hz)}"]
+        channels += channel_lines(
+            [*head, *(line for _, lines, _ in _blocks(own) for line in lines)]
+        )
+    shared = {"matrix": golden.matrix, "parasitics": golden.unlisted, "slopes": golden.own_slopes}
+    for key, values in shared.items():
+        places = [] if values is None else np.argwhere(np.triu(values.round(_DECIMALS))).tolist()
+        entries = [entry for entry in map(Entry._make, places) if not design.channel_holding(entry)]
+        if values is not None and entries:
+            common.append(f"  {key}:")
+            common += (f"    {_typed(design, e)}: {values[e]:.{_DECIMALS}f}" for e in entries)
+    strays = [design.name_of(stray) for stray in design.strays if not design.channel_holding(stray)]
+    return [
+        ("channels", channels, "screws"),
+        ("common", common if common[1:] else [], "screws"),
+        ("strays", [f"strays: {bracketed(strays)}"] if strays else [], "screws"),
+    ]
+
+
 def with_screws(profile: Profile, screws: Sequence[Screw]) -> str:
     """The profile's text with these screws, their rates and their side effects."""
-    block = _screw_lines(screws, profile.design.order)
+    block = _screw_lines(screws, profile.design)
     text = replace_key(profile.text, "screws", block, _subject, before="spec")
     return parse_profile(text, profile.name).text
 
@@ -124,9 +158,15 @@ def _subject(place: Place, data: Any) -> Hashable:
             return "screws", data["screws"][position]["name"].strip()
         case ("prototype", "matrix", str(entry)):
             return frozenset(re.findall(r"\w+", entry.upper()))
+        case ("channels", *_):
+            return place
         case (("strays" | "unloaded_q") as key, *_):
             return (key,)
     return place[:2]
+
+
+def _typed(design: Design, entry: Entry) -> str:
+    return scalar(design.name_of(entry))
 
 
 def _hz(hertz: float) -> str:
@@ -174,14 +214,16 @@ def _dispersion_lines(design: Design) -> list[str]:
     return ["dispersion:", *(f"  {name}: {value:.6g}" for name, value in terms), *slopes]
 
 
-def _screw_lines(screws: Iterable[Screw], order: int) -> list[str]:
+def _screw_lines(screws: Iterable[Screw], design: Design) -> list[str]:
     lines = []
     for screw in screws:
-        keys = [f"name: {scalar(screw.name)}", f"adjusts: {screw.adjusts.name(order)}"]
+        keys = [f"name: {scalar(screw.name)}", f"adjusts: {_typed(design, screw.adjusts)}"]
         if screw.per_turn_hz:
             keys.append(f"per_turn: {format_frequency(screw.per_turn_hz, _RATE_DIGITS)}")
         if effects := sorted(screw.side_effects_hz.items()):
-            pairs = (f"{e.name(order)}: {format_frequency(hz, _RATE_DIGITS)}" for e, hz in effects)
+            pairs = (
+                f"{_typed(design, e)}: {format_frequency(hz, _RATE_DIGITS)}" for e, hz in effects
+            )
             keys.append(f"side_effects: {{{', '.join(pairs)}}}")
         turns = {"max_step": screw.max_step, "travel": screw.travel}
         keys += (f"{key}: {value:.{_EXACT_DIGITS}g}" for key, value in turns.items() if value)

@@ -6,6 +6,7 @@ Nothing is built from a tag, and no scalar is interpreted: `1-2`, `007` and `no`
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 from typing import Any, TypeAlias
 
 import yaml
@@ -34,6 +35,16 @@ class Document:
         self._typed_lines = text.split("\n")
         root = self._compose(self._text)
         self.data: Any = None if root is None else self._plain(root, ())
+
+    def inside(self, *place: str | int) -> "Document":
+        """The part under `place` as a document of its own, with its lines in this one."""
+        part = copy(self)
+        part.lines = {
+            whole[len(place) :]: line
+            for whole, line in self.lines.items()
+            if whole[: len(place)] == place
+        }
+        return part
 
     def span(self, key: str) -> range:
         """The lines of a top-level key, from its own to the last of its value."""

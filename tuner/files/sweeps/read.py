@@ -33,15 +33,16 @@ def read_sweep(
     ports: str | Sequence[int] | None = None,
     frequency_unit: str | None = None,
     data_format: str | None = None,
-    port_count: int = 2,
+    port_count: int | None = None,
 ) -> Sweep:
     """Read S11, S21 and, if it was measured, S22.
 
     `path` is a file, or one for each trace: `s11=a.csv,s21=b.csv`. `ports` picks the filter's
     input and output from a larger file. `frequency_unit` (Hz, kHz, MHz, GHz) and `data_format`
     (RI, MA, DB) stand in where the file states none, and so does the band of `profile`.
-    With a larger `port_count`, the traces of the further ports are read as well.
+    The further ports of a multiplexer's `profile`, or of a larger `port_count`, are read as well.
     """
+    port_count = port_count or (profile.design.golden.ports if profile else 2)
     recording = read_recording(
         path,
         profile,
@@ -101,6 +102,7 @@ def read_recording(
             recording = _read_trace_files(files, reading)
         else:
             chosen = _parse_ports(ports, port_count)
+            port_count = len(chosen) if chosen else port_count
             used = chosen or range(1, port_count + 1)
             recording = without_placeholders(read_file(reading), reading, used)
             recording = repaired(_between(recording, chosen, port_count, reading), reading)
@@ -150,7 +152,8 @@ def _parse_ports(ports: str | Sequence[int] | None, count: int) -> tuple[int, ..
         return None
     text = ports if isinstance(ports, str) else ",".join(map(str, ports))
     typed = re.split(r"\s*[,; ]\s*", text.strip())
-    if len(set(typed)) == len(typed) == count and all(re.fullmatch(r"[1-9]\d?", p) for p in typed):
+    is_usable = len(set(typed)) == len(typed) and len(typed) in (2, count)
+    if is_usable and all(re.fullmatch(r"[1-9]\d?", p) for p in typed):
         return tuple(map(int, typed))
     wanted = "the input and the output, as in 1,3" if count == 2 else f"{count} ports, common first"
     raise SweepError(f"--ports cannot be {text!r}. Give {wanted}.")

@@ -1,6 +1,7 @@
 """Writing a sweep as a version 1 Touchstone file, at full precision."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,9 @@ def format_touchstone(
 ) -> str:
     """S12 repeats S21. What was not measured is zero, as a one-path analyser would save it."""
     lines = [f"! {line}" for comment in comments for line in comment.splitlines()]
-    ports = sweep.ports
+    if sweep.hookup:
+        lines.append("! Ports {} and {} of a multiplexer.".format(*(p + 1 for p in sweep.hookup)))
+    sweep, ports = replace(sweep, hookup=None), sweep.ports
     s = np.zeros((len(sweep), ports, ports), dtype=complex)
     for (out, into), trace in zip(sweep.pairs, sweep.traces, strict=True):
         s[:, out, into] = trace

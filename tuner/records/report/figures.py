@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from tuner.model.arrays import RealArray
 from tuner.model.design import Design
-from tuner.model.ports import Pair, pairs_of
+from tuner.model.ports import Pair
 from tuner.model.sweep import Sweep
 from tuner.model.traces import decibels, group_delay_s
 from tuner.plots.figure import BLUE, GOLDEN, GREEN, RED, render, styled
@@ -48,6 +48,8 @@ class Panel(NamedTuple):
     limits: list[Limit]
     span_hz: tuple[float, float] | None = None
     """The range that it closes in on. Without one it shows the whole sweep."""
+    measured_on: str = ""
+    """The transmission whose group delay it shows."""
 
 
 def draw_curves(
@@ -60,7 +62,7 @@ def draw_curves(
         "After" if before else "Measured": after,
     }
     curves = {name: sweep for name, sweep in sweeps.items() if sweep is not None}
-    aperture_hz = NARROWEST_APERTURE * design.band.bandwidth_hz if design else 0.0
+    aperture_hz = NARROWEST_APERTURE * design.band.narrowest_hz if design else 0.0
     panels = plan_panels(after, design, limits)
     rows = np.array_split(range(len(panels)), math.ceil(len(panels) / _MOST_COLUMNS))
     with styled((_WIDTH_IN, 0.3 + 1.7 * len(rows))) as figure:
@@ -111,15 +113,27 @@ def plan_panels(sweep: Sweep, design: Design | None, limits: list[Limit]) -> lis
     def on(trace: str) -> list[Limit]:
         return [limit for limit in limits if limit.trace == trace]
 
-    panels = [Panel(f"{pair.name.upper()} (dB)", pair.name, on(pair.name)) for pair in sweep.pairs]
-    loss = [limit for limit in on("s21") if limit.bound != "max" and limit.value > _PASSBAND_DB]
-    for title, trace, shown in (
-        ("S21 in the passband (dB)", "s21", loss),
-        ("Group delay (ns)", "group_delay", on("group_delay")),
-    ):
-        ends_hz = [end for limit in shown for end in (limit.from_hz, limit.to_hz)]
-        if ends_hz := ends_hz or (list(design.band.edges_hz) if design else []):
-            panels.append(Panel(title, trace, shown, (min(ends_hz), max(ends_hz))))
+    def name(pair: Pair) -> str:
+        return design.trace_name(pair) if design else pair.name.upper()
+
+    panels = [Panel(f"{name(pair)} (dB)", pair.name, on(pair.name)) for pair in sweep.pairs]
+    channels = design.channels if design else ()
+    passbands = {channel.through: channel.band.edges_hz for channel in channels}
+    for pair in (pair for pair in passbands or [Pair(1, 0)] if pair in sweep.pairs):
+        loss = [x for x in on(pair.name) if x.bound != "max" and x.value > _PASSBAND_DB]
+        delay = [
+            limit
+            for limit in on("group_delay")
+            if not design or design.channel_at((limit.from_hz + limit.to_hz) / 2).through == pair
+        ]
+        lead = f"{name(pair)} group" if len(channels) > 1 else "Group"
+        for title, trace, shown in (
+            (f"{name(pair)} in the passband (dB)", pair.name, loss),
+            (f"{lead} delay (ns)", "group_delay", delay),
+        ):
+            ends_hz = [end for limit in shown for end in (limit.from_hz, limit.to_hz)]
+            if ends_hz := ends_hz or list(passbands.get(pair, ())):
+                panels.append(Panel(title, trace, shown, (min(ends_hz), max(ends_hz)), pair.name))
     return panels
 
 
@@ -131,7 +145,7 @@ def draw_panel(axes: Axes, panel: Panel, curves: dict[str, Sweep], aperture_hz: 
     levels = [line.level for line in lines]
     seen = list(levels)
     for name, sweep in curves.items():
-        if (values := _levels(sweep, panel.trace, aperture_hz)) is not None:
+        if (values := _levels(sweep, panel, aperture_hz)) is not None:
             axes.plot(sweep.frequency_hz / scale, values, label=name, **_CURVES[name])
             if name != "Before":
                 seen += list(
@@ -155,18 +169,17 @@ def draw_panel(axes: Axes, panel: Panel, curves: dict[str, Sweep], aperture_hz: 
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
 
 
-def _levels(sweep: Sweep, trace: str, aperture_hz: float) -> RealArray | None:
-    if trace == "group_delay":
-        return group_delay_s(sweep.frequency_hz, sweep.s21, aperture_hz) * 1e9
-    values = sweep.trace(trace)
-    return None if values is None else decibels(values)
+def _levels(sweep: Sweep, panel: Panel, aperture_hz: float) -> RealArray | None:
+    if (values := sweep.trace(panel.measured_on or panel.trace)) is None:
+        return None
+    if panel.trace == "group_delay":
+        return group_delay_s(sweep.frequency_hz, values, aperture_hz) * 1e9
+    return decibels(values)
 
 
 def _golden_sweep(design: Design, frequency_hz: RealArray) -> Sweep:
     above_zero = np.maximum(frequency_hz, frequency_hz[1] * 1e-6)
-    s11, s21, s22, *others = traces = design.golden.response(design.band.omega(above_zero))
-    names = [pair.name for pair in pairs_of(math.isqrt(2 * len(traces)))]
-    return Sweep(frequency_hz, s11, s21, s22, further=dict(zip(names[3:], others, strict=True)))
+    return Sweep.of_rows(frequency_hz, design.golden.response(design.band.omega(above_zero)))
 
 
 def _legend(figure: Figure) -> tuple[list[Line2D], list[str]]:

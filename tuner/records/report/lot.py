@@ -110,7 +110,7 @@ def _delta_table(lot: Lot, units: list[Deltas], profile: Profile | None) -> Real
     """
     fixed = np.zeros(len(lot.names), bool)
     if profile is not None:
-        tuned = {screw.adjusts.name(profile.design.order) for screw in profile.screws}
+        tuned = {profile.design.name_of(screw.adjusts) for screw in profile.screws}
         fixed = np.array([name not in tuned for name in lot.names], bool)
     table = np.full((len(units), len(lot.names)), np.nan)
     for row, unit in zip(table, units, strict=True):

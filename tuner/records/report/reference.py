@@ -2,7 +2,6 @@
 
 import math
 
-from tuner.model.matrix import entry_hz
 from tuner.profile.profile import Profile
 from tuner.tuning.target.tolerance import tolerances
 
@@ -14,10 +13,7 @@ def tolerances_hz(profile: Profile | None) -> dict[str, float]:
     design, found = profile.design, {}
     for entry, tolerance in tolerances(profile).items():
         golden = float(design.golden.matrix[entry])
-        low, high = (
-            entry_hz(entry, golden + step, design.band, design.order)
-            for step in (-tolerance, tolerance)
-        )
-        if 0 < (half_hz := abs(high - low) / 2) < math.inf:
-            found[entry.name(design.order)] = half_hz
+        span_hz = design.span_hz(entry, golden - tolerance, golden + tolerance)
+        if 0 < (half_hz := abs(span_hz) / 2) < math.inf:
+            found[design.name_of(entry)] = half_hz
     return found

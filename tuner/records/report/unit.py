@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from itertools import combinations
 
+from tuner.profile.hookups import stitched
 from tuner.records.record import Record
 from tuner.records.report.figures import draw_curves
 from tuner.records.report.page import render_page
@@ -52,9 +53,12 @@ def unit_page(store: Store, newest_first: list[Record]) -> str:
     one_sweep = first is last and (last.origin == "check" or not last.has_sweeps)
     profile, limits, curves = stored_profile(last), limits_of(last), None
     if last.has_sweeps:
+        after = store.sweep(last, "last")
+        if profile and after.hookup and (hookups := store.hookups(last)):
+            after = stitched([hookup.sweep for hookup in hookups], profile.design) or after
         curves = draw_curves(
             None if one_sweep else store.sweep(first, "first"),
-            store.sweep(last, "last"),
+            after,
             profile.design if profile else None,
             [verdict.limit for verdict in limits],
         )

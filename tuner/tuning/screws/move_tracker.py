@@ -3,6 +3,8 @@
 from collections import deque
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from tuner.model.arrays import RealArray
 from tuner.tuning.moves import Move
 from tuner.tuning.screws.active_move import ActiveMove, Phase
@@ -45,6 +47,8 @@ class MoveTracker:
         self.rates, self.travel = rates, Travel(rates)
         self.history: deque[Move] = deque(maxlen=_LONGEST_HISTORY)
         self.moves = 0
+        self.amounts = np.zeros(len(rates.screws))
+        """What each screw added to its entry, as of the last sweep."""
         self.moving = False
         """Whether the last sweep showed a move."""
         self.reported: dict[int, float] = {}
@@ -69,6 +73,11 @@ class MoveTracker:
         if self._rest is not None:
             self.reported[k] = self.reported.get(k, 0.0) + turns
 
+    def start_again(self) -> None:
+        """The next sweep does not compare with the last, so it shows no move."""
+        self._active = self._stretch = self._rest = self._plan = None
+        self.reported = {}
+
     def expected(self) -> tuple[int, float] | None:
         """The screw that is most likely to move next, and by about how much."""
         active, now = self._active, self._rest.values if self._rest else None
@@ -88,6 +97,8 @@ class MoveTracker:
             screw_model, self.rates.side_spread, before, now, expected and expected[0]
         )
         self.moving = bool(moved)
+        self.amounts = np.zeros(len(self._screws))
+        self.amounts[moved] = (now.values - before.values)[screw_model.own[moved]]
         if moved or self._rest is None or now.sigma.sum() < before.sigma.sum() / 2:
             self._rest = now
         blur = blur_between(before, now)

@@ -44,7 +44,7 @@ class Rates:
         self._stated, self._screws = self.screw_model.effects, profile.screws
         self._nominal_hz = [screw.per_turn_hz for screw in profile.screws]
         count = len(profile.screws)
-        self._names = [screw.adjusts.name(profile.design.order) for screw in profile.screws]
+        self._names = [profile.design.name_of(screw.adjusts) for screw in profile.screws]
         self._errors = np.zeros(count + 2)
         self._covariance = np.diag([_OWN_SPREAD] * count + [_SHARED_SPREAD, _SLOPE_SPREAD]) ** 2
         self.side_spread = side_spread(self.screw_model)

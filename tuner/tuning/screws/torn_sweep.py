@@ -30,7 +30,8 @@ def is_torn(
         return False
     axis_hz = sweep.frequency_hz
     if len(sweep) < 8 or not all(
-        np.array_equal(axis_hz, s.frequency_hz) for s in (previous, whole)
+        np.array_equal(axis_hz, s.frequency_hz) and s.hookup == sweep.hookup
+        for s in (previous, whole)
     ):
         return False
     change = sweep.s11 - whole.s11
@@ -38,14 +39,15 @@ def is_torn(
     if np.abs(sweep.s11 - previous.s11).max() < noise:
         return False
 
-    fitted = extraction.traces(axis_hz)[0]
+    row = sweep.pairs[0].row
+    fitted = extraction.traces(axis_hz)[row]
     if (_breaks(sweep.s11 - fitted, noise) & _breaks(change, noise)).any():
         return True
     # Below the band, a move of an inner screw does not show in any case.
     stale = int((np.abs(change) > noise).argmax())
     if axis_hz[stale] < extraction.band.edges_hz[0]:
         return False
-    expected = np.abs(fitted - whole_fit.traces(axis_hz)[0])[:stale]
+    expected = np.abs(fitted - whole_fit.traces(axis_hz)[row])[:stale]
     return bool(expected.max(initial=0) > max(noise, _STALE_SHARE * np.abs(change).max()))
 
 

@@ -65,8 +65,9 @@ def blame(
 def plain_fault(screw_model: ScrewModel, now: RealArray, errors: RealArray) -> str | None:
     """On a coupling without a screw that is plainly off, whether or not the unit can be tuned."""
     allowed = errors + _NOTABLE_SHARE * np.abs(screw_model.golden)
+    of_lines = screw_model.profile.design.at_junction[screw_model.places]
     excess = np.where(
-        screw_model.fixed & (np.abs(screw_model.golden) > _MAIN_LINE),
+        screw_model.fixed & ~of_lines & (np.abs(screw_model.golden) > _MAIN_LINE),
         np.abs(now - screw_model.golden) - allowed,
         0,
     )

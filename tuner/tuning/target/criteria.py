@@ -1,19 +1,20 @@
 """The limits of a profile, applied to a model of one unit."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from tuner.extraction.result import Extraction
-from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.arrays import ComplexArray, Indices, RealArray
 from tuner.model.error_terms import Fixture
-from tuner.model.ports import Pair, pairs_of
 from tuner.model.response import FilterModel
 from tuner.model.sweep import Sweep
 from tuner.model.traces import DB_PER_NP
+from tuner.profile.hookups import Hookup
 from tuner.profile.limits import Verdict
 from tuner.profile.profile import Limit, Profile
 from tuner.tuning.target.samples import Samples, samples_for
@@ -24,6 +25,14 @@ _LEAST_ROOM = {"power": 0.2, "level": 0.05}
 _LEAST_ROOM_DB = 0.01
 # Keeps the logarithm of an exact zero finite.
 _TINY = 1e-15
+
+
+class Earlier(NamedTuple):
+    """What another hook-up showed, and what the screws have added to the matrix since."""
+
+    sweep: Sweep
+    extraction: Extraction
+    since: RealArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +53,26 @@ class Criteria:
 
     @classmethod
     def of_unit(
-        cls, profile: Profile, sweep: Sweep, extraction: Extraction, rooms: tuple[float, ...] = ()
+        cls,
+        profile: Profile,
+        sweep: Sweep,
+        extraction: Extraction,
+        rooms: tuple[float, ...] = (),
+        elsewhere: Sequence[Earlier] = (),
     ) -> Self:
-        """Unless given, the rooms are the golden filter's."""
+        """Unless given, the rooms are the golden filter's. `elsewhere` are other hook-ups."""
         samples = samples_for(profile, sweep.frequency_hz)
         fixture = extraction.fixture(samples.frequency_hz)
+        if sweep.hookup is not None:
+            seen = {then.sweep.hookup or sweep.hookup: then.extraction for then in elsewhere}
+            fixture = _by_hookup(samples, seen | {sweep.hookup: extraction})
         golden_rooms = golden_criteria(profile, samples).rooms
         criteria = cls(profile, samples, extraction.model, rooms or golden_rooms, fixture)
+        if elsewhere:
+            then = [
+                (x.sweep, criteria._traces(extraction.model.matrix - x.since)) for x in elsewhere
+            ]
+            criteria = replace(criteria, residual=sum(criteria._missed(*each) for each in then))
         # The room under a limit on transmission depends on the unit's own losses.
         if not rooms and any(limit.bound != "max" for limit in profile.limits):
             return replace(criteria, rooms=criteria.without_bench().with_own_rooms().rooms)
@@ -76,11 +98,8 @@ class Criteria:
 
     def anchored(self, sweep: Sweep, verdicts: tuple[Verdict, ...], trust: float) -> Self:
         """Assume that the share `trust` of what the model misses stays when the screws move."""
-        points, modelled = self.samples.points, self._traces(self.model.matrix)
-        residual = np.zeros_like(modelled)
-        for row, pair in enumerate(pairs_of(self.model.ports)[: len(modelled)]):
-            if (measured := sweep.trace(pair.name)) is not None:
-                residual[row] = (measured[points] - modelled[row]) * (points >= 0)
+        modelled = self._traces(self.model.matrix)
+        residual = self._missed(sweep, modelled)
         overshoots = self._overshoots(modelled + residual)
         # While a limit is far from met, what the samples miss of it will not last.
         biases = tuple(
@@ -89,7 +108,7 @@ class Criteria:
             else 0.0
             for verdict, overshoot, room in zip(verdicts, overshoots, self.rooms, strict=True)
         )
-        return replace(self, residual=trust * residual, biases=biases)
+        return replace(self, residual=self.residual + trust * residual, biases=biases)
 
     def excess(self, matrix: RealArray) -> Excess:
         """The excess at `matrix`. Its variables are the design's entries."""
@@ -119,6 +138,16 @@ class Criteria:
         overshoots = np.add(self._overshoots(self._traces(matrix)), self.biases or 0.0)
         return self.profile.limits[int((overshoots / self.rooms).argmax())]
 
+    def _missed(self, sweep: Sweep, modelled: ComplexArray) -> ComplexArray:
+        """The sweep less the model, at the samples that the sweep is the measure of."""
+        samples = self.samples
+        missed, points = np.zeros_like(modelled), samples.points
+        seen = (points >= 0) & (sweep.hookup is None or samples.measured_in(sweep.hookup))
+        for pair, measured in zip(sweep.pairs, sweep.traces, strict=True):
+            if pair.row < len(missed):
+                missed[pair.row, seen] = measured[points[seen]] - modelled[pair.row, seen]
+        return missed
+
     def _traces(self, matrix: RealArray) -> ComplexArray:
         traces = self.fixture.response(self.model.with_matrix(matrix), self.samples.omega)
         return traces[: self._count] + self.residual
@@ -126,7 +155,7 @@ class Criteria:
     @cached_property
     def _count(self) -> int:
         """How many of the traces, from the first, the limits need."""
-        return 1 + max(1, *(_row_of(limit) for limit in self.profile.limits))
+        return 1 + max(int(self.samples.through.max()), *(x.pair.row for x in self.profile.limits))
 
     def _overshoots(self, traces: ComplexArray) -> list[float]:
         """How far each limit is overstepped: in power, in dB or in seconds."""
@@ -146,9 +175,10 @@ class Criteria:
         bias: float,
     ) -> tuple[RealArray, RealArray, ComplexArray, ComplexArray]:
         """The four fields of one limit's `Excess`."""
-        traces, slopes, row = traces[:, span], slopes[:, :, span], _row_of(limit)
+        traces, slopes, row = traces[:, span], slopes[:, :, span], limit.pair.row
+        through = self.samples.through[span]
         if _bounds_power(limit):
-            wave, wave_slope = _wave(traces, slopes, row, room**-0.5)
+            wave, wave_slope = _wave(traces, slopes, row, through, room**-0.5)
             level = np.full(len(wave), (bias - _power(limit.value)) / room)
             return level, np.zeros(wave_slope.shape), wave, wave_slope
 
@@ -168,8 +198,9 @@ class Criteria:
             level = value - limit.value
 
         # Transmission sags as 1 − |S11|². That part goes into the square, and out of the rest.
-        sag = DB_PER_NP / 2 / room if limit.trace == "s21" else 0.0
-        wave, wave_slope = _wave(traces[:, low], slopes[:, :, low], 0, sag**0.5)
+        sags = limit.trace != "group_delay" and limit.pair.into == 0 < limit.pair.out
+        sag = DB_PER_NP / 2 / room if sags else 0.0
+        wave, wave_slope = _wave(traces[:, low], slopes[:, :, low], 0, through[low], sag**0.5)
         level = (level + bias) / room - np.abs(wave) ** 2
         return level, slope / room - 2 * (wave_slope * wave.conj()).real, wave, wave_slope
 
@@ -189,28 +220,31 @@ def golden_criteria(profile: Profile, samples: Samples) -> Criteria:
     return Criteria(profile, samples, golden, (), no_cables).with_own_rooms()
 
 
-def _pair_of(limit: Limit) -> Pair:
-    return Pair.parse("s21" if limit.trace == "group_delay" else limit.trace)
-
-
-def _row_of(limit: Limit) -> int:
-    out, into = _pair_of(limit)
-    return out * (out + 1) // 2 + into
+def _by_hookup(samples: Samples, extractions: Mapping[Hookup, Extraction]) -> Fixture:
+    """Each sample behind the cables and errors of its own hook-up, or none until that is seen."""
+    ports, count = next(iter(extractions.values())).model.ports, len(samples.omega)
+    cables, errors = np.ones((ports, count), complex), np.zeros((ports, ports + 1, count), complex)
+    for hookup, extraction in extractions.items():
+        there = samples.measured_in(hookup)
+        own = extraction.fixture(samples.frequency_hz[there])
+        cables[:, there], errors[..., there] = own.cables, 0 if own.errors is None else own.errors
+    return Fixture(cables, errors)
 
 
 def bounds_reflection(limit: Limit) -> bool:
-    return limit.bound == "max" and len(set(_pair_of(limit))) == 1
+    return limit.bound == "max" and limit.pair.out == limit.pair.into
 
 
 def _wave(
-    traces: ComplexArray, slopes: ComplexArray, row: int, scale: float
+    traces: ComplexArray, slopes: ComplexArray, row: int, through: Indices, scale: float
 ) -> tuple[ComplexArray, ComplexArray]:
-    """A trace and its slopes, less the turn of phase that it shares with S21 through the poles.
+    """A trace and its slopes, less the turn of phase that it shares with the transmission.
 
-    That turn changes no magnitude, but a straight step along it would.
+    That turn comes of the poles. It changes no magnitude, but a straight step along it would.
     """
-    wave, s21 = scale * traces[row], traces[1]
-    turn = (slopes[1] * (s21.conj() / (np.abs(s21) ** 2 + 1e-3))).imag
+    samples = np.arange(len(through))
+    wave, passed = scale * traces[row], traces[through, samples]
+    turn = (slopes[through, :, samples].T * (passed.conj() / (np.abs(passed) ** 2 + 1e-3))).imag
     return wave, scale * slopes[row] - (1j * wave) * turn
 
 

@@ -9,7 +9,7 @@ from tuner.model.arrays import RealArray
 from tuner.model.sweep import Sweep
 from tuner.profile.limits import judge_limits
 from tuner.tuning.target.blocking import Blame, blame, plain_fault
-from tuner.tuning.target.criteria import Criteria
+from tuner.tuning.target.criteria import Criteria, Earlier
 from tuner.tuning.target.ranking import FAR_OFF, ranked
 from tuner.tuning.target.samples import Samples
 from tuner.tuning.target.screw_model import ScrewModel
@@ -37,6 +37,8 @@ class Plan:
     """A coupling without a screw that is plainly off."""
     stopped: tuple[int, ...] = ()
     """The screws that the best setting would take further than they can go."""
+    passes: bool = True
+    """Whether the model meets the limits once the moves are made."""
 
 
 class Planner:
@@ -44,6 +46,8 @@ class Planner:
 
     def __init__(self) -> None:
         self.plan: Plan | None = None
+        self.elsewhere: tuple[Earlier, ...] = ()
+        """What the other hook-ups of a multiplexer showed."""
         self._rooms: tuple[float, ...] = ()
         self._samples: Samples | None = None
         self._search = TargetSearch()
@@ -102,7 +106,13 @@ class Planner:
 
         sigma = extraction.sigma[screw_model.places]
         order = ranked(screw_model, setting.amounts, sigma, held, needed=measured > 0)
-        plan = Plan(setting.amounts, setting.values, order, stopped=tuple(stopped))
+        plan = Plan(
+            setting.amounts,
+            setting.values,
+            order,
+            stopped=tuple(stopped),
+            passes=setting.worst <= 0,
+        )
         if measured > 0 and distance < FAR_OFF:
             errors = 3 * sigma + coupling_drift(screw_model, extraction, best.values)
             plan = replace(plan, fault=plain_fault(screw_model, now, errors))
@@ -116,7 +126,7 @@ class Planner:
 
     def _criteria(self, screw_model: ScrewModel, sweep: Sweep, extraction: Extraction) -> Criteria:
         profile = screw_model.profile
-        criteria = Criteria.of_unit(profile, sweep, extraction, self._rooms)
+        criteria = Criteria.of_unit(profile, sweep, extraction, self._rooms, self.elsewhere)
         if criteria.samples is not self._samples:
             self._search = TargetSearch()
         self._rooms, self._samples = criteria.rooms, criteria.samples

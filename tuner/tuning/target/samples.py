@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tuner.model.arrays import RealArray
+from tuner.model.band import Band
+from tuner.profile.hookups import Hookup
 from tuner.profile.limits import NARROWEST_APERTURE, points_under
 from tuner.profile.profile import Limit, Profile
 
@@ -33,6 +35,13 @@ class Samples:
     """Where each limit's samples lie."""
     points: NDArray[np.intp]
     """Each sample's place in the sweep, or −1 if it is not a point of the sweep."""
+    through: NDArray[np.intp]
+    """For each sample, the row of the transmission of the nearest channel."""
+    hookups: NDArray[np.intp]
+    """The two ports that each sample is measured on, shape (K, 2)."""
+
+    def measured_in(self, hookup: Hookup) -> NDArray[np.bool_]:
+        return np.asarray((self.hookups == hookup).all(axis=1))
 
 
 def samples_for(profile: Profile, axis_hz: RealArray | None = None) -> Samples:
@@ -53,7 +62,7 @@ def _samples(profile: Profile, axis: bytes) -> Samples:
             places = np.unique(nearest.round().astype(np.intp))
             frequency_hz = axis_hz[places].clip(_LOWEST_SHARE * band.center_hz)
         if limit.trace == "group_delay":
-            half_hz = NARROWEST_APERTURE * band.bandwidth_hz / 2
+            half_hz = NARROWEST_APERTURE * band.narrowest_hz / 2
             frequency_hz = np.concatenate([frequency_hz - half_hz, frequency_hz + half_hz])
             places = np.full(len(frequency_hz), -1)
         frequencies.append(frequency_hz)
@@ -61,15 +70,31 @@ def _samples(profile: Profile, axis: bytes) -> Samples:
     stops = np.cumsum([len(places) for places in points]).tolist()
     frequency_hz = np.concatenate(frequencies)
     spans = tuple(map(slice, [0, *stops], stops))
-    return Samples(frequency_hz, band.omega(frequency_hz), spans, np.concatenate(points))
+    ports = 1 + np.abs([own.omega(frequency_hz) for own in band.passbands]).argmin(axis=0)
+    out, into = np.repeat([limit.pair for limit in profile.limits], np.diff([0, *stops]), 0).T
+    hookups = np.transpose([into * (into != out), np.where(out, out, ports)])
+    omega, through = band.omega(frequency_hz), ports * (ports + 1) // 2
+    return Samples(frequency_hz, omega, spans, np.concatenate(points), through, hookups)
 
 
 def _spread(limit: Limit, profile: Profile) -> RealArray:
+    """Over each channel that the limit touches, or else as the nearest one has it."""
+    design = profile.design
+    middle = design.channel_at((limit.from_hz + limit.to_hz) / 2)
+    touched = [
+        channel
+        for channel in design.channels
+        if channel == middle or limit.from_hz < channel.band.center_hz < limit.to_hz
+    ]
+    frequency_hz = np.concatenate([_around(limit, c.band, len(c.resonators)) for c in touched])
+    return np.sort(frequency_hz)
+
+
+def _around(limit: Limit, band: Band, order: int) -> RealArray:
     """Frequencies that crowd towards the band's edges as the ripples do."""
-    band = profile.design.band
     ends_hz = np.maximum([limit.from_hz, limit.to_hz], _LOWEST_SHARE * band.center_hz)
     start, stop = map(_ripple_angle, band.omega(ends_hz).tolist())
-    count = 3 + int(_SAMPLES_PER_RIPPLE * max(profile.design.order, 4) * (stop - start) / math.pi)
+    count = 3 + int(_SAMPLES_PER_RIPPLE * max(order, 4) * (stop - start) / math.pi)
     if limit.bound == "ripple":
         count = min(count, _MOST_FOR_RIPPLE)
     angle = np.linspace(start, stop, count)

@@ -34,7 +34,7 @@ def aimed(profile: Profile) -> tuple[Profile, float]:
 
     def moved(share: float) -> FilterModel:
         matrix, inner = design.golden.matrix.copy(), np.arange(1, design.order + 1)
-        matrix[inner, inner] += design.band.omega(design.band.center_hz * (1 + share))
+        matrix[inner, inner] += (1 + share - 1 / (1 + share)) / design.fractionals
         return design.golden.with_matrix(matrix)
 
     def least_margin(share: float, limits: list[Limit]) -> float:

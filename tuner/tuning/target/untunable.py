@@ -89,8 +89,8 @@ def _miss_in_doubts(
 
 def _unexplained(criteria: Criteria, sweep: Sweep, extraction: Extraction) -> float:
     """What the fit misses of the reflection in the passband, as a share of what is allowed."""
-    points = np.abs(extraction.band.omega(sweep.frequency_hz.clip(1))) <= 1
-    errors = extraction.traces(sweep.frequency_hz[points])[0] - sweep.s11[points]
+    points = extraction.band.distance(sweep.frequency_hz.clip(1)) <= 1
+    errors = extraction.traces(sweep.frequency_hz[points])[sweep.pairs[0].row] - sweep.s11[points]
     return float(np.abs(errors).max(initial=0)) / criteria.least_amplitude
 
 
