@@ -107,6 +107,11 @@ def _extract_with_strays(
             break
         design = replace(design, strays=(*design.strays, *strays))
         extractions = [kind.extract(sweep, design) for sweep in sweeps]
+    first = extractions[0]
+    if first.reliable and first.errors is not None:
+        # A sweep leaves open how its strays share their effect. All units must share it alike.
+        like_first = replace(design, golden=_mean([first]))
+        extractions[1:] = (kind.extract(sweep, like_first) for sweep in sweeps[1:])
     return design, extractions
 
 
