@@ -1,0 +1,128 @@
+"""Filters from field equations on imperfect benches. The truth is the benchmark's own."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.real_benches import make_unit, tune
+from tuner.model.sweep import Sweep
+from tuner.session import Session, diagnose
+
+
+def level_db(error):
+    return 10 * np.log10(np.mean(np.abs(error) ** 2))
+
+
+@pytest.mark.parametrize(
+    ("seed", "bench", "golden"),
+    [
+        (0, "pocket", False),
+        (1, "line", True),
+        (2, "pocket", True),
+        (3, "lab", False),
+        (4, "line", False),
+    ],
+)
+def test_each_family_is_tuned_and_never_condemned(seed, bench, golden):
+    unit = make_unit(seed, bench)
+    outcome = tune(unit, unit.profile(golden))
+    assert (outcome.passed, outcome.condemned) == (True, False)
+    assert outcome.moves_per_screw < 3
+
+
+@pytest.mark.parametrize(("bench", "recalibrate"), [("lab", False), ("line", True)])
+def test_the_bench_is_reported_and_a_poor_one_asks_for_a_calibration(bench, recalibrate):
+    unit = make_unit(2, bench)
+    result = diagnose(unit.sweep(), unit.profile()).to_dict()
+    truth = [max(map(level_db, both)) for both in unit.bench.errors.swapaxes(0, 1)]
+    assert list(result["bench"].values()) == pytest.approx(truth, abs=4)
+    assert result["fit"]["max_error"] < 0.003
+    assert any("recalibrate" in warning for warning in result["warnings"]) == recalibrate
+
+
+def test_a_golden_holds_the_filter_and_not_the_bench():
+    unit = make_unit(0, "line", detuning=0)
+    design = unit.profile(golden=True).design
+    omega = design.band.omega(unit.bench.frequency_hz)
+    true, shown, golden = (
+        np.abs(s11[np.abs(omega) < 1])
+        for s11 in (unit.traces()[0], unit.sweep().s11, design.golden.response(omega)[0])
+    )
+    assert np.std(golden - true) < 0.7 * np.std(shown - true)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_coupling_a_quarter_off_is_named_in_time(seed):
+    unit = make_unit(seed, "line")
+    profile, name = unit.profile(golden=True), unit.spoil(0.75)
+    outcome = tune(unit, profile)
+    assert (outcome.last.status, outcome.last.blocking[0]) == ("untunable", name)
+    assert outcome.moves_per_screw <= 1.2
+
+
+def test_no_unit_is_condemned_against_a_limit_that_nobody_wrote():
+    unit = make_unit(2, "lab", detuning=0)
+    unit.spoil(0.75)
+    written = unit.profile()
+    default = replace(written, limits=(replace(written.limits[0], default=True),))
+    assert diagnose(unit.sweep(), written).status == "untunable"
+    diagnosis = diagnose(unit.sweep(), default)
+    assert (diagnosis.status, diagnosis.blocking) == ("tune", ())
+    assert any("too weak" in warning for warning in diagnosis.warnings)
+
+
+@pytest.mark.parametrize("more", [-2, 2])
+def test_a_filter_of_another_order_is_refused_by_a_fit_of_that_order(more):
+    unit = make_unit(1, "line", order=5)
+    diagnosis = diagnose(unit.mistaken_for(5 + more, 1.0).sweep(), unit.profile())
+    assert diagnosis.status == "unreliable"
+    assert f"shows {5 + more} resonances" in diagnosis.warnings[0]
+
+
+def test_a_housing_mode_is_left_out_and_named():
+    unit = make_unit(4, "line")
+    diagnosis = diagnose(unit.sweep(), unit.profile())
+    assert any("resonance of the housing" in warning for warning in diagnosis.warnings)
+
+
+def test_untouched_resonators_read_the_same_from_move_to_move():
+    unit = make_unit(11, "line")
+    diagnoses = tune(unit, unit.profile()).diagnoses
+    for before, after in zip(diagnoses[:4], diagnoses[1:5], strict=True):
+        change = np.diag(after.extraction.model.matrix - before.extraction.model.matrix)
+        assert np.sort(np.abs(change))[-2] < 0.05
+
+
+def test_the_next_unit_starts_from_the_bench_that_is_known():
+    unit = make_unit(2, "pocket")
+    profile = unit.profile()
+    session = Session(profile)
+    tune(unit, profile, session)
+    following = unit.sibling(1)
+    following.detune()
+    sweep = following.sweep()
+    known, afresh = session.next_unit().update(sweep), diagnose(sweep, profile)
+    assert known.extraction.sigma.sum() < 0.9 * afresh.extraction.sigma.sum()
+
+
+def test_a_session_and_diagnose_agree_on_a_unit_at_rest_whatever_came_before():
+    unit = make_unit(2, "line")
+    profile = unit.profile()
+    session = Session(profile)
+    tune(unit, profile, session)
+
+    def padded(loss_db):
+        traces = unit.sweep().traces * 10 ** (np.array([[-2], [-1], [0]]) * loss_db / 20)
+        return Sweep(unit.bench.frequency_hz, *traces)
+
+    for loss_db, poor_contact in [(0, 1), (2, 1), (0, 6), (0, 1)]:
+        unit.unloaded_q[2] /= poor_contact
+        session.update(padded(loss_db))
+        sweep = padded(loss_db)
+        unit.unloaded_q[2] *= poor_contact
+        followed, alone = session.update(sweep), diagnose(sweep, profile)
+        assert followed.status == alone.status
+        assert [w[:20] for w in followed.warnings] == [w[:20] for w in alone.warnings]
+        assert bool(followed.invalid) == (loss_db > 0)
+        assert any("contact" in warning for warning in followed.warnings) == (poor_contact > 1)
