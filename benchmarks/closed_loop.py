@@ -5,7 +5,7 @@ python -m benchmarks.closed_loop [--units 20] [--seed 0] [--reports] [--only WOR
 
 import argparse
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import minimize
@@ -46,12 +46,13 @@ CASES = (
     Case("N=8 folded, coupling screws too", FOLDED_8, _off_by(0.5), "all, 1.6"),
     Case(
         "N=8 folded, resonator screws",
-        FilterType(8, False, FOLDED_8.zeros, FOLDED_8.crosses),
+        replace(FOLDED_8, coupling_screws=False),
         _off_by(0.5),
         "all, 1.6",
     ),
     Case("N=6, ±5 off", INLINE_6, _off_by(5), "95 %, 4"),
     Case("N=6, backed out to +5…+8", INLINE_6, _backed_out, ""),
+    Case("N=8 folded, ±5 off", replace(FOLDED_8, coupling_screws=False), _off_by(5), "90 %"),
 )
 
 

@@ -110,3 +110,13 @@ def test_the_same_sweep_gives_the_same_answer():
     again = extract(unit.sweep.forward_only(), unit.design)
     assert np.array_equal(first.model.matrix, again.model.matrix)
     assert np.array_equal(first.sigma, again.sigma)
+
+
+@pytest.mark.parametrize(
+    ("seed", "forward_only"),
+    [(27, True), (17, False)],
+    ids=["its place in the line", "its frequency"],
+)
+def test_a_mode_that_the_ports_hardly_see_is_searched_for(seed, forward_only):
+    unit = make_unit(design_of(12), seed, 1.5)
+    assert worst_error(unit, forward_only=forward_only) < 0.025

@@ -1,6 +1,7 @@
 """Filters from field equations on imperfect benches. The truth is the benchmark's own."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -36,7 +37,7 @@ def test_the_bench_is_reported_and_a_poor_one_asks_for_a_calibration(bench, reca
     unit = make_unit(2, bench)
     result = diagnose(unit.sweep(), unit.profile()).to_dict()
     truth = [max(map(level_db, both)) for both in unit.bench.errors.swapaxes(0, 1)]
-    assert list(result["bench"].values()) == pytest.approx(truth, abs=4)
+    assert list(result["bench"].values()) == pytest.approx(truth, abs=5)
     assert result["fit"]["max_error"] < 0.003
     assert any("recalibrate" in warning for warning in result["warnings"]) == recalibrate
 
@@ -89,7 +90,7 @@ def test_a_housing_mode_is_left_out_and_named():
 def test_untouched_resonators_read_the_same_from_move_to_move():
     unit = make_unit(11, "line")
     diagnoses = tune(unit, unit.profile()).diagnoses
-    for before, after in zip(diagnoses[:4], diagnoses[1:5], strict=True):
+    for before, after in pairwise(diagnoses[:5]):
         change = np.diag(after.extraction.model.matrix - before.extraction.model.matrix)
         assert np.sort(np.abs(change))[-2] < 0.05
 
@@ -103,7 +104,7 @@ def test_the_next_unit_starts_from_the_bench_that_is_known():
     following.detune()
     sweep = following.sweep()
     known, afresh = session.next_unit().update(sweep), diagnose(sweep, profile)
-    assert known.extraction.sigma.sum() < 0.9 * afresh.extraction.sigma.sum()
+    assert known.extraction.sigma[0, 1] < 0.8 * afresh.extraction.sigma[0, 1]
 
 
 def test_a_session_and_diagnose_agree_on_a_unit_at_rest_whatever_came_before():

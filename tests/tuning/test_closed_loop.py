@@ -28,7 +28,7 @@ def test_the_circuit_has_the_return_loss_that_it_was_designed_for(kind):
 
 @pytest.mark.parametrize(
     ("case", "units", "most"),
-    [(CASES[0], 7, 1.35), (CASES[1], 3, 1.35), (CASES[2], 3, 1.6), (CASES[4], 2, 4)],
+    list(zip(CASES, [7, 3, 3, 3, 2, 1, 1], [1.35, 1.35, 1.6, 1.6, 4, 6, 6], strict=True)),
     ids=lambda value: getattr(value, "name", ""),
 )
 def test_circuits_pass_in_few_moves(case, units, most):

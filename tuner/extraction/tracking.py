@@ -139,7 +139,7 @@ def _with_memory(data: FitData, last: Fit, outlook: Outlook) -> Fit:
 def _or_as_expected(start: Fit, outlook: Outlook) -> Fit:
     """The start with the expected move made, if that fits better."""
     unknowns = start.unknowns
-    if outlook.expected is None or start.rms < np.abs(outlook.expected).max() / 100:
+    if outlook.expected is None or not 0 < np.abs(outlook.expected).max() < 100 * start.rms:
         return start
     values = start.values.copy()
     values[unknowns.entries] += outlook.expected[unknowns.rows, unknowns.columns][unknowns.entries]

@@ -22,7 +22,9 @@ def uncertain_traces(
         traces, slopes = model.derivatives(omega, np.column_stack([i, j]).tolist())
         return traces * cables, slopes * cables[:, None] * extraction.sigma[i, j, None]
 
+    # This sweep must be evidence enough, so that a session condemns no more than `diagnose`.
     fit = extraction.trail.fit
+    fit = fit.under(fit.unknowns.with_scope())
     unknowns, count = fit.unknowns.with_scope(drives=0, shapes=0), fit.unknowns.bench.start
     values = unknowns.pack(model, fit.unknowns.port_terms(fit.values))
     unit = np.ones(cables.shape)

@@ -169,7 +169,7 @@ class ScrewAdviser:
         done = diagnosis.limits_met and not (diagnosis.coarse or torn)
         if done:
             plan = Plan(plan.amounts, plan.values, ())
-        elif tracker.moving and not diagnosis.coarse:
+        elif tracker.jumped and not diagnosis.coarse:
             self._watch_progress(plan)
         advice = tracker.advise(plan, now, held)
         entry = self.profile.screws[plan.order[0]].adjusts if plan.order else None
@@ -221,8 +221,6 @@ class ScrewAdviser:
 
     def _watch_progress(self, plan: Plan) -> None:
         """Where whole moves get nowhere, forget what led to them and take smaller steps."""
-        if self._tracker.phase is Phase.CREEPING:
-            return
         if self._progress.after_move(float(np.abs(plan.amounts).sum())):
             self._tracked, self._planner = None, Planner()
             self._tracker.travel.gain = _CALMER

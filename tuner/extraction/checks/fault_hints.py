@@ -15,6 +15,8 @@ _SIGMAS, _LEAST_STRAY, _USUAL_STRAY = 3.0, 0.003, 0.1
 _LOSSY = 2.5
 _NOTABLE_OUTLIER = 0.05
 
+POOR_CONTACT = "Check the contact of its screw."
+
 
 def notable_stray(fit: Fit) -> Entry | None:
     """The unlisted coupling that is furthest from the golden's, if that is worth listing."""
@@ -54,7 +56,5 @@ def fault_hints(fit: Fit) -> Iterator[str]:
     loss, sigma = fit.model.loss * widths, fit.sigma[fit.unknowns.losses] * widths
     worst = int(np.argmax(loss))
     if loss[worst] - 3 * sigma[worst] > _LOSSY * np.sort(loss)[(len(loss) - 1) // 2] + 1e-3:
-        yield (
-            f"Resonator {design.node_name(worst + 1)} has a far lower Qu than the others. "
-            "Check the contact of its screw."
-        )
+        name = design.node_name(worst + 1)
+        yield f"Resonator {name} has a far lower Qu than the others. {POOR_CONTACT}"

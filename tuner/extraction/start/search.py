@@ -131,18 +131,13 @@ class _Search:
         return self._with_bench_sized() if self._unknowns.has_bench else self._fits
 
     def _look_further(self, attempt: int) -> None:
-        if not attempt and self._unknowns.has_bench and self._best.misfit > GOOD_FIT:
-            self._try(starts.with_one_stray(self._best))
-        if self._in_doubt():
-            self._try(starts.from_weak_poles(self._best, self._rational), most=3)
+        self._try(starts.from_weak_poles(self._best, self._rational), most=3)
         if not self._in_doubt():
             return
         self._rational = self._poles_from_best() if attempt else self._poles_afresh()
         self._try(starts.from_poles(self._data, self._unknowns, self._rational), most=2)
         if self._in_doubt():
             self._try(starts.from_weak_poles(self._best, self._rational), most=3)
-        if self._in_doubt():
-            self._try(starts.reshuffled(self._best), most=12)
 
     def _is_explained(self) -> bool:
         return bool(self._fits) and self._best.at_noise and not has_odd_coupling(self._best)

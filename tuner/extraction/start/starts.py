@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from tuner.extraction.fit.descent import refine
 from tuner.extraction.fit.fit import Fit
 from tuner.extraction.fit.fit_data import FitData
 from tuner.extraction.fit.unknowns import Unknowns
@@ -14,7 +13,6 @@ from tuner.extraction.start.peeling import is_unique, sections_of
 from tuner.extraction.start.rational import RationalFit
 from tuner.extraction.start.reduction import DISTINCT, reduce_to_topology
 from tuner.extraction.start.residues import to_transversal
-from tuner.extraction.start.strays import tried_strays
 from tuner.extraction.start.weak_modes import placements, weak_modes, weak_poles
 from tuner.model.arrays import RealArray
 from tuner.model.design import Design
@@ -74,15 +72,6 @@ def rotated_into(fit: Fit, unknowns: Unknowns) -> Fit:
     )
 
 
-def with_one_stray(fit: Fit) -> Iterator[Fit]:
-    """The one unlisted coupling that explains most. Many weak ones may have stood in for it."""
-    bare = fit.unknowns.with_scope(
-        dispersion=False, own_slopes=False, unlisted=(), mutual_losses=False
-    )
-    for _, freed in tried_strays(refine(fit.among(bare), steps=15))[:1]:
-        yield freed.among(fit.unknowns)
-
-
 def retuned(fit: Fit) -> Iterator[Fit]:
     """Starts with a hidden mode at nearby frequencies. Its narrow peak can lock on to noise."""
     for shape in weak_modes(fit):
@@ -90,26 +79,6 @@ def retuned(fit: Fit) -> Iterator[Fit]:
             values = fit.values.copy()
             values[fit.unknowns.resonators] += shift * shape**2 / np.sum(shape**4)
             yield Fit(fit.data, fit.unknowns, values)
-
-
-def reshuffled(fit: Fit) -> Iterator[Fit]:
-    """Starts with the loosely known resonators in another order, and their couplings reset.
-
-    S21 shows where a resonator is tuned, but hardly its place in the line. Where no port sees it
-    well, a fit can settle with the right frequencies in the wrong order.
-    """
-    sigma = fit.unknowns.matrix(fit.sigma).max(axis=0)[1:-1]
-    first, last = (1 + np.flatnonzero(sigma >= sigma.max() / 20)[[0, -1]]).tolist()
-    matrix, golden = fit.model.matrix.copy(), fit.unknowns.design.golden
-    loose = slice(first, last + 1)
-    matrix[loose], matrix[:, loose] = golden.matrix[loose], golden.matrix[:, loose]
-    neighbours = [(k, k + 1) for k in range(first, last)]
-    tails = [(k, last) for k in range(first, last - 1)]
-    for a, b in [(first, first), *neighbours, *tails]:
-        tuning = fit.model.matrix.diagonal().copy()
-        tuning[a : b + 1] = tuning[a : b + 1][::-1]
-        np.fill_diagonal(matrix, tuning)
-        yield _with_matrix(fit, matrix)
 
 
 def _rotations(matrix: RealArray, design: Design, *, exact: bool) -> list[tuple[float, RealArray]]:

@@ -20,8 +20,8 @@ _CREEP = 0.3
 _LONG_WAY = 1.0
 # A step over this share says nothing about the rate, only that the advice was not followed.
 _WILD = 4.0
-# Steps that shrink to this share twice over, and so can never add up to what is left, come from a
-# screw at the end of its effect. A hand slows down only near its target.
+# Steps that shrink to this share twice over, or sharply after a jump, come from a screw at the end
+# of its effect. A hand slows down only near its target.
 _FADING = 0.6
 
 
@@ -72,6 +72,11 @@ class ActiveMove:
         self.reversals = self.reversals + 1 if least <= -share <= _WILD else 0
         return least <= share <= _WILD or self.reversals == 2
 
+    @property
+    def jumped(self) -> bool:
+        """Whether its last step was more than a creep, whatever came before."""
+        return abs(self._steps[-1]) > _CREEP * abs(self.aim - self.start)
+
     def goes_on(self, before: RealArray, now: RealArray) -> bool:
         """Take up a step right after the last one, though the advice has moved on, if it belongs.
 
@@ -101,8 +106,13 @@ class ActiveMove:
         return abs(self.planned - gone) - abs(self.planned) > self.harmless
 
     def has_run_out(self, now: RealArray) -> bool:
-        if len(self._steps) < 3:
+        """Whether its steps fade, and can never add up to what is left."""
+        *earlier, last = self._steps
+        if not earlier or not 0 < last / earlier[-1] < _FADING:
             return False
-        first, second, third = self._steps
-        fading = 0 < third / second < _FADING and 0 < second / first < _FADING
-        return fading and (self.aim - float(now[self.place])) / second > 1 / (1 - _FADING)
+        twice = len(earlier) == 2 and 0 < earlier[1] / earlier[0] < _FADING
+        after_a_jump = (
+            abs(earlier[-1]) > _CREEP / 2 * abs(self.planned) and last / earlier[-1] < _CREEP
+        )
+        left = self.aim - float(now[self.place])
+        return (twice or after_a_jump) and left / last > 2 / (1 - _FADING)

@@ -68,6 +68,11 @@ class MoveTracker:
     def phase(self) -> Phase | None:
         return self._active.phase if self._active else None
 
+    @property
+    def jumped(self) -> bool:
+        """Whether the last sweep showed a whole move, and not a creep."""
+        return self.moving and (self._active is None or self._active.jumped)
+
     def report(self, k: int, turns: float) -> None:
         """The turns count for all that the screw did since its last report, seen yet or not."""
         if self._rest is not None:

@@ -14,6 +14,8 @@ FAR_OFF = 2.0
 _PLAIN_ERROR, _PLAIN_SIGMAS = 0.015, 3.0
 # No hand makes a move smaller than this share of a screw's tolerance.
 _SMALLEST_MOVE = 0.2
+# And one under this share changes nothing that a sweep could show.
+_NO_MOVE = 0.02
 
 
 def ranked(
@@ -31,6 +33,7 @@ def ranked(
     sizes = np.abs(amounts)
     harm = (sizes / screw_model.tolerance[screw_model.own]).tolist()
     least = min(_SMALLEST_MOVE, max(harm, default=0)) if needed else _SMALLEST_MOVE
+    least = max(least, _NO_MOVE)
     chosen = [k for k, off in enumerate(harm) if off and (off >= least or k == held)]
     depth = [math.inf] * len(harm)
     if sizes.max(initial=0) > FAR_OFF:

@@ -12,7 +12,7 @@ from tuner.profile.profile import Limit, Profile
 
 # The unit must still pass on the bench, so the offset may cost only this share of its margin there.
 _MOST_MARGIN_SPENT = 0.6
-_OFFSETS_TRIED = 21
+_OFFSETS_TRIED, _NEARLY_DB = 21, 0.5
 _POINTS = 401
 
 
@@ -46,7 +46,14 @@ def aimed(profile: Profile) -> tuple[Profile, float]:
     shares += np.linspace(0, -(least + most) / 2, _OFFSETS_TRIED).tolist()
     floor = on_bench - _MOST_MARGIN_SPENT * abs(on_bench)
     passing = (share for share in shares if least_margin(share, list(profile.limits)) >= floor)
-    best = max(passing, key=lambda share: least_margin(share, wider))
+    # Where next to nothing tells them apart, the middle of the drift is best.
+    middle = -(least + most) / 2
+    best = max(
+        passing,
+        key=lambda s: (
+            least_margin(s, wider) - _NEARLY_DB * abs(s - middle) / abs(most - least or most)
+        ),
+    )
 
     golden, added = moved(best), []
     for limit, wide in zip(profile.limits, wider, strict=True):

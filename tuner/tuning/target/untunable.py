@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from tuner.extraction.checks.fault_hints import POOR_CONTACT
 from tuner.extraction.fit.priors import FOLLOWING
 from tuner.extraction.result import Extraction
 from tuner.extraction.uncertainty import uncertain_traces
@@ -39,7 +40,8 @@ def prospect(at: Situation, best: Setting, sweep: Sweep, extraction: Extraction)
     if best.worst <= 0:
         return Prospect.TUNABLE
     written = _with_written_limits(at.screw_model.profile)
-    if not written.limits or extraction.ambiguous:
+    poor_contact = POOR_CONTACT in "".join(extraction.warnings)
+    if not written.limits or extraction.ambiguous or poor_contact:
         return Prospect.SUSPECT
 
     # Judge the filter itself: the bench's errors are not its fault.
