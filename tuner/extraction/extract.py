@@ -53,9 +53,9 @@ def extract(
         previous and previous.trail and previous.trail.was_plain
     )
     connected = frozenset[int]().union(*sweep.pairs)
-    if previous and previous.trail and fit.unknowns.prior.evidence is not None:
+    if previous and previous.trail and (fit.unknowns.prior.evidence or found.trail.full):
         connected |= previous.trail.connected
-    return replace(found, trail=Trail(fit, sweep, was_plain, connected))
+    return replace(found, trail=Trail(fit, sweep, was_plain, connected, found.trail.full))
 
 
 def is_unchanged(sweep: Sweep, previous: Extraction) -> bool:

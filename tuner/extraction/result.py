@@ -53,6 +53,8 @@ class Trail(NamedTuple):
     """The plain model has explained this unit, so it may do so again."""
     connected: frozenset[int] = frozenset()
     """The ports that the analyser has been on, in this sweep or those that the fit remembers."""
+    full: Fit | None = None
+    """The last fit of all unknowns, where this one has only followed a short move from there."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,10 @@ from tuner.extraction.fit.bench_size import with_bench_sized
 from tuner.extraction.fit.descent import refine
 from tuner.extraction.fit.fit import GOOD_FIT, Fit
 from tuner.extraction.fit.fit_data import FitData
+from tuner.extraction.fit.nudge import nudged
 from tuner.extraction.fit.outliers import discounting_outliers
 from tuner.extraction.fit.unknowns import plain_unknowns, wide_unknowns
-from tuner.extraction.result import Extraction
+from tuner.extraction.result import Extraction, Trail
 from tuner.extraction.start.cables import cables_behind
 from tuner.extraction.start.search import has_odd_coupling, search, simplest
 from tuner.extraction.start.starts import equivalents
@@ -47,6 +48,8 @@ class Outlook(NamedTuple):
 def track(data: FitData, last: Fit, previous: Extraction, outlook: Outlook) -> Extraction | None:
     """Refine from the last result. None if the sweep shows no filter."""
     design, fit = last.unknowns.design, None
+    if design.golden.ports > 2 and (followed := _nudged(data, last, previous, outlook)):
+        return followed
     if previous.trail and previous.trail.was_plain:
         fit = _plain(data, last, outlook)
     if last.unknowns.has_bench and not (fit and _holds(fit, last)):
@@ -101,6 +104,16 @@ def across_hookups(
     if not (fit.at_noise or fit.misfit < GOOD_FIT) or out_of_bounds(fit):
         return None
     return replace(judge([fit], data, previous), stood_still=stood_still)
+
+
+def _nudged(data: FitData, last: Fit, previous: Extraction, outlook: Outlook) -> Extraction | None:
+    full = (previous.trail and previous.trail.full) or last
+    if not (full.unknowns.has_bench and outlook.adjustable and full.at_noise) or previous.ambiguous:
+        return None
+    fit = nudged(data, full, last.values, outlook.adjustable)
+    if fit is None or out_of_bounds(fit):
+        return None
+    return replace(judge([fit], fit.data, previous), trail=Trail(fit, full=full))
 
 
 def _plain(data: FitData, last: Fit, outlook: Outlook) -> Fit:

@@ -67,7 +67,7 @@ class FitData:
     def thinned(self, points: int) -> "FitData":
         """Every n-th point, leaving at least `points`."""
         step = max(1, len(self.omega) // points)
-        return self if step == 1 else self._at(np.arange(0, len(self.omega), step))
+        return self if step == 1 else self.at(np.arange(0, len(self.omega), step))
 
     def telling(self, order: int) -> "FitData":
         """The points that tell most: evenly spaced along the curves that the traces draw.
@@ -83,7 +83,7 @@ class FitData:
         lengths = np.sqrt(steps.sum(axis=0))
         way = np.cumsum(np.append(0, lengths + lengths.mean() / 10))
         picked = way.searchsorted(np.linspace(0, way[-1], wanted)).clip(0, len(way) - 1)
-        return self._at(np.unique(picked))
+        return self.at(np.unique(picked))
 
     @cached_property
     def ends(self) -> tuple[Indices, Indices]:
@@ -148,7 +148,7 @@ class FitData:
         """The same without the weights."""
         return noise_rms((self.whole or self).traces)
 
-    def _at(self, points: Indices) -> "FitData":
+    def at(self, points: Indices) -> "FitData":
         traces, weights = self.traces.take(points, 1), self.weights.take(points, 1)
         picked = points if self.picked is None else self.picked[points]
         omega, offset = self.omega[points], self.offset[points]
