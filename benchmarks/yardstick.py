@@ -22,10 +22,11 @@ def least_time_s(work: Work, repeats: int) -> float:
 
 def yardstick(matrix: RealArray, loss: RealArray, omega: RealArray) -> Work:
     """The solve alone, with its matrices built beforehand."""
-    resonators = np.pad(np.ones(len(loss)), 1)
-    damping = np.pad(loss, 1, constant_values=1)
+    ports = (1, len(matrix) - len(loss) - 1)
+    resonators = np.pad(np.ones(len(loss)), ports)
+    damping = np.pad(loss, ports, constant_values=1)
     systems = omega[:, None, None] * np.diag(resonators) - matrix - 1j * np.diag(damping)
-    drives = np.eye(len(matrix), dtype=complex)[:, [0, -1]]
+    drives = np.eye(len(matrix), dtype=complex)[:, resonators == 0]
     return lambda: np.linalg.solve(systems, drives)
 
 

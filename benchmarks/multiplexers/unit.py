@@ -21,6 +21,7 @@ TYPES = 8
 _UNLOADED_Q, _Q_SCATTER = 3000, 0.1
 _PER_TURN, _SCREW_REACH = -0.3, 2.0
 _ISOLATION_ALLOWANCE_DB, _LOSS_ALLOWANCE_DB = 3.0, 0.5
+_NOISE_DB = 0.1
 _TRACE_NOISE = 10 ** (10 / 20)
 
 
@@ -83,6 +84,22 @@ class Unit:
         scatter = self.rng.normal(size=(*traces.shape, 2)) @ [1, 1j] / np.sqrt(2)
         sweep = Sweep.of_rows(self.hertz, traces + noise * scatter)
         return sweep.forward_only() if self.grade.one_path else sweep
+
+    def meets_limits(self) -> bool:
+        """As this bench would show it without noise, in whichever hook-up a limit needs."""
+        s, design = self.scattering(), self.circuit.design
+        for limit in self.profile.limits:
+            port = design.channel_at((limit.from_hz + limit.to_hz) / 2).port
+            out, into = limit.pair
+            if self.hookup is None:
+                trace = self.shown(s, None)[:, out, into]
+            else:
+                trace = self.shown(s, (into, out or port))[:, int(out > into), 0]
+            level = decibels(trace[(limit.from_hz <= self.hertz) & (self.hertz <= limit.to_hz)])
+            excess = level - limit.value if limit.bound == "max" else limit.value - level
+            if excess.max() > _NOISE_DB:
+                return False
+        return True
 
     def _draw_bench(self) -> None:
         rng, bandwidth_hz = self.rng, self.circuit.design.band.narrowest_hz
