@@ -82,14 +82,18 @@ def _folded(rng: Generator, order: int, widen: float) -> FilterType:
 
 
 def _spurious(rng: Generator, order: int, widen: float) -> FilterType:
-    """A coaxial filter with a housing mode beside its band, and a leak of −65 to −50 dB."""
+    """A coaxial filter with a leak of −65 to −50 dB, and a housing mode beside its band.
+
+    A second mode, outside the span, couples each resonator to every other. The fit lacks that.
+    """
     body = Rods(_band(rng, (1500, 4000), (2, 6), widen), np.radians(50))
     unloaded_q, screws = rng.uniform(1500, 3500), bool(rng.random() < 0.5)
     omega, loss = rng.choice([-1, 1]) * rng.uniform(1.8, 3.5), rng.uniform(0.03, 0.08)
     leak = rng.choice([-1, 1]) * 10 ** (rng.uniform(-65, -50) / 20) / 2
     couplings = np.zeros(order)
     couplings[rng.choice(order, 2, replace=False)] = rng.uniform(0.08, 0.2, 2)
-    body = replace(body, mode=HousingMode(omega, loss, tuple(couplings)), leak=leak)
+    far = HousingMode(-np.sign(omega) * rng.uniform(5, 8), loss, tuple(rng.normal(0, 0.1, order)))
+    body = replace(body, modes=(HousingMode(omega, loss, tuple(couplings)), far), leak=leak)
     return FilterType("housing mode", body, synthesize(order, RETURN_LOSS_DB), unloaded_q, screws)
 
 

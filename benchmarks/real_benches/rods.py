@@ -39,7 +39,7 @@ class Rods(Body):
     band: Band
     length_rad: float
     interdigital: bool = False
-    mode: HousingMode | None = None
+    modes: tuple[HousingMode, ...] = ()
     leak: float = 0.0
     """The transfer reactance from connector to connector. S21 is about twice this."""
 
@@ -60,10 +60,10 @@ class Rods(Body):
         length = self.length_rad * ratio
         susceptance = ratio * tips + line * np.where(opposed, 1, -np.cos(length)) / np.sin(length)
         nodal = 1j * susceptance + np.diag(self._slope / unloaded_q)
-        if self.mode:
-            detuning = self.band.omega(frequency_hz)[:, None, None] - self.mode.omega
-            shape = np.outer(self.mode.couplings, self.mode.couplings)
-            nodal += self._unit * shape / (self.mode.loss + 1j * detuning)
+        for mode in self.modes:
+            detuning = self.band.omega(frequency_hz)[:, None, None] - mode.omega
+            shape = np.outer(mode.couplings, mode.couplings)
+            nodal += self._unit * shape / (mode.loss + 1j * detuning)
         return scattering(nodal, *self._taps(sizes, line, bool(opposed[0, -1]), ratio))
 
     def push(self, entry: Entry, travel: float) -> float:

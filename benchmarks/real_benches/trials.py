@@ -55,18 +55,19 @@ def far_off(trial: Trial) -> Result:
 def bad_coupling(trial: Trial) -> Result:
     """Good if the fixed coupling that is a quarter off is named first, and soon enough.
 
-    Coupling screws can tune a unit around a bad port coupling. Then a warning must name it.
+    Coupling screws can tune a unit around a bad port coupling, so that it must not be condemned.
+    Then a warning names the coupling. The column `untunable` counts the others.
     """
     unit = make_unit(trial.seed, trial.bench, trial.family)
     factor = 1 + BAD_COUPLING * unit.rng.choice([-1, 1])
     name = unit.spoil(factor)
 
     def run(profile: Profile) -> Result:
-        outcome = tune(unit, profile)
-        early = outcome.diagnoses[: 1 + int(NAMED_WITHIN * len(profile.screws))]
-        good = early[-1].blocking[:1] == (name,)
-        if outcome.passed:
-            good = any(w.startswith(f"Coupling {name} is") for d in early for w in d.warnings)
+        outcome = tune(unit, profile, moves_per_screw=NAMED_WITHIN)
+        good = outcome.last.blocking[:1] == (name,)
+        if not outcome.condemned:
+            warnings = (warning for seen in outcome.diagnoses for warning in seen.warnings)
+            good = any(f"oupling {name} is" in warning for warning in warnings)
         return _result(trial, unit, outcome, good, f", {name} × {factor}")
 
     return _with_profile(trial, unit, run)

@@ -45,14 +45,19 @@ class Outcome:
         return self.moves / len(self.last.profile.screws)
 
 
-def tune(unit: Unit, profile: Profile, session: Session | None = None) -> Outcome:
+def tune(
+    unit: Unit,
+    profile: Profile,
+    session: Session | None = None,
+    moves_per_screw: float = MOST_MOVES_PER_SCREW,
+) -> Outcome:
     """Sweep and turn for as long as the status is `tune` and there is advice."""
     session, diagnoses, times_s = session or Session(profile), [], []
     while True:
         diagnosis, time_s = _timed(session, unit.sweep())
         diagnoses.append(diagnosis)
         times_s.append(time_s)
-        tired = len(diagnoses) > MOST_MOVES_PER_SCREW * len(unit.screws)
+        tired = len(diagnoses) > moves_per_screw * len(unit.screws)
         if diagnosis.status != "tune" or not diagnosis.advice or tired:
             return Outcome(tuple(diagnoses), _in_yardsticks(times_s, unit, profile))
         move = diagnosis.advice[0]

@@ -8,7 +8,7 @@ from tuner.bench.yield_estimate import Sampling, estimate_yield
 from tuner.extraction.result import PortTerms
 from tuner.model.batch_response import batch_response
 from tuner.model.matrix import Entry
-from tuner.model.response import Dispersion, FilterModel
+from tuner.model.response import Dispersion, FilterModel, HousingMode
 from tuner.synthesis.forms import matrices_of
 from tuner.synthesis.prototype import synthesize
 
@@ -34,6 +34,16 @@ def test_a_batch_is_what_each_matrix_gives_alone(form, zeros, loss, dispersion):
     matrices = matrix * (1 + spread + spread.mT)
     alone = [model.with_matrix(each).response(OMEGA) for each in matrices]
     assert np.abs(batch_response(model, matrices, OMEGA) - alone).max() < 1e-8
+
+
+def test_a_housing_mode_acts_as_one_more_resonator():
+    couplings, matrix = np.array([0.02, 0.2, 0, -0.1, 0.05]), synthesize(3, 20)
+    model = FilterModel(matrix, np.full(3, 0.02), mode=HousingMode(2 + 0.05j, couplings))
+    larger = np.insert(np.insert(matrix, 4, 0, axis=0), 4, 0, axis=1)
+    larger[4] = larger[:, 4] = np.insert(couplings, 4, 2)
+    expected = FilterModel(larger, np.array([0.02, 0.02, 0.02, 0.05])).response(OMEGA)
+    assert model.response(OMEGA) == pytest.approx(expected)
+    assert batch_response(model, matrix[None], OMEGA)[0] == pytest.approx(expected)
 
 
 def test_a_sample_is_judged_as_the_same_unit_is_alone():

@@ -53,7 +53,7 @@ def test_the_diagonal_hardly_needs_s22(data, name):
         apart = np.abs(diagonal(both.model.matrix - forward.model.matrix))
         assert np.all(apart < 3 * diagonal(np.hypot(both.sigma, forward.sigma))), file.name
         # folded8 has no published design, and strays that one direction cannot place.
-        assert apart.max() < (0.2 if name == "folded8" else 0.08), file.name
+        assert apart.max() < (0.15 if name == "folded8" else 0.08), file.name
 
 
 @pytest.mark.parametrize("forward_only", [False, True])

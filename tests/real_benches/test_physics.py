@@ -14,8 +14,8 @@ from tuner.profile.limits import judge_limits
 def test_a_filter_without_loss_is_unitary(family):
     unit = make_unit(1, "lab", family)
     unit.unloaded_q[:] = np.inf
-    if mode := getattr(unit.kind.body, "mode", None):
-        unit.kind = replace(unit.kind, body=replace(unit.kind.body, mode=replace(mode, loss=0)))
+    if modes := tuple(replace(mode, loss=0) for mode in getattr(unit.kind.body, "modes", ())):
+        unit.kind = replace(unit.kind, body=replace(unit.kind.body, modes=modes))
     s11, s21, s22 = unit.traces()
     s = np.array([[s11, s21], [s21, s22]]).T
     assert np.abs(s.conj().mT @ s - np.eye(2)).max() < 1e-9

@@ -81,10 +81,55 @@ def test_a_filter_of_another_order_is_refused_by_a_fit_of_that_order(more):
     assert f"shows {5 + more} resonances" in diagnosis.warnings[0]
 
 
-def test_a_housing_mode_is_left_out_and_named():
-    unit = make_unit(4, "line")
+@pytest.mark.parametrize("seed", [4, 89])
+def test_a_housing_mode_is_fitted_and_named(seed):
+    unit = make_unit(seed, "line")
     diagnosis = diagnose(unit.sweep(), unit.profile())
-    assert any("resonance of the housing" in warning for warning in diagnosis.warnings)
+    assert diagnosis.extraction.max_error < 0.005
+    assert diagnosis.extraction.model.mode.pole.real == pytest.approx(
+        unit.kind.body.modes[0].omega, abs=0.05
+    )
+    assert any("mode of the housing" in warning for warning in diagnosis.warnings)
+
+
+def test_a_second_housing_mode_is_left_out_and_condemns_nothing():
+    unit = make_unit(19, "line")
+    near = unit.kind.body.modes[0]
+    modes = (near, replace(near, omega=-near.omega, couplings=(0.15, 0, 0, 0)))
+    unit.kind = replace(unit.kind, body=replace(unit.kind.body, modes=modes))
+    diagnosis = diagnose(unit.sweep(), unit.profile())
+    assert diagnosis.status == "tune"
+    assert any("leaves out" in warning for warning in diagnosis.warnings)
+
+
+def test_a_golden_that_took_hidden_strays_for_slopes_condemns_no_unit():
+    unit = make_unit(15, "pocket", "spurious")
+    profile = unit.profile(golden=True)
+    assert diagnose(unit.sweep(), profile).status == "tune"
+
+
+@pytest.mark.parametrize(("seed", "bench"), [(86, "line"), (88, "pocket")])
+def test_a_fit_that_has_lost_a_resonator_starts_again(seed, bench):
+    unit = make_unit(seed, bench)
+    extraction = diagnose(unit.sweep(), unit.profile()).extraction
+    assert extraction.model.matrix[-2, -1] == pytest.approx(unit.sizes[-2, -1], abs=0.1)
+    assert extraction.max_error < 0.01
+
+
+def test_a_coupling_that_its_screw_has_cut_is_turned_back():
+    unit = make_unit(11, "line", "spurious")
+    session = Session(unit.profile())
+    session.update(unit.sweep())
+    unit.turn("K5", 5)
+    session.moved("K5", 5)
+    diagnosis = session.update(unit.sweep())
+    assert diagnosis.extraction.model.matrix[5, 6] < 0.2
+    assert (diagnosis.advice[0].screw, diagnosis.advice[0].turns < 0) == ("K5", True)
+
+
+def test_a_detuned_unit_is_not_condemned_from_one_port_of_a_real_bench():
+    unit = make_unit(44, "pocket")
+    assert diagnose(unit.sweep(), unit.profile(golden=True)).status == "tune"
 
 
 def test_untouched_resonators_read_the_same_from_move_to_move():

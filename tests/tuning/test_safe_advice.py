@@ -79,7 +79,7 @@ def test_advice_that_gets_nowhere_says_so():
         """A loose screw, which lands anywhere."""
         unit.matrix[2, 2] = rng.choice([-1, 1]) * rng.uniform(0.35, 0.45)
 
-    warnings = [d.warnings for d in obeyed(unit, PROFILE, most=25, turn=turn, report=False)]
+    warnings = [d.warnings for d in obeyed(unit, PROFILE, most=50, turn=turn, report=False)]
     assert not any("no nearer" in warning for early in warnings[:5] for warning in early)
     assert any("no nearer" in warning for warning in warnings[-1])
 

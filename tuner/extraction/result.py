@@ -94,8 +94,10 @@ class Extraction:
         return BenchErrors() if self.errors is None else self.errors.sizes
 
     def fixture(self, frequency_hz: RealArray) -> Fixture:
-        errors = None if self.errors is None else self.errors.at(self.band.offset(frequency_hz))
-        return Fixture(self.ports.one_way(frequency_hz), errors)
+        cables, errors = self.ports.one_way(frequency_hz), self.errors
+        if errors is None:
+            return Fixture(cables)
+        return Fixture(cables, errors.at(self.band.offset(frequency_hz)), errors.tracking)
 
     def traces(self, frequency_hz: RealArray, matrix: RealArray | None = None) -> ComplexArray:
         """The traces (T, K) as the analyser would see them, at `matrix` if one is given."""

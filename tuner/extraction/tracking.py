@@ -12,6 +12,7 @@ from tuner.extraction.fit.bench_size import with_bench_sized
 from tuner.extraction.fit.descent import refine
 from tuner.extraction.fit.fit import GOOD_FIT, Fit
 from tuner.extraction.fit.fit_data import FitData
+from tuner.extraction.fit.housing_mode import with_housing_mode, without_idle_mode
 from tuner.extraction.fit.nudge import nudged
 from tuner.extraction.fit.outliers import discounting_outliers
 from tuner.extraction.fit.unknowns import plain_unknowns, wide_unknowns
@@ -52,17 +53,19 @@ def track(data: FitData, last: Fit, previous: Extraction, outlook: Outlook) -> E
         return followed
     if previous.trail and previous.trail.was_plain:
         fit = _plain(data, last, outlook)
-    if last.unknowns.has_bench and not (fit and _holds(fit, last)):
+    if last.unknowns.has_bench and not (fit and _holds(fit, last, outlook)):
         fit = _with_memory(data, last, outlook)
     assert fit is not None
-    if _holds(fit, last):
+    if _holds(fit, last, outlook):
         rivals = map(refine, equivalents(fit)) if previous.ambiguous else ()
         return judge([fit, *rivals], data, previous)
 
     # The bench may have changed, or a part without a screw, or a screw turned during the sweep.
-    fit = refine(fit.among(wide_unknowns(design, data), data.telling(design.order)), steps=20)
+    wide = wide_unknowns(design, data).with_scope(mode=last.unknowns.scope.mode)
+    fit = refine(fit.among(wide, data.telling(design.order)), steps=20)
+    fit = with_housing_mode(without_idle_mode(fit))
     near = np.abs(fit.model.matrix - last.model.matrix).max() < _SAFE_MOVE
-    if _holds(fit, last) or (near and fit.misfit < GOOD_FIT and not out_of_bounds(fit)):
+    if _holds(fit, last, outlook) or (near and fit.misfit < GOOD_FIT and not out_of_bounds(fit)):
         return judge(simplest([with_bench_sized(fit)], data), data, previous)
     if no_filter(data, design):
         return None
@@ -70,7 +73,7 @@ def track(data: FitData, last: Fit, previous: Extraction, outlook: Outlook) -> E
     if fits[0].unknowns.has_bench:
         fit = refine(fit.beside(fits[0]))
         fits.insert(0 if fit.worse_than(fits[0]) < 0 else len(fits), fit)
-    return judge(fits, data)
+    return judge(fits, data, screwed=[outlook.turned] if outlook.turned else ())
 
 
 def across_hookups(
@@ -159,14 +162,16 @@ def _or_as_expected(start: Fit, outlook: Outlook) -> Fit:
     return min(start, Fit(start.data, unknowns, values), key=lambda fit: fit.cost)
 
 
-def _holds(fit: Fit, last: Fit) -> bool:
+def _holds(fit: Fit, last: Fit, outlook: Outlook) -> bool:
     """Whether the fit explains this sweep as well as the last one did its own."""
     as_good = fit.misfit < GOOD_FIT and (fit.rms < _JUMP * last.rms or not last.at_noise)
     steady = fit.at_noise or (fit.unknowns.has_bench and as_good)
     couplings = np.triu(fit.model.matrix - last.model.matrix, 1)
+    if outlook.turned is not None and fit.at_noise:
+        couplings[outlook.turned] = 0
     newly_bent = (
         np.abs(couplings).max() > _SAFE_MOVE / 3
         and has_odd_coupling(fit)
         and not has_odd_coupling(last)
     )
-    return steady and not newly_bent and not out_of_bounds(fit)
+    return steady and not newly_bent and not out_of_bounds(fit, outlook.adjustable or ())

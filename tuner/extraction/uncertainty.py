@@ -25,7 +25,7 @@ def uncertain_traces(
     # This sweep must be evidence enough, so that a session condemns no more than `diagnose`.
     fit = extraction.trail.fit
     fit = fit.under(fit.unknowns.with_scope())
-    unknowns, count = fit.unknowns.with_scope(drives=0, shapes=0), fit.unknowns.bench.start
+    unknowns, count = fit.unknowns.with_scope(drives=0, shapes=0), fit.unknowns.tracking.start
     values = unknowns.pack(model, fit.unknowns.port_terms(fit.values))
     unit = np.ones(cables.shape)
     axis = FitData(omega, band.offset(frequency_hz), 0j * unit, unit, pairs_of(model.ports))

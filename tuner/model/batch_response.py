@@ -52,4 +52,8 @@ def _upper_rows(
     for k, (i, j) in enumerate(zip(first.tolist(), second.tolist(), strict=True)):
         coupling = matrices[:, i, j, None] * (1 if factors is None else factors[k])
         rows[i][j] = np.negative(coupling, dtype=complex)
+    if model.mode is not None:
+        pole, couplings = model.mode
+        for i, j in combinations_with_replacement(range(len(rows)), 2):
+            rows[i][j] = rows[i].get(j, 0) - couplings[i] * couplings[j] / (omega - pole)
     return rows

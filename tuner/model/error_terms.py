@@ -87,6 +87,8 @@ class ErrorTerms:
     shapes: ErrorShapes
     coefficients: ComplexArray
     """Shape (P, P + 1, B)."""
+    tracking: complex = 1
+    """What multiplies a transmission, beyond the cables that the reflections show."""
 
     def at(self, offset: RealArray) -> ComplexArray:
         return self.coefficients @ self.shapes.at(offset)
@@ -112,6 +114,7 @@ class Fixture(NamedTuple):
     """What a wave is multiplied by as it passes each port's cable, shape (P, K)."""
     errors: ComplexArray | None = None
     """For each of D drives, as in `ErrorTerms`: shape (D, P + 1, K)."""
+    tracking: complex = 1
 
     def waves(self, model: FilterModel, omega: RealArray) -> ComplexArray:
         """Under each drive's terminations, and for a wave into each port: the row of X, and then
@@ -134,6 +137,7 @@ class Fixture(NamedTuple):
         traces: ComplexArray = waves[0 if self.errors is None else drive, out, into]
         if self.errors is not None:
             traces += self.errors[drive, -1] * (out == into)[:, None]
+            traces[out != into] *= self.tracking
         return traces
 
     def response(self, model: FilterModel, omega: RealArray) -> ComplexArray:

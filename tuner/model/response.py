@@ -56,6 +56,18 @@ class Scales(NamedTuple):
     width: RealArray
 
 
+class HousingMode(NamedTuple):
+    """A further resonance. It takes c·cᵀ/(Ω − pole) from A, with c its coupling to each node."""
+
+    pole: complex
+    couplings: RealArray
+
+    def voltage(self, omega: RealArray, voltages: ComplexArray) -> ComplexArray:
+        """Its own, shape (…, K), from those of the nodes (N+P, …, K)."""
+        own: ComplexArray = np.tensordot(self.couplings, voltages, 1) / (omega - self.pole)
+        return own
+
+
 @dataclass(frozen=True, eq=False)
 class FilterModel:
     """A coupling matrix and each resonator's normalised loss 1/(Qu·FBW), shape (N,)."""
@@ -73,6 +85,7 @@ class FilterModel:
     mutual_loss: RealArray | None = None
     """The losses off the diagonal of D, in the matrix's shape."""
     scales: Scales | None = None
+    mode: HousingMode | None = None
 
     @classmethod
     def with_q(cls, matrix: RealArray, band: Band, unloaded_q: float | RealArray | None) -> Self:
@@ -143,7 +156,7 @@ class FilterModel:
 
     def voltages(self, omega: RealArray) -> ComplexArray:
         """The port columns of A⁻¹, shape (P, N+P, K)."""
-        if self.dispersion is not None:
+        if self.dispersion is not None or self.mode is not None:
             return self._solve(omega)
         h, drive, direct = self._eliminate_ports()
         poles, vectors = np.linalg.eig(h)
@@ -177,6 +190,9 @@ class FilterModel:
         if self.own_slopes is not None:
             diagonal[0] -= self.own_slopes[0, 0] * omega
         diagonal[rows] -= 1j
+        if self.mode is not None:
+            pole, couplings = self.mode
+            a -= np.outer(couplings, couplings).reshape(-1, 1) / (omega - pole)
         drives = np.eye(size, dtype=complex)[:, rows]
         return np.ascontiguousarray(np.linalg.solve(a.T.reshape(-1, size, size), drives).T)
 

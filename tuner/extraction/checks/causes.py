@@ -1,5 +1,7 @@
 """Why a sweep cannot be trusted, in words for the operator."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from tuner.extraction.checks.fault_hints import notable_stray
@@ -9,11 +11,12 @@ from tuner.extraction.fit.bench_size import error_terms_of
 from tuner.extraction.fit.fit import GOOD_FIT, Fit
 from tuner.extraction.fit.fit_data import FitData
 from tuner.extraction.fit.priors import UNLISTED
-from tuner.extraction.fit.unknowns import neighbours
+from tuner.extraction.fit.unknowns import Unknowns, neighbours
 from tuner.extraction.start.search import has_odd_coupling
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.design import Design
 from tuner.model.error_terms import BenchErrors
+from tuner.model.matrix import Entry
 from tuner.model.traces import DB_PER_NP
 from tuner.units import format_frequency
 
@@ -60,9 +63,9 @@ def no_filter(data: FitData, design: Design) -> str | None:
     return None
 
 
-def objection(fit: Fit, data: FitData) -> str | None:
+def objection(fit: Fit, data: FitData, screwed: Collection[Entry] = ()) -> str | None:
     """The likely cause, if the model does not explain the sweep with values that it could have."""
-    design, fault = fit.unknowns.design, out_of_bounds(fit)
+    design, fault = fit.unknowns.design, out_of_bounds(fit, screwed)
     if not fault and (fit.at_noise or fit.misfit < GOOD_FIT / 2) and not has_odd_coupling(fit):
         return None
     if design.golden.ports > 2:
@@ -82,15 +85,18 @@ def objection(fit: Fit, data: FitData) -> str | None:
     return fault
 
 
-def out_of_bounds(fit: Fit) -> str | None:
-    """The quick part of `objection`: a residual or a value that no unit of this design has."""
+def out_of_bounds(fit: Fit, screwed: Collection[Entry] = ()) -> str | None:
+    """The quick part of `objection`: a residual or a value that no unit of this design has.
+
+    The `screwed` couplings may have any value, as when their screws were seen to take them there.
+    """
     if cause := missing_load(fit):
         return cause
     if fit.misfit > GOOD_FIT and notable_stray(fit):
         return (
             "The sweep needs strong couplings that are not listed. Is it another filter's profile?"
         )
-    return _misfit_in_words(fit) or _absurd_value(fit) or _absurd_bench(fit)
+    return _misfit_in_words(fit) or _absurd_value(fit, screwed) or _absurd_bench(fit)
 
 
 def _misfit_in_words(fit: Fit) -> str | None:
@@ -117,21 +123,23 @@ def _absurd_bench(fit: Fit) -> str | None:
     )
 
 
-def _absurd_value(fit: Fit) -> str | None:
+def _absurd_value(fit: Fit, screwed: Collection[Entry] = ()) -> str | None:
     unknowns, design = fit.unknowns, fit.unknowns.design
+    places = slice(unknowns.unlisted.stop)
+    found, golden = fit.values[places].copy(), unknowns.mean[places]
+    excused = [design.entries.index(entry) for entry in screwed if not entry.is_resonator]
+    found[excused] = golden[excused]
     for port, loss in enumerate(unknowns.port_terms(fit.values)[0].tolist(), start=1):
         if not -_MOST_CABLE_GAIN_NP < loss < _MOST_CABLE_LOSS_NP:
             return (
                 f"The sweep fits only with a {'loss' if loss > 0 else 'gain'} of "
                 f"{abs(loss) * DB_PER_NP:.0f} dB at port {port}. Check its cable and calibration."
             )
-    if not 1 / _OTHER_BANDWIDTH < (ratio := _bandwidth_ratio(fit)) < _OTHER_BANDWIDTH:
+    if not 1 / _OTHER_BANDWIDTH < (ratio := _bandwidth_ratio(unknowns, found)) < _OTHER_BANDWIDTH:
         return (
             f"The sweep's bandwidth is about {ratio:.2f} times the profile's. "
             "Check whether this is another filter's profile."
         )
-    places = slice(unknowns.unlisted.stop)
-    found, golden = fit.values[places], unknowns.mean[places]
     allowed = np.where(golden, _ABSURD + _ABSURD_SHARE * np.abs(golden), _ABSURD_STRAY)
     allowed[design.at_junction[unknowns.rows, unknowns.columns]] = _ABSURD_AT_JUNCTION
     allowed[unknowns.resonators] = _ABSENT
@@ -149,14 +157,13 @@ def _absurd_value(fit: Fit) -> str | None:
     )
 
 
-def _bandwidth_ratio(fit: Fit) -> float:
+def _bandwidth_ratio(unknowns: Unknowns, found: RealArray) -> float:
     """By how much the couplings between resonators are scaled, taken together."""
-    unknowns = fit.unknowns
     inner = (
         unknowns.by_dispersion[0] * ~unknowns.design.at_junction[unknowns.rows, unknowns.columns]
     )
-    golden = inner * fit.unknowns.mean[: len(inner)]
-    return float((fit.values[: len(inner)] @ golden + 1e-9) / (golden @ golden + 1e-9))
+    golden = inner * unknowns.mean[: len(inner)]
+    return float((found @ golden + 1e-9) / (golden @ golden + 1e-9))
 
 
 def _is_dark(data: FitData) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from tuner.extraction.fit.fit import Fit
 from tuner.extraction.start.strays import unidentifiable_entries
 from tuner.model.matrix import Entry
+from tuner.units import format_frequency
 
 # An unlisted coupling is worth a hint when it stands this many σ above zero, and past this size:
 # any that a perfect bench shows, and on a real one only those that are beyond the usual.
@@ -45,6 +46,12 @@ def fault_hints(fit: Fit) -> Iterator[str]:
         yield (
             f"The sweep cannot tell {', '.join(names)} from a rotation of the matrix, which "
             "changes no trace. Take one of them out of the profile."
+        )
+    if fit.model.mode is not None:
+        where = format_frequency(design.band.frequency_hz(fit.model.mode.pole.real))
+        yield (
+            f"A resonance at {where} is none of the filter's own, and is allowed for. "
+            "It may be a mode of the housing."
         )
     if fit.data.trust is not None and fit.max_error > _NOTABLE_OUTLIER:
         side = "above" if fit.data.omega[fit.errors.max(axis=0).argmax()] > 0 else "below"

@@ -16,6 +16,7 @@ from tuner.extraction.start.cables import in_physical_units
 from tuner.extraction.start.reduction import DISTINCT
 from tuner.extraction.start.weak_modes import weak_modes
 from tuner.model.arrays import RealArray
+from tuner.model.matrix import Entry
 
 # Another matrix is a rival when the odds against it are under 20 to 1.
 _RIVAL_CHI2 = 6.0
@@ -25,16 +26,22 @@ OPEN_SIGMA = 0.1
 _LEAST_LOSS = 1.6e-4
 
 
-def judge(fits: Sequence[Fit], data: FitData, previous: Extraction | None = None) -> Extraction:
+def judge(
+    fits: Sequence[Fit],
+    data: FitData,
+    previous: Extraction | None = None,
+    screwed: Sequence[Entry] = (),
+) -> Extraction:
     """The result of the best fit, with its σ widened to reach any rival among the others.
 
-    Where the fits were tracked from `previous`, the filter is known to be the profile's.
+    Where the fits were tracked from `previous`, the filter is known to be the profile's. A
+    `screwed` coupling has just been turned, and may have any value.
     """
     best = fits[0]
     for other in fits[1:] if previous else ():
         best = other if other.worse_than(best) < -_RIVAL_CHI2 else best
     backwards = BACKWARDS in previous.warnings if previous else seems_backwards(best)
-    if not previous and (cause := objection(best, data)):
+    if not previous and (cause := objection(best, data, screwed)):
         return rejected(best, data, *([BACKWARDS] if backwards else [cause, *stray_hints(best)]))
 
     sigma = best.unknowns.matrix(best.sigma)

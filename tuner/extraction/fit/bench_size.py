@@ -54,4 +54,4 @@ def error_terms_of(fit: Fit) -> ErrorTerms | None:
     ports, shapes = fit.model.ports, fit.data.error_shapes
     coefficients = np.zeros((ports, ports + 1, len(shapes)), dtype=complex)
     coefficients[fit.data.driving] = fit.unknowns.error_terms(fit.values)
-    return ErrorTerms(shapes, coefficients)
+    return ErrorTerms(shapes, coefficients, fit.unknowns.tracking_of(fit.values))

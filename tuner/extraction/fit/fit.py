@@ -33,7 +33,7 @@ class Fit:
         self.data, self.unknowns, self.values = data, unknowns, values
         self.network = network or Network(data, unknowns, values)
         self.model = self.network.model
-        self.residual: ComplexArray = (self.network.traces - data.traces) * data.weights
+        self.residual: ComplexArray = self.network.residual(data)
         """Model minus measurement, weighted, shape (T, K)."""
         self.cost = float(np.vdot(self.residual, self.residual).real)
 
@@ -133,13 +133,18 @@ class Fit:
 
     def beside(self, other: "Fit") -> "Fit":
         """These values on the data and under the priors of `other`, so that the two compare."""
-        return Fit(other.data, other.unknowns, self.values)
+        values = self.values
+        if self.unknowns.scope != other.unknowns.scope:
+            values = self.among(other.unknowns).values
+            values[other.unknowns.mode] = other.values[other.unknowns.mode]
+        return Fit(other.data, other.unknowns, values)
 
     def among(self, unknowns: Unknowns, data: FitData | None = None) -> "Fit":
         """The same filter, cables and bench among other unknowns, or against other data."""
         values = unknowns.pack(self.model, self.unknowns.port_terms(self.values))
         if unknowns.has_bench and self.unknowns.has_bench:
             values[unknowns.bench] = self.values[self.unknowns.bench]
+            values[unknowns.tracking] = self.values[self.unknowns.tracking]
         return Fit(data or self.data, unknowns, values)
 
     def worse_than(self, other: "Fit") -> float:

@@ -38,8 +38,16 @@ class Network:
         terms = unknowns.port_terms(values)
         self._errors = unknowns.error_terms(values) @ data.shapes if unknowns.has_bench else None
         fixture = Fixture(np.exp(-terms.T @ data.port_basis[: len(terms)]), self._errors)
+        self._tracking = unknowns.tracking_of(values)
         self._waves = fixture.waves(self.model, data.omega)
         self.traces = fixture.traces(self._waves, *data.ends, data.drive_of)
+
+    def residual(self, data: FitData) -> ComplexArray:
+        """Model minus measurement, weighted. The tracking error is taken off the measurement."""
+        residual: ComplexArray = (self.traces - data.traces) * data.weights
+        if self._tracking != 1:
+            residual[1] += data.weighted_traces[1] * (1 - 1 / self._tracking)
+        return residual
 
     def jacobian(self, data: FitData) -> ComplexArray:
         """The weighted traces' derivatives by all but the bench, and one row to spare.
@@ -49,6 +57,9 @@ class Network:
         rows = _buffers.get("rows", self._unknowns.bench.start + 1, *data.traces.shape)
         self._by_filter(data, rows)
         self._by_cables(data, rows[self._unknowns.ports])
+        if len(by_tracking := rows[self._unknowns.tracking]):
+            by_tracking[:] = 0
+            by_tracking[:, 1] = np.outer([1, 1j], data.weighted_traces[1] / self._tracking)
         return rows
 
     def normal_equations(
@@ -74,6 +85,11 @@ class Network:
         i, j = unknowns.rows, unknowns.columns
         out, into = (waves[model.ports :] for waves in self._ends(data))
         out = out * (2j * data.weights)
+        if mode := model.mode:
+            at_out, at_into = mode.voltage(data.omega, out), mode.voltage(data.omega, into)
+            by_mode = rows[unknowns.mode]
+            by_mode[0], by_mode[2:] = at_out * at_into, out * at_into + at_out * into
+            by_mode[1] = 1j * mode.pole.imag * by_mode[0]
         by_entry = rows[: len(i)]
         first, second = (_buffers.get(name, *by_entry.shape) for name in ("first", "second"))
         np.multiply(out.take(i, 0, first, "clip"), into.take(j, 0, second, "clip"), out=by_entry)

@@ -38,7 +38,7 @@ def for_same_unit(last: Fit, turned: Sequence[Entry], size: float) -> Unknowns:
 def for_next_unit(last: Fit) -> Unknowns:
     """Only the bench stays."""
     drift = _drift(last)
-    drift[: last.unknowns.bench.start] = _ANYTHING
+    drift[: last.unknowns.tracking.start] = _ANYTHING
     return _remembering(last, drift)
 
 

@@ -15,6 +15,7 @@ from tuner.model.arrays import RealArray
 from tuner.model.design import Design
 
 TAILS = 4.0  # the t's degrees of freedom
+UNLISTED_TAILS = 7.0  # lighter ones, or a rotation of the matrix would cost next to nothing
 GAUSSIAN = 1e6  # and so many make it normal
 FREE = 1e3
 
@@ -26,6 +27,8 @@ MUTUAL_LOSS_SHARE = 0.25  # of a resonator's loss: what an iris or a screw betwe
 USUAL_LOSS = 0.02  # 1/(Qu·FBW), until the sweep has shown it
 CABLE_LOSS_NP = 0.04  # 0.35 dB: what calibration leaves, and an adapter
 UNLISTED = {2: 0.01, 3: 0.003}  # by how many listed couplings apart the two resonators are
+DISTANT = 0.002  # any other two, through the housing
+LEAK = 5e-4  # from connector to connector: S21 at −60 dB
 SECOND_NEIGHBOURS = 0.05  # what all of them have in common along the line, as in a combline
 # The fit keeps the unlisted couplings small, so that readings compare from sweep to sweep. σ allows
 # for this many times more, since a rotation of the matrix hides them from the sweep.
@@ -37,8 +40,11 @@ FEED_SLOPE = 0.03  # a probe or a transition has a resonance of its own
 # A line before a channel acts as a reactance at the junction, and changes the channel's first
 # coupling and resonator. These allow for lines of up to 45° or so, and for their change with Ω.
 JUNCTION, STAR_SLOPE = 0.5, 0.1
+# A housing mode lies in the span, is about this lossy, and couples weakly to all but a few nodes.
+MODE_OMEGA, MODE_LOSS, MODE_COUPLING = 3.0, 0.05, 0.02
 UNIT_TO_UNIT = 0.3  # slopes and strays come from the geometry, which units share with the golden
 ERROR_TERM = 0.025  # −32 dB, a worn bench. The sweep itself then says how large each kind is
+TRACKING = 0.003  # of S21, in nepers and radians: a cable that has flexed since the calibration
 LARGEST_ERROR_TERM = 0.1  # −20 dB: a port that is not corrected at all
 # No matrix describes a real filter more closely than this, and a wide one less closely still.
 MODEL_ERROR, MODEL_ERROR_PER_FBW = 6e-4, 0.01

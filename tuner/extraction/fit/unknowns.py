@@ -1,13 +1,14 @@
 """The unknowns of a fit as one vector.
 
 The plain model is the design's matrix with its losses, behind two cables. The wide one adds what
-real filters and real benches have: unlisted and lossy couplings, slopes, and the
+real filters and real benches have: unlisted and lossy couplings, slopes, a housing mode, and the
 calibration's error terms.
 """
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import combinations
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -18,7 +19,7 @@ from tuner.extraction.fit.priors import Evidence, Prior
 from tuner.model.arrays import ComplexArray, Indices, RealArray
 from tuner.model.design import Design
 from tuner.model.matrix import Entry
-from tuner.model.response import Dispersion, FilterModel, coupling_kinds
+from tuner.model.response import Dispersion, FilterModel, HousingMode, coupling_kinds
 
 # A listed coupling under this is itself a stray. It has no slope, and makes no neighbours.
 _WEAK = 0.03
@@ -35,6 +36,7 @@ class Scope(NamedTuple):
     """How many ports drive and have error terms."""
     shapes: int = 0
     """How many shapes make up each error term."""
+    mode: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,7 @@ class Unknowns:
     The port terms are rows, one value for each port, of one-way loss in nepers, phase, delay and,
     with dispersion, curvature: the coefficients of 1, j, j·x and j·x² in the data's offset x.
     The dispersion is the slope, the curvature, and what the ports' slope has beyond the slope.
+    A housing mode is its Ω, the logarithm of its loss, and its coupling to each node.
     """
 
     design: Design
@@ -66,6 +69,8 @@ class Unknowns:
     dispersion: slice
     own_slopes: slice
     mutual_losses: slice
+    mode: slice
+    tracking: slice
     bench: slice
     metric: RealArray
     """What makes a step long, for damping: a loss is far more delicate than an entry."""
@@ -112,7 +117,7 @@ class Unknowns:
         return self._symmetric(self.entries, values[self.entries])
 
     def model(self, values: RealArray) -> FilterModel:
-        dispersion = unlisted = own_slopes = mutual_loss = None
+        dispersion = unlisted = own_slopes = mutual_loss = mode = None
         if self.scope.dispersion:
             slope, curvature, excess = values[self.dispersion].tolist()
             dispersion = Dispersion(slope, curvature, slope + excess)
@@ -122,11 +127,20 @@ class Unknowns:
             own_slopes = self._symmetric(self.sloped, values[self.own_slopes])
         if self.scope.mutual_losses:
             mutual_loss = self._symmetric(self.lossy, values[self.mutual_losses])
+        if self.scope.mode:
+            omega, log_loss = values[self.mode][:2]
+            mode = HousingMode(complex(omega, np.exp(log_loss)), values[self.mode][2:])
         matrix, loss, scales = self.matrix(values), values[self.losses], self.design.golden.scales
-        return FilterModel(matrix, loss, dispersion, unlisted, own_slopes, mutual_loss, scales)
+        return FilterModel(
+            matrix, loss, dispersion, unlisted, own_slopes, mutual_loss, scales, mode
+        )
 
     def port_terms(self, values: RealArray) -> RealArray:
         return values[self.ports].reshape(-1, self.design.golden.ports)
+
+    def tracking_of(self, values: RealArray) -> complex:
+        """What multiplies S21. With one path, the cable of port 2 holds it."""
+        return complex(np.exp(complex(*values[self.tracking])))
 
     def by_term(self, values: RealArray) -> RealArray:
         """The bench's part, by drive, by term and by shape, with real and imaginary parts in turn.
@@ -152,6 +166,9 @@ class Unknowns:
             values[self.own_slopes] = model.own_slopes[self.rows, self.columns][self.sloped]
         if model.mutual_loss is not None:
             values[self.mutual_losses] = model.mutual_loss[self.rows, self.columns][self.lossy]
+        if self.scope.mode and model.mode is not None:
+            pole, couplings = model.mode
+            values[self.mode] = pole.real, np.log(pole.imag), *couplings
         return values
 
     def _symmetric(self, which: slice | Indices, values: RealArray) -> RealArray:
@@ -200,11 +217,13 @@ def unknowns_of(design: Design, scope: Scope = Scope()) -> Unknowns:  # noqa: B0
         ],
         known * np.hypot(feed_slopes[sloped], priors.OWN_SLOPE_PER_FBW * fractional),
         np.full(len(lossy), priors.MUTUAL_LOSS_SHARE * priors.USUAL_LOSS),
+        [priors.MODE_OMEGA, 1.0, *[priors.MODE_COUPLING] * len(golden.matrix)] * scope.mode,
+        [priors.TRACKING] * 2 * (scope.drives == ports == 2),
         np.full(2 * scope.drives * (ports + 1) * scope.shapes, priors.ERROR_TERM / 2**0.5),
     ]
     stops = np.cumsum([len(spread) for spread in spreads]).tolist()
-    entries, unlisted, losses, port_terms, dispersion, own_slopes, mutual, bench = map(
-        slice, [0, *stops], stops
+    entries, unlisted, losses, port_terms, dispersion, own_slopes, mutual, mode, tracking, bench = (
+        map(slice, [0, *stops], stops)
     )
 
     mean, tails, scale = (
@@ -217,7 +236,10 @@ def unknowns_of(design: Design, scope: Scope = Scope()) -> Unknowns:  # noqa: B0
         mean[dispersion] = _dispersion_values(golden.dispersion)
     if golden.own_slopes is not None:
         mean[own_slopes] = golden.own_slopes[rows, columns][sloped]
+    mean[mode][1:2], scale[mode][:2] = np.log(priors.MODE_LOSS), 1.0
     tails[bench] = priors.GAUSSIAN
+    if scope.drives:
+        tails[unlisted] = priors.UNLISTED_TAILS
     scale[: unlisted.stop], scale[losses] = np.where(rows == columns, 1.0, 0.3), 0.05
     scale[port_terms][ports:] = 1
     alike, line = np.zeros(stops[-1]), golden.matrix.diagonal(1)
@@ -233,7 +255,18 @@ def unknowns_of(design: Design, scope: Scope = Scope()) -> Unknowns:  # noqa: B0
         sloped,
         lossy,
         kinds,
-        *(entries, unlisted, losses, port_terms, dispersion, own_slopes, mutual, bench),
+        *(
+            entries,
+            unlisted,
+            losses,
+            port_terms,
+            dispersion,
+            own_slopes,
+            mutual,
+            mode,
+            tracking,
+            bench,
+        ),
         scale**-2,
         Prior(mean, np.concatenate(spreads), tails, losses, alike, design.fractionals / fractional),
     )
@@ -241,7 +274,7 @@ def unknowns_of(design: Design, scope: Scope = Scope()) -> Unknowns:  # noqa: B0
 
 @lru_cache(maxsize=32)
 def neighbours(design: Design) -> dict[Entry, float]:
-    """The unlisted couplings between resonators that lie near each other, and their spread."""
+    """The unlisted couplings that a real filter has, and their spread."""
     inner = slice(1, design.order + 1)
     joined = np.abs(design.golden.matrix[inner, inner]) > _WEAK
     joined |= np.eye(design.order, dtype=bool)
@@ -249,6 +282,10 @@ def neighbours(design: Design) -> dict[Entry, float]:
     for apart, spread in priors.UNLISTED.items():
         for i, j in np.argwhere(np.triu(np.linalg.matrix_power(joined, apart))).tolist():
             found.setdefault(Entry(i + 1, j + 1), spread)
+    if design.golden.ports == 2:
+        pairs = map(Entry._make, combinations(range(1, design.order + 1), 2))
+        found = dict.fromkeys(pairs, priors.DISTANT) | found
+        found[Entry(0, design.order + 1)] = priors.LEAK
     found = dict.fromkeys(_parasitics(design), priors.UNLISTED[2]) | found
     return {entry: spread for entry, spread in found.items() if entry not in design.entries}
 

@@ -4,7 +4,7 @@ A sweep that is a rational function down to its noise comes from a perfect bench
 with the plain model. Any other, and any that the plain model then fails, gets the wide one.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import numpy as np
@@ -13,6 +13,7 @@ from tuner.extraction.fit.bench_size import NEGLIGIBLE, error_terms_of, with_ben
 from tuner.extraction.fit.descent import refine
 from tuner.extraction.fit.fit import GOOD_FIT, Fit
 from tuner.extraction.fit.fit_data import FitData
+from tuner.extraction.fit.housing_mode import with_housing_mode, without_idle_mode
 from tuner.extraction.fit.outliers import discounting_outliers
 from tuner.extraction.fit.unknowns import Unknowns, plain_unknowns, wide_unknowns
 from tuner.extraction.start import starts
@@ -112,32 +113,40 @@ class _Search:
     def run(self, rounds: int, given: Iterable[Fit] = ()) -> list[Fit]:
         self._try(given)
         if not self._is_explained():
-            self._try(starts.from_poles(self._data, self._unknowns, self._rational), most=2)
+            self._try(islice(starts.from_poles(self._data, self._unknowns, self._rational), 2))
         if not self._is_explained():
             self._try([starts.from_golden(self._data, self._unknowns)])
         self._consider_equivalents()
+        self._consider_housing_mode()
         settled = self._best
         for attempt in range(rounds):
             before = self._best
-            if self._in_doubt():
-                self._look_further(attempt)
+            self._look_further(attempt)
             if self._is_far_off() or (attempt and before.worse_than(self._best) < 2):
                 break
         if rounds and not self._unknowns.has_bench:
             for start in starts.retuned(self._best):
                 self._descend_from(start)
         if self._best is not settled:
+            self._consider_housing_mode()
             self._consider_equivalents()
         return self._with_bench_sized() if self._unknowns.has_bench else self._fits
 
-    def _look_further(self, attempt: int) -> None:
-        self._try(starts.from_weak_poles(self._best, self._rational), most=3)
-        if not self._in_doubt():
-            return
+    def _further_starts(self, attempt: int) -> Iterator[Iterable[Fit]]:
+        """Kind after kind, each from the best fit so far."""
+        yield islice(starts.from_weak_poles(self._best, self._rational), 3)
+        if self._unknowns.has_bench and not attempt:
+            yield islice(starts.straightened(self._best), 3)
+            annealed = annealed_starts(self._data.whole or self._data, self._unknowns.design)
+            yield [next(annealed).among(self._unknowns, self._data)]
         self._rational = self._poles_from_best() if attempt else self._poles_afresh()
-        self._try(starts.from_poles(self._data, self._unknowns, self._rational), most=2)
-        if self._in_doubt():
-            self._try(starts.from_weak_poles(self._best, self._rational), most=3)
+        yield islice(starts.from_poles(self._data, self._unknowns, self._rational), 2)
+        yield islice(starts.from_weak_poles(self._best, self._rational), 3)
+
+    def _look_further(self, attempt: int) -> None:
+        further = self._further_starts(attempt)
+        while self._in_doubt() and (candidates := next(further, None)):
+            self._try(candidates)
 
     def _is_explained(self) -> bool:
         return bool(self._fits) and self._best.at_noise and not has_odd_coupling(self._best)
@@ -159,14 +168,16 @@ class _Search:
         hidden = weak_modes(best) and weak_poles(self._rational, best.rms / 10)
         return best.misfit > GOOD_FIT or bool(hidden)
 
-    def _try(self, candidates: Iterable[Fit], most: int = 1) -> None:
-        for start in islice(candidates, most):
+    def _try(self, candidates: Iterable[Fit]) -> None:
+        for start in candidates:
             self._descend_from(start)
             if self._is_explained():
                 return
 
     def _descend_from(self, start: Fit) -> None:
         """Take a few steps, and go on only if they show promise."""
+        if self._fits and self._best.model.mode:
+            start = start.beside(self._best)
         fit = refine(start, steps=15)
         if not self._fits or fit.cost < 3 * self._best.cost:
             fit = refine(fit)
@@ -180,9 +191,13 @@ class _Search:
         for start in starts.equivalents(self._best):
             self._add(refine(start))
 
+    def _consider_housing_mode(self) -> None:
+        if (fit := with_housing_mode(self._best)) is not self._best:
+            self._add(fit)
+
     def _with_bench_sized(self) -> list[Fit]:
         before, *others = self._fits
-        self._fits = [with_bench_sized(discounting_outliers(before))]
+        self._fits = [with_bench_sized(discounting_outliers(without_idle_mode(before)))]
         for other in others:
             apart = min(np.abs(other.model.matrix - f.model.matrix).max() for f in self._fits)
             if apart > DISTINCT and other.worse_than(before) < _NO_RIVAL_CHI2:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from tuner.model.response import FilterModel
 from tuner.model.zeros import transmission_zeros
 
 _RANDOM_ROTATIONS = 12
+_BESIDE = 1.0
 _RETUNINGS = (0.05, -0.05, 0.12, -0.12, 0.25, -0.25)
 # An equivalent matrix whose χ² is worse by more than this is no rival.
 _RIVAL_CHI2 = 40
@@ -52,6 +54,24 @@ def from_golden(data: FitData, unknowns: Unknowns) -> Fit:
     model = replace(golden, loss=np.maximum(golden.loss, 0.01))
     cables = matching_port_terms if model.ports == 2 else cables_behind
     return Fit(data, unknowns, unknowns.pack(model, cables(data, model)))
+
+
+def straightened(fit: Fit) -> Iterator[Fit]:
+    """The golden's couplings, with one resonator at a time moved to either side of the band.
+
+    A fit that has lost a resonator bends couplings and cables to make up for it, but has most of
+    the other resonators about right.
+    """
+    design, unknowns = fit.unknowns.design, fit.unknowns
+    matrix, inner = design.golden.matrix.copy(), np.arange(1, design.order + 1)
+    matrix[inner, inner] = fit.model.matrix[inner, inner].clip(-_BESIDE, _BESIDE)
+    loss, found = np.full(design.order, np.median(fit.model.loss)), []
+    for k, side in product(inner, (-_BESIDE, _BESIDE)):
+        model = FilterModel(matrix.copy(), loss)
+        model.matrix[k, k] = side
+        cables = matching_port_terms(fit.data.whole or fit.data, model)
+        found.append(Fit(fit.data, unknowns, unknowns.pack(model, cables)))
+    yield from sorted(found, key=lambda start: start.cost)
 
 
 def equivalents(fit: Fit) -> Iterator[Fit]:

@@ -7,11 +7,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from tuner.extraction.checks.fault_hints import POOR_CONTACT
+from tuner.extraction.checks.fault_hints import POOR_CONTACT, notable_stray
+from tuner.extraction.extract import extract
 from tuner.extraction.fit.priors import FOLLOWING
 from tuner.extraction.result import Extraction
 from tuner.extraction.uncertainty import uncertain_traces
 from tuner.model.arrays import RealArray
+from tuner.model.design import Design
+from tuner.model.response import FilterModel
 from tuner.model.sweep import Sweep
 from tuner.profile.profile import Profile
 from tuner.tuning.target.criteria import Criteria
@@ -22,11 +25,14 @@ from tuner.tuning.target.setting import Setting
 
 # The best setting must miss by this many σ, and is suspected from the first on.
 _SIGMAS = 4.0
+# A second opinion knows less, so it need only show this share of that.
+_CONFIRMED = 0.4
 # What the search for the best setting may have left, as a share of the limit: 0.1 dB.
 _SEARCH_SLACK = 0.012
 # An excess is a power. With this added, its root grows in step with the fault, as |S11| does.
 _LIMIT_POWER = 2.0
-_TURN = 0.05
+# How far wrong strays may have turned the matrix. A housing with one mode has others, further off.
+_TURN, _TURN_IN_LIVE_HOUSING = 0.055, 0.2
 
 
 class Prospect(Enum):
@@ -35,23 +41,25 @@ class Prospect(Enum):
     UNTUNABLE = auto()
 
 
-def prospect(at: Situation, best: Setting, sweep: Sweep, extraction: Extraction) -> Prospect:
-    """`best` is the best setting of the screws for the traces as this bench shows them."""
+def prospect(
+    at: Situation, best: Setting, sweep: Sweep, extraction: Extraction, *, near: bool
+) -> Prospect:
+    """`best` is the best setting for the traces as this bench shows them, and may be `near`."""
     if best.worst <= 0:
         return Prospect.TUNABLE
     written = _with_written_limits(at.screw_model.profile)
-    poor_contact = POOR_CONTACT in "".join(extraction.warnings)
-    if not written.limits or extraction.ambiguous or poor_contact:
+    if not written.limits or extraction.ambiguous or _is_strained(extraction):
+        return Prospect.SUSPECT
+    if not near and sweep.s22 is None and extraction.errors is not None:
+        # From one port alone, a fit may have the far end of a detuned filter wrong.
         return Prospect.SUSPECT
 
-    # Judge the filter itself: the bench's errors are not its fault.
-    bare = replace(at, criteria=Criteria.of_unit(written, sweep, extraction).without_bench())
-    best = bare.best_from(bare.setting(best.amounts))
-    unexplained = _unexplained(bare.criteria, sweep, extraction)
-    if _miss_in_doubts(bare, best, extraction, unexplained) < 1:
+    if _miss(at, best, written, sweep, extraction) < 1:
         return Prospect.SUSPECT
-    best = search_globally(bare.criteria, bare.screw_model, bare.now, best)
-    if _miss_in_doubts(bare, best, extraction, unexplained) < 1:
+    second = _second_opinion(sweep, written.design, extraction)
+    if second and not (second.reliable and _miss(at, best, written, sweep, second) > _CONFIRMED):
+        return Prospect.SUSPECT
+    if _miss(at, best, written, sweep, extraction, globally=True) < 1:
         return Prospect.SUSPECT
     return Prospect.UNTUNABLE
 
@@ -61,18 +69,49 @@ def coupling_drift(screw_model: ScrewModel, extraction: Extraction, target: Real
     way = np.abs((screw_model.matrix(target) - extraction.model.matrix).diagonal())
     rows, columns = screw_model.places
     share = (way[rows] + way[columns]) * extraction.band.fractional / 4
-    drift: RealArray = 2 * FOLLOWING * share * np.abs(target)
+    drift: RealArray = FOLLOWING * share * np.abs(target)
     if extraction.model.dispersion is not None:
         # Strays that are not quite the true ones turn the matrix, which shows in unequal detuning.
-        drift += _TURN * (way[rows] + way[columns]) * (rows != columns)
+        turn = _TURN if extraction.model.mode is None else _TURN_IN_LIVE_HOUSING
+        drift += turn * (way[rows] + way[columns]) * (rows != columns)
     drift *= screw_model.fixed
     return drift
 
 
-def _miss_in_doubts(
-    at: Situation, best: Setting, extraction: Extraction, unexplained: float
+def _is_strained(extraction: Extraction) -> bool:
+    """Whether the fit needs what a lost resonator would: outliers, a stray or one poor Qu."""
+    fit = extraction.trail and extraction.trail.fit
+    if fit and fit.unknowns.has_bench and (fit.data.trust is not None or notable_stray(fit)):
+        return True
+    return any(POOR_CONTACT in warning for warning in extraction.warnings)
+
+
+def _second_opinion(sweep: Sweep, design: Design, extraction: Extraction) -> Extraction | None:
+    """A fresh fit that does without a captured golden's slopes and strays, if there are any.
+
+    A tuned unit hardly tells the two apart, so the golden may have them wrong.
+    """
+    if design.golden.unlisted is None or extraction.errors is None or sweep.hookup:
+        return None
+    return extract(sweep, _without_parasitics(design))
+
+
+def _miss(
+    at: Situation,
+    start: Setting,
+    profile: Profile,
+    sweep: Sweep,
+    extraction: Extraction,
+    *,
+    globally: bool = False,
 ) -> float:
-    """By how much the setting misses, over all that could have made a good unit look so."""
+    """By how much the best setting misses, over all that could have made a good unit look so."""
+    # Judge the filter itself: the bench's errors are not its fault.
+    criteria = Criteria.of_unit(profile, sweep, extraction).without_bench()
+    at = Situation(criteria, at.screw_model, extraction.model.matrix[at.screw_model.places])
+    best = at.best_from(at.towards(start.values))
+    if globally:
+        best = search_globally(criteria, at.screw_model, at.now, best)
     if best.worst <= 0:
         return 0.0
     level, limit = math.sqrt(best.worst + _LIMIT_POWER), math.sqrt(_LIMIT_POWER)
@@ -85,6 +124,7 @@ def _miss_in_doubts(
     drift = coupling_drift(at.screw_model, extraction, best.values) * (
         best.excess.gradient @ weights
     )
+    unexplained = _unexplained(criteria, sweep, extraction)
     doubt = math.hypot(_SIGMAS * sigma, *drift) + limit * (unexplained + _SEARCH_SLACK)
     return (level - limit) / doubt
 
@@ -94,6 +134,12 @@ def _unexplained(criteria: Criteria, sweep: Sweep, extraction: Extraction) -> fl
     points = extraction.band.distance(sweep.frequency_hz.clip(1)) <= 1
     errors = extraction.traces(sweep.frequency_hz[points])[sweep.pairs[0].row] - sweep.s11[points]
     return float(np.abs(errors).max(initial=0)) / criteria.least_amplitude
+
+
+@lru_cache(maxsize=8)
+def _without_parasitics(design: Design) -> Design:
+    golden = design.golden
+    return replace(design, golden=FilterModel(golden.matrix, golden.loss, scales=golden.scales))
 
 
 @lru_cache(maxsize=8)
