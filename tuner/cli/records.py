@@ -133,7 +133,8 @@ def export(
     output = output or Path(f"{safe_file_name(record.serial)}.s{sweep.ports}p")
     files = {output: sweep}
     for hookup in store.hookups(record) if stage == "last" else ():
-        files[output.with_stem(f"{output.stem}-{''.join(map(str, hookup.ports))}")] = hookup.sweep
+        ports = "".join(map(str, hookup.ports))
+        files[output.with_name(f"{output.stem}-{ports}.s2p")] = hookup.sweep
     for path in files:
         check_writable(path, overwrite=force)
     for path, sweep in files.items():

@@ -180,7 +180,7 @@ def _third_port(sweep: Sweep, outline: Outline, reach: float) -> str | None:
     low, high = (format_frequency(hz, 4) for hz in sweep.frequency_hz[taken][[0, -1]])
     return (
         f"Between {low} and {high} the power is neither passed nor reflected, as in one arm of a "
-        "diplexer. A filter between two ports cannot do that."
+        "diplexer. Such a device needs a profile of its own: see `tuner init --channel`."
     )
 
 
