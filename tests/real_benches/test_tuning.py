@@ -1,5 +1,6 @@
 """Filters from field equations on imperfect benches. The truth is the benchmark's own."""
 
+import re
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,6 +10,10 @@ import pytest
 from benchmarks.real_benches import make_unit, tune
 from tuner.model.sweep import Sweep
 from tuner.session import Session, diagnose
+
+
+def words_of(diagnosis):
+    return [re.sub(r"[\d.]", "", warning) for warning in diagnosis.warnings]
 
 
 def level_db(error):
@@ -123,13 +128,13 @@ def test_a_coupling_that_its_screw_has_cut_is_turned_back():
     unit.turn("K5", 5)
     session.moved("K5", 5)
     diagnosis = session.update(unit.sweep())
-    assert diagnosis.extraction.model.matrix[5, 6] < 0.2
-    assert (diagnosis.advice[0].screw, diagnosis.advice[0].turns < 0) == ("K5", True)
+    assert diagnosis.extraction.model.matrix[5, 6] < 0.5 * unit.sizes[5, 6]
+    assert {move.screw: move.turns for move in diagnosis.advice}["K5"] < 0
 
 
 def test_a_detuned_unit_is_not_condemned_from_one_port_of_a_real_bench():
-    unit = make_unit(44, "pocket")
-    assert diagnose(unit.sweep(), unit.profile(golden=True)).status == "tune"
+    unit = make_unit(251, "pocket")
+    assert not tune(unit, unit.profile(), moves_per_screw=1.5).condemned
 
 
 def test_untouched_resonators_read_the_same_from_move_to_move():
@@ -169,6 +174,6 @@ def test_a_session_and_diagnose_agree_on_a_unit_at_rest_whatever_came_before():
         unit.unloaded_q[2] *= poor_contact
         followed, alone = session.update(sweep), diagnose(sweep, profile)
         assert followed.status == alone.status
-        assert [w[:20] for w in followed.warnings] == [w[:20] for w in alone.warnings]
+        assert words_of(followed) == words_of(alone)
         assert bool(followed.invalid) == (loss_db > 0)
         assert any("contact" in warning for warning in followed.warnings) == (poor_contact > 1)

@@ -90,10 +90,10 @@ def simplest(fits: list[Fit], data: FitData) -> list[Fit]:
     return strays[:1] or ([dispersive] if dispersive.at_noise else fits)
 
 
-def has_odd_coupling(fit: Fit) -> bool:
+def has_odd_coupling(fit: Fit, share: float = _BENT_SHARE) -> bool:
     """True when a coupling is far from the design's, and the sweep is not firm about it."""
     golden = fit.unknowns.design.golden.matrix
-    excess = np.abs(fit.model.matrix - golden) - np.maximum(_BENT, _BENT_SHARE * np.abs(golden))
+    excess = np.abs(fit.model.matrix - golden) - np.maximum(_BENT, share * np.abs(golden))
     excess[(golden == 0) | fit.unknowns.design.at_junction] = 0
     np.fill_diagonal(excess, 0)
     return bool(excess.max() > 0 and fit.sigma[fit.unknowns.entries].max() > _LOOSE_SIGMA)
@@ -149,7 +149,12 @@ class _Search:
             self._try(candidates)
 
     def _is_explained(self) -> bool:
-        return bool(self._fits) and self._best.at_noise and not has_odd_coupling(self._best)
+        return bool(self._fits) and self._best.at_noise and not self._is_bent()
+
+    def _is_bent(self) -> bool:
+        """From one port of a real bench, even the side of the last resonator is easily mistaken."""
+        one_path = self._unknowns.scope.drives == 1
+        return has_odd_coupling(self._best, 0.0 if one_path else _BENT_SHARE)
 
     def _is_far_off(self) -> bool:
         """Then no search finds what lies deep inside, and the front is right soon enough."""
@@ -161,7 +166,7 @@ class _Search:
 
     def _in_doubt(self) -> bool:
         best = self._best
-        if has_odd_coupling(best):
+        if self._is_bent():
             return True
         if best.at_noise:
             return False

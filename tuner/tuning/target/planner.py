@@ -153,7 +153,7 @@ def _failing(
 ) -> Plan:
     """The plan of a unit whose best setting seems to fail. A suspect one is tuned on."""
     best = at.towards(best.values)
-    outlook = prospect(at, best, sweep, extraction, near=near)
+    outlook = prospect(at, best, sweep, extraction, arrived=arrived)
     if outlook is Prospect.TUNABLE or (outlook is Prospect.SUSPECT and not near):
         return plan
     order = () if arrived and outlook is Prospect.UNTUNABLE else plan.order

@@ -42,22 +42,24 @@ class Prospect(Enum):
 
 
 def prospect(
-    at: Situation, best: Setting, sweep: Sweep, extraction: Extraction, *, near: bool
+    at: Situation, best: Setting, sweep: Sweep, extraction: Extraction, *, arrived: bool
 ) -> Prospect:
-    """`best` is the best setting for the traces as this bench shows them, and may be `near`."""
+    """`best` is the best setting as this bench shows it. The unit may have `arrived` there."""
     if best.worst <= 0:
         return Prospect.TUNABLE
     written = _with_written_limits(at.screw_model.profile)
     if not written.limits or extraction.ambiguous or _is_strained(extraction):
         return Prospect.SUSPECT
-    if not near and sweep.s22 is None and extraction.errors is not None:
+    if not arrived and sweep.s22 is None and extraction.errors is not None:
         # From one port alone, a fit may have the far end of a detuned filter wrong.
         return Prospect.SUSPECT
 
     if _miss(at, best, written, sweep, extraction) < 1:
         return Prospect.SUSPECT
     second = _second_opinion(sweep, written.design, extraction)
-    if second and not (second.reliable and _miss(at, best, written, sweep, second) > _CONFIRMED):
+    if second and (second.ambiguous or not second.reliable):
+        return Prospect.SUSPECT
+    if second and _miss(at, best, written, sweep, second) < _CONFIRMED:
         return Prospect.SUSPECT
     if _miss(at, best, written, sweep, extraction, globally=True) < 1:
         return Prospect.SUSPECT
@@ -87,11 +89,11 @@ def _is_strained(extraction: Extraction) -> bool:
 
 
 def _second_opinion(sweep: Sweep, design: Design, extraction: Extraction) -> Extraction | None:
-    """A fresh fit that does without a captured golden's slopes and strays, if there are any.
+    """A fresh fit that does without the last sweeps, and without a golden's slopes and strays.
 
-    A tuned unit hardly tells the two apart, so the golden may have them wrong.
+    A tuned unit hardly tells those two apart, so a captured golden may have them wrong.
     """
-    if design.golden.unlisted is None or extraction.errors is None or sweep.hookup:
+    if extraction.errors is None or sweep.hookup:
         return None
     return extract(sweep, _without_parasitics(design))
 
