@@ -58,7 +58,8 @@ class Session:
         """Diagnose the next Sweep or skrf.Network."""
         started = time.perf_counter()
         if not isinstance(sweep, Sweep):
-            sweep = in_usual_convention(as_sweep(sweep, self.profile.design.golden.ports))
+            ports = self.profile.design.golden.ports
+            sweep = in_usual_convention(as_sweep(sweep, ports), ports)
         diagnosis = self._adviser.update(sweep)
         return replace(diagnosis, elapsed_ms=(time.perf_counter() - started) * 1e3)
 

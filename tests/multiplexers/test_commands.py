@@ -51,6 +51,7 @@ def test_the_guide_leads_to_a_recorded_pass(run_tuner, ports):
 
     assert run_tuner("records", "export", "--serial", "D1", "--output", "d1.s3p").status == 0
     assert len(list(Path().glob("d1-*.s2p"))) == (3 if ports else 0)
+    assert not any(tuner.read_sweep(path, profile).warnings for path in Path().glob("d1-*.s2p"))
     assert tuner.read_sweep("d1.s3p", profile).ports == 3
     assert run_tuner("report", "--serial", "D1", "--output", "d1.html").status == 0
     assert all(name in Path("d1.html").read_text("utf-8") for name in ("RX:2-2", "TX:2-2", "S32"))

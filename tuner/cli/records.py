@@ -129,7 +129,7 @@ def export(
     )
     store = open_store(db)
     record = records_of_unit(store, selection, record_id)[0]
-    sweep = store.sweep(record, stage)
+    sweep = store.whole_sweep(record) if stage == "last" else store.sweep(record, stage)
     output = output or Path(f"{safe_file_name(record.serial)}.s{sweep.ports}p")
     files = {output: sweep}
     for hookup in store.hookups(record) if stage == "last" else ():

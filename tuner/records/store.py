@@ -10,11 +10,13 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from tuner.errors import DatabaseError, TunerError
 from tuner.model.sweep import Sweep
+from tuner.profile.hookups import stitched
 from tuner.records.database import Database
 from tuner.records.packing import pack_sweeps, unpack_hookups, unpack_sweep
 from tuner.records.record import Hookup, Record, Stage, Visit, Void, printable
 from tuner.records.schema import Tables, records, sweeps, tables_at, voids
 from tuner.records.selection import Selection
+from tuner.records.stored import stored_profile
 
 # Each page is a short read of its own, so a slow reader never keeps a station from writing.
 PAGE_RECORDS = 500
@@ -99,6 +101,13 @@ class Store:
                 f"{self.database.address.name}. Restore it from a backup."
             )
         return unpack_sweep(row)
+
+    def whole_sweep(self, record: Record) -> Sweep:
+        """The last sweep. Of a multiplexer on two ports, its hook-ups joined if they can be."""
+        last = self.sweep(record, "last")
+        if last.hookup and (profile := stored_profile(record)) and (parts := self.hookups(record)):
+            return stitched([part.sweep for part in parts], profile.design) or last
+        return last
 
     def hookups(self, record: Record) -> tuple[Hookup, ...]:
         return unpack_hookups(self._sweep_rows(record))

@@ -23,8 +23,13 @@ _LARGEST_STEP = 1.5
 _AGREEMENT, _TURN_WITHIN = 0.7, 0.5
 
 
-def in_usual_convention(sweep: Sweep) -> Sweep:
-    """The sweep as an analyser would show it, with a warning for each change."""
+def in_usual_convention(sweep: Sweep, ports: int = 2) -> Sweep:
+    """The sweep as an analyser would show it, with a warning for each change.
+
+    Two of a device's more `ports` stay as they are: the loads on the others void both tests.
+    """
+    if sweep.ports < ports:
+        return sweep
     name = f"{sweep.source}: " if sweep.source else ""
     if is_conjugated(sweep):
         sweep = replace(

@@ -51,7 +51,7 @@ def read_sweep(
         data_format=data_format,
         port_count=port_count,
     )
-    return in_usual_convention(as_sweep(recording, path))
+    return in_usual_convention(as_sweep(recording, path), port_count)
 
 
 def as_sweep(recording: Recording, path: str | Path) -> Sweep:

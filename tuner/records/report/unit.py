@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from itertools import combinations
 
-from tuner.profile.hookups import stitched
 from tuner.records.record import Record
 from tuner.records.report.figures import draw_curves
 from tuner.records.report.page import render_page
@@ -53,12 +52,9 @@ def unit_page(store: Store, newest_first: list[Record]) -> str:
     one_sweep = first is last and (last.origin == "check" or not last.has_sweeps)
     profile, limits, curves = stored_profile(last), limits_of(last), None
     if last.has_sweeps:
-        after = store.sweep(last, "last")
-        if profile and after.hookup and (hookups := store.hookups(last)):
-            after = stitched([hookup.sweep for hookup in hookups], profile.design) or after
         curves = draw_curves(
             None if one_sweep else store.sweep(first, "first"),
-            after,
+            store.whole_sweep(last),
             profile.design if profile else None,
             [verdict.limit for verdict in limits],
         )
