@@ -177,3 +177,14 @@ def test_a_session_and_diagnose_agree_on_a_unit_at_rest_whatever_came_before():
         assert words_of(followed) == words_of(alone)
         assert bool(followed.invalid) == (loss_db > 0)
         assert any("contact" in warning for warning in followed.warnings) == (poor_contact > 1)
+
+
+@pytest.mark.parametrize("seed", [9, 10, 14])
+def test_resonators_that_the_cross_couplings_bypass_are_found_on_their_side(seed):
+    unit = make_unit(seed, "line", "folded", detuning=5)
+    unit.turns |= {name: 0.0 for name in unit.turns if name not in ("R4", "R5")}
+    diagnosis = diagnose(unit.sweep(), unit.profile())
+    assert diagnosis.status == "tune"
+    for k in (4, 5):
+        # A clockwise turn lowers a resonator.
+        assert diagnosis.to_dict()["deltas"][f"{k}-{k}"] * -np.sign(unit.turns[f"R{k}"]) > 0.7

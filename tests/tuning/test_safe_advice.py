@@ -9,6 +9,8 @@ from tests.tuning.units import HALF_BAND_HZ, PER_TURN_HZ, Unit, limit, make_prof
 from tuner.errors import SweepError
 from tuner.model.sweep import Sweep
 from tuner.session import Session, diagnose
+from tuner.tuning.screws.rates import Rates
+from tuner.tuning.screws.travel import Travel
 
 PROFILE = make_profile()
 
@@ -122,3 +124,11 @@ def test_a_session_refuses_too_few_points_as_diagnose_does(points):
     for judge in (session.update, lambda few: diagnose(few, PROFILE)):
         with pytest.raises(SweepError, match="points near the passband"):
             judge(few)
+
+
+def test_a_screw_that_works_again_is_no_longer_said_to_have_run_out():
+    travel = Travel(Rates(PROFILE))
+    travel.ran_out(1, 0.5)
+    assert [remark.split(",")[0] for remark in travel.remarks([1])] == ["R2 has run out of effect"]
+    travel.responded(1)
+    assert list(travel.remarks([1])) == []

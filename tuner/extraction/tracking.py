@@ -18,7 +18,7 @@ from tuner.extraction.fit.outliers import discounting_outliers
 from tuner.extraction.fit.unknowns import plain_unknowns, wide_unknowns
 from tuner.extraction.result import Extraction, Trail
 from tuner.extraction.start.cables import cables_behind
-from tuner.extraction.start.search import has_odd_coupling, search, simplest
+from tuner.extraction.start.search import has_odd_coupling, is_far_off, search, simplest
 from tuner.extraction.start.starts import equivalents
 from tuner.model.arrays import RealArray
 from tuner.model.matrix import Entry
@@ -29,6 +29,8 @@ _JUMP = 1.5
 _SAFE_MOVE = 0.25
 # A move that nobody announced is taken to be about this large, on any resonator.
 _USUAL_MOVE = 0.1
+# A screw's rate changes over a move this long, which may then end at any of these shares of it.
+_LONG_MOVE, _SHARES_OF_LONG_MOVE = 1.5, np.linspace(0.3, 1.7, 15)
 # An entry has stood still if it changed by less than this, plus this share of the largest change.
 _STILL, _PULLED = 0.005, 0.1
 # Screws were turned while the cables were, if letting them go gains this χ².
@@ -63,7 +65,8 @@ def track(data: FitData, last: Fit, previous: Extraction, outlook: Outlook) -> E
     # The bench may have changed, or a part without a screw, or a screw turned during the sweep.
     wide = wide_unknowns(design, data).with_scope(mode=last.unknowns.scope.mode)
     fit = refine(fit.among(wide, data.telling(design.order)), steps=20)
-    fit = with_housing_mode(without_idle_mode(fit))
+    # What is new in the stopband of a filter that is far off is one of its own resonators.
+    fit = without_idle_mode(fit) if is_far_off(last) else with_housing_mode(without_idle_mode(fit))
     near = np.abs(fit.model.matrix - last.model.matrix).max() < _SAFE_MOVE
     if _holds(fit, last, outlook) or (near and fit.misfit < GOOD_FIT and not out_of_bounds(fit)):
         return judge(simplest([with_bench_sized(fit)], data), data, previous)
@@ -157,9 +160,11 @@ def _or_as_expected(start: Fit, outlook: Outlook) -> Fit:
     unknowns = start.unknowns
     if outlook.expected is None or not 0 < np.abs(outlook.expected).max() < 100 * start.rms:
         return start
-    values = start.values.copy()
-    values[unknowns.entries] += outlook.expected[unknowns.rows, unknowns.columns][unknowns.entries]
-    return min(start, Fit(start.data, unknowns, values), key=lambda fit: fit.cost)
+    move = np.zeros(len(start.values))
+    move[unknowns.entries] = outlook.expected[unknowns.rows, unknowns.columns][unknowns.entries]
+    shares = _SHARES_OF_LONG_MOVE if np.abs(move).max() > _LONG_MOVE else (1.0,)
+    made = (Fit(start.data, unknowns, start.values + share * move) for share in shares)
+    return min(start, *made, key=lambda fit: fit.cost)
 
 
 def _holds(fit: Fit, last: Fit, outlook: Outlook) -> bool:
@@ -174,4 +179,15 @@ def _holds(fit: Fit, last: Fit, outlook: Outlook) -> bool:
         and has_odd_coupling(fit)
         and not has_odd_coupling(last)
     )
-    return steady and not newly_bent and not out_of_bounds(fit, outlook.adjustable or ())
+    # Where a resonator may be lost, each move clears the view and is a new chance to find it.
+    may_be_lost = (
+        fit.unknowns.design.is_cross_coupled
+        and is_far_off(last)
+        and np.abs(fit.model.matrix - last.model.matrix).max() > _SAFE_MOVE
+        and (has_odd_coupling(fit) or fit.model.mode is not None)
+    )
+    return (
+        steady
+        and not (newly_bent or may_be_lost)
+        and not out_of_bounds(fit, outlook.adjustable or ())
+    )

@@ -66,6 +66,11 @@ class Design:
         """For each resonator, the FBW of the band that it is normalised to."""
         return np.full(self.order, self.band.fractional)
 
+    @cached_property
+    def is_cross_coupled(self) -> bool:
+        """Whether a wave can bypass a resonator of a two-port filter."""
+        return self.golden.ports == 2 and bool(np.triu(self.golden.matrix, 2).any())
+
     def channel_of(self, entry: Entry) -> Channel | None:
         """None for an entry of the junction."""
         return self.channels[0]

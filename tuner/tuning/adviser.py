@@ -230,7 +230,7 @@ class ScrewAdviser:
             yield plan.blame.suspicion(moves_left=bool(plan.order))
         elif plan.fault and not plan.blame:
             yield plan.fault
-        yield from map(self._tracker.travel.remark, plan.stopped)
+        yield from self._tracker.travel.remarks(plan.stopped)
         if self._progress.circling and not done:
             yield CIRCLING
         if remark := self._tracker.remark(now):

@@ -18,6 +18,7 @@ from tuner.model.matrix import Entry
 from tuner.model.response import FilterModel
 from tuner.model.sweep import Sweep
 from tuner.tuning.target.planner import Plan
+from tuner.tuning.target.ranking import FAR_OFF
 from tuner.tuning.target.screw_model import ScrewModel
 
 # A move by a guess stops short: one that overshoots can jump right across the band.
@@ -30,7 +31,7 @@ class CoarseGuide:
     """Reads the filter from the port at which fewer resonators stand before one that is off."""
 
     def __init__(self, design: Design) -> None:
-        self._design, self._from_port_2 = design, False
+        self._design, self._from_port_2, self._was_far_off = design, False, False
         turned = Design(design.band, _turned_model(design.golden))
         self._forward, self._backward = ReflectionGuide(design), ReflectionGuide(turned)
 
@@ -44,13 +45,19 @@ class CoarseGuide:
         offsets = (full.model.matrix - self._design.golden.matrix).diagonal()[1:-1]
         off = np.abs(offsets) > ROUGHLY_TUNED
         self._from_port_2 = sweep.s22 is not None and bool(off[::-1].argmax() < off.argmax())
-        if self._from_port_2 and (view := self._backward.look(_turned_sweep(sweep), _turned(full))):
+        if self._from_port_2 and (
+            view := self._backward.look(
+                _turned_sweep(sweep), _turned(full), was_far_off=self._was_far_off
+            )
+        ):
             return _turned(view)
         self._from_port_2 = False
-        return self._forward.look(sweep, full)
+        return self._forward.look(sweep, full, was_far_off=self._was_far_off)
 
     def expect(self, sweep: Sweep, shown: Extraction, entry: Entry | None) -> None:
         """The `entry` is to be turned next."""
+        offsets = (shown.model.matrix - self._design.golden.matrix).diagonal()
+        self._was_far_off = bool(shown.trail is None or np.abs(offsets).max() > FAR_OFF)
         self._forward.expect(sweep, shown, None if self._from_port_2 else entry)
         if self._from_port_2 and entry is not None and sweep.s22 is not None:
             load = self._design.order + 1

@@ -6,6 +6,7 @@ from functools import lru_cache
 from tuner.extraction.fit.fit import GOOD_FIT, Fit
 from tuner.extraction.fit.fit_data import FitData
 from tuner.extraction.fit.priors import MODEL_ERROR
+from tuner.extraction.start.far_off import may_hide_a_resonator
 from tuner.extraction.start.search import has_odd_coupling, search
 from tuner.model.band import Band
 from tuner.model.design import Design
@@ -22,7 +23,8 @@ _RETURN_LOSS_DB = 22.0
 def better_order(fit: Fit, data: FitData, is_absurd: Callable[[Fit], object]) -> int | None:
     """Each rival is an inline filter of the same band, and is fitted as the profile's own was."""
     design, best, order = fit.unknowns.design, _residual(fit) / _CLEARLY, None
-    stands_in = is_absurd(fit) or has_odd_coupling(fit)
+    is_odd = is_absurd(fit) or has_odd_coupling(fit)
+    stands_in = is_odd and not may_hide_a_resonator(design, fit.model)
     for rival_order in (design.order + more for more in _RIVALS if design.order + more > 0):
         rival = search(data, _inline(design.band, rival_order), thorough=False)[0]
         if rival.misfit > GOOD_FIT or has_odd_coupling(rival) or is_absurd(rival):

@@ -68,11 +68,14 @@ class ReflectionGuide:
             return _behind(front, place, guessed=not sought.located)
         return None
 
-    def look(self, sweep: Sweep, full: Extraction) -> Extraction | None:
-        """The coarse extraction, where the full one fails, leaves much open or is shown wrong."""
+    def look(self, sweep: Sweep, full: Extraction, *, was_far_off: bool) -> Extraction | None:
+        """The coarse extraction, where the full one fails, leaves much open or is shown wrong.
+
+        If this unit `was_far_off` on its last sweep, a rough fit is no sign of another filter.
+        """
         data, view = _reflection(sweep, self._design), None
         if data is not None:
-            view = self._corrected(full) or self._in_place_of(full, data, sweep)
+            view = self._corrected(full) or self._in_place_of(full, data, sweep, was_far_off)
         self._guiding = view is not None
         return view
 
@@ -86,18 +89,19 @@ class ReflectionGuide:
         agrees = abs(full.model.matrix[sought.number, sought.number] / place - 1) < _AGREES
         return None if agrees and full.reliable else _behind(front, place, guessed=False)
 
-    def _in_place_of(self, full: Extraction, data: Reflection, sweep: Sweep) -> Extraction | None:
+    def _in_place_of(
+        self, full: Extraction, data: Reflection, sweep: Sweep, was_far_off: bool
+    ) -> Extraction | None:
         design, passed = self._design, _passed_power(sweep, self._design)
         offsets = (full.model.matrix - design.golden.matrix).diagonal()[1:-1]
         off = np.flatnonzero(np.abs(offsets) > ROUGHLY_TUNED) + 1
-        explained = (
-            full.rms_error < (_WORST_RMS if off[:1].sum() == 1 else CLEAN_RMS) and off.size > 0
-        )
+        rough = was_far_off or off[:1].sum() == 1
+        explained = full.rms_error < (_WORST_RMS if rough else CLEAN_RMS) and off.size > 0
         if full.reliable and full.own_sigma.diagonal().max() < _OPEN_SIGMA:
             return None
         first = int(off[0]) if off.size else 1
         far_off = np.abs(offsets).max() > _FAR_OFF and passed < _VERY_DARK
-        trusted = explained and (far_off or self._guiding or full.reliable)
+        trusted = explained and (far_off or was_far_off or full.reliable)
         if trusted and (view := self._front_of(full, data, first)):
             return view
         if full.reliable and explained:
@@ -112,7 +116,8 @@ class ReflectionGuide:
         """The full fit up to its `first` resonator that is off, unless that part is absurd too."""
         golden, tuning = self._design.golden.matrix, float(full.model.matrix[first, first])
         shares = full.model.matrix.diagonal(1)[:first] / golden.diagonal(1)[:first]
-        absurd = np.abs(shares[: max(first - 1, 1)] - 1).max() > 2 * _ABSURD_SHARE
+        off_by = np.abs(shares[: max(first - 1, 1)] - 1)
+        absurd = off_by[0] > _ABSURD_SHARE or off_by.max() > 2 * _ABSURD_SHARE
         if absurd or first == self._design.order or (first == 1 and abs(tuning) > _FARTHEST):
             return None
         # A coupling that seems far too weak reaches over a resonator that the fit has lost.

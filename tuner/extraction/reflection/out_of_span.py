@@ -58,7 +58,10 @@ class SoughtResonator:
             self._placed_by, self._blind_moves, self.located = chain, 0, False
         elif abs(np.mean(np.angle(s11 / last_s11))) > _LEAST_CHANGE:
             self._blind_moves += 1
-            if self._blind_moves == _BLIND_MOVES_ONE_WAY and abs(self._place) > _NEAREST:
+            if self.located and abs(self._place) < OUT_OF_SIGHT:
+                # It has come too near for the series to hold.
+                self._place, self.located = np.copysign(_NEAREST, self._place), False
+            elif self._blind_moves == _BLIND_MOVES_ONE_WAY and abs(self._place) > _NEAREST:
                 # Had they brought it nearer, it would show by now.
                 self._place, self.located = -np.copysign(2 * OUT_OF_SIGHT, self._place), True
         return None if self.is_lost else self._place

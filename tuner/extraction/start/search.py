@@ -19,6 +19,7 @@ from tuner.extraction.fit.unknowns import Unknowns, plain_unknowns, wide_unknown
 from tuner.extraction.start import starts
 from tuner.extraction.start.annealing import annealed_starts
 from tuner.extraction.start.cables import delays_at_the_ends
+from tuner.extraction.start.far_off import far_starts
 from tuner.extraction.start.rational import RationalFit, fit_rational
 from tuner.extraction.start.reduction import DISTINCT
 from tuner.extraction.start.strays import tried_strays
@@ -31,7 +32,9 @@ from tuner.model.zeros import most_zeros
 _BENT, _BENT_SHARE = 0.17, 0.25
 # An entry known better than this has no other optimum within reach of the noise.
 _LOOSE_SIGMA = 0.003
-_MOST_ROUNDS = 4
+_MOST_ROUNDS, _FAR_ROUNDS = 4, 3
+# A round that gains less than this is the last.
+_GAIN_CHI2 = 2
 _FAR_OFF, _ROUGH_FIT = 2.2, 0.15
 # An optimum that is worse by this χ² stays so when the bench is sized.
 _NO_RIVAL_CHI2 = 20
@@ -99,6 +102,12 @@ def has_odd_coupling(fit: Fit, share: float = _BENT_SHARE) -> bool:
     return bool(excess.max() > 0 and fit.sigma[fit.unknowns.entries].max() > _LOOSE_SIGMA)
 
 
+def is_far_off(fit: Fit) -> bool:
+    """True when a resonator lies well outside the band."""
+    resonators = fit.unknowns.resonators
+    return bool(np.abs(fit.values - fit.unknowns.mean)[resonators].max() > _FAR_OFF)
+
+
 class _Search:
     def __init__(
         self, data: FitData, unknowns: Unknowns, rational: RationalFit, delays: RealArray
@@ -122,8 +131,10 @@ class _Search:
         for attempt in range(rounds):
             before = self._best
             self._look_further(attempt)
-            if self._is_far_off() or (attempt and before.worse_than(self._best) < 2):
+            if self._is_far_off() or (attempt and before.worse_than(self._best) < _GAIN_CHI2):
                 break
+        if rounds and self._unknowns.has_bench and self._unknowns.design.is_cross_coupled:
+            self._look_far_outside()
         if rounds and not self._unknowns.has_bench:
             for start in starts.retuned(self._best):
                 self._descend_from(start)
@@ -148,6 +159,16 @@ class _Search:
         while self._in_doubt() and (candidates := next(further, None)):
             self._try(candidates)
 
+    def _look_far_outside(self) -> None:
+        for _ in range(_FAR_ROUNDS):
+            before = self._best
+            if not (is_far_off(before) or before.model.mode or self._is_bent()):
+                return
+            for start in far_starts(before):
+                self._add(with_housing_mode(refine(start, steps=25)))
+            if before.worse_than(self._best) < _GAIN_CHI2:
+                return
+
     def _is_explained(self) -> bool:
         return bool(self._fits) and self._best.at_noise and not self._is_bent()
 
@@ -158,11 +179,7 @@ class _Search:
 
     def _is_far_off(self) -> bool:
         """Then no search finds what lies deep inside, and the front is right soon enough."""
-        best = self._best
-        return bool(
-            np.abs(best.values[best.unknowns.resonators]).max() > _FAR_OFF
-            and best.misfit < _ROUGH_FIT
-        )
+        return is_far_off(self._best) and self._best.misfit < _ROUGH_FIT
 
     def _in_doubt(self) -> bool:
         best = self._best

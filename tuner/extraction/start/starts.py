@@ -33,7 +33,7 @@ def from_poles(data: FitData, unknowns: Unknowns, rational: RationalFit) -> Iter
     zeros = rational.zeros - 1j * transversal.loss
     for _, matrix in reduce_to_topology(transversal.matrix, design, _tries(design), zeros):
         model = FilterModel(matrix, np.full(design.order, transversal.loss))
-        yield _either_sign(data, unknowns, unknowns.pack(model, transversal.port_terms))
+        yield either_sign(data, unknowns, unknowns.pack(model, transversal.port_terms))
 
 
 def from_weak_poles(fit: Fit, rational: RationalFit) -> Iterator[Fit]:
@@ -113,10 +113,10 @@ def _with_matrix(fit: Fit, matrix: RealArray, unknowns: Unknowns | None = None) 
         FilterModel(matrix, loss, fit.model.dispersion), fit.unknowns.port_terms(fit.values)
     )
     values[unknowns.bench] = fit.values[fit.unknowns.bench]
-    return _either_sign(fit.data, unknowns, values)
+    return either_sign(fit.data, unknowns, values)
 
 
-def _either_sign(data: FitData, unknowns: Unknowns, values: RealArray) -> Fit:
+def either_sign(data: FitData, unknowns: Unknowns, values: RealArray) -> Fit:
     """Half a turn at the load changes nothing but the sign of S21. Take the sign that fits."""
     fit = Fit(data, unknowns, values)
     measured = data.weighted_traces[1]

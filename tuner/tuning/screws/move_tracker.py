@@ -104,7 +104,8 @@ class MoveTracker:
         self.moving = bool(moved)
         self.amounts = np.zeros(len(self._screws))
         self.amounts[moved] = (now.values - before.values)[screw_model.own[moved]]
-        if moved or self._rest is None or now.sigma.sum() < before.sigma.sum() / 2:
+        is_sharper = now.sigma.sum() < before.sigma.sum() / 2
+        if moved or self._rest is None or is_sharper or now.has_lost_sight(before):
             self._rest = now
         blur = blur_between(before, now)
         if len(moved) == 1:

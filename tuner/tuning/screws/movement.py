@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from tuner.extraction.reflection.guide import UNKNOWN
 from tuner.extraction.result import Extraction
 from tuner.model.arrays import RealArray
 from tuner.model.noise import noise_rms
@@ -40,6 +41,10 @@ class Snapshot:
         share = min(1.0, noise_rms(sweep.s11, order=4) / (extraction.rms_error + 1e-12))
         sigma = extraction.own_sigma
         return cls(extraction.model.matrix[screw_model.places], sigma[screw_model.places], share)
+
+    def has_lost_sight(self, before: "Snapshot") -> bool:
+        """True when a coarse view hides an entry that showed, and so may hide its move."""
+        return bool(((self.sigma == UNKNOWN) & (before.sigma < UNKNOWN)).any())
 
 
 def blur_between(before: Snapshot, after: Snapshot) -> RealArray:

@@ -43,6 +43,9 @@ def is_torn(
     fitted = extraction.traces(axis_hz)[row]
     if (_breaks(sweep.s11 - fitted, noise) & _breaks(change, noise)).any():
         return True
+    if extraction.trail is None or whole_fit.trail is None:
+        # A coarse view shows too little of the filter to say what must have changed.
+        return False
     # Below the band, a move of an inner screw does not show in any case.
     stale = int((np.abs(change) > noise).argmax())
     if axis_hz[stale] < extraction.band.edges_hz[0]:

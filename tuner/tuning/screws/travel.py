@@ -1,6 +1,7 @@
 """How far each screw may be told to go. A robot obeys blindly, so the advice must be safe."""
 
 import math
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -74,14 +75,17 @@ class Travel:
         most, (back, forth) = self._screws[k].max_step or math.inf, self._turns_left(k)
         return min(max(turns, back, -most), forth, most)
 
-    def remark(self, k: int) -> str:
-        """On a screw that the best setting would take further than it can go."""
-        screw = self._screws[k]
-        if k in self._run_out:
-            fault = "has run out of effect"
-        else:
-            fault = f"would need more than its travel of {screw.travel:g} turns"
-        return f"{screw.name} {fault}, so the advice makes do with the others. Check that screw."
+    def remarks(self, stopped: Iterable[int]) -> Iterator[str]:
+        """On the screws that a plan wanted further than they could go, unless they now can."""
+        for k in stopped:
+            screw = self._screws[k]
+            if k in self._run_out:
+                fault = "has run out of effect"
+            elif screw.travel:
+                fault = f"would need more than its travel of {screw.travel:g} turns"
+            else:
+                continue
+            yield f"{screw.name} {fault}, so the advice makes do with the others. Check that screw."
 
     def _is_borne_out(self, k: int) -> bool:
         """Whether this screw has worked as the profile says, or one for which it says the same."""

@@ -51,6 +51,7 @@ class Planner:
         self._rooms: tuple[float, ...] = ()
         self._samples: Samples | None = None
         self._search = TargetSearch()
+        self._both_ports = False
 
     def follow(
         self, screw_model: ScrewModel, now: RealArray, sigma: RealArray, held: int | None
@@ -62,7 +63,9 @@ class Planner:
             self.plan,
             amounts=amounts,
             values=now + amounts @ screw_model.effects,
-            order=ranked(screw_model, amounts, sigma, held, needed=False),
+            order=ranked(
+                screw_model, amounts, sigma, held, needed=False, from_both_ports=self._both_ports
+            ),
         )
         return self.plan
 
@@ -105,7 +108,15 @@ class Planner:
         setting = within_reach(criteria, screw_model, now, setting, reach)
 
         sigma = extraction.sigma[screw_model.places]
-        order = ranked(screw_model, setting.amounts, sigma, held, needed=measured > 0)
+        self._both_ports = sweep.s22 is not None and extraction.model.ports == 2
+        order = ranked(
+            screw_model,
+            setting.amounts,
+            sigma,
+            held,
+            needed=measured > 0,
+            from_both_ports=self._both_ports,
+        )
         plan = Plan(
             setting.amounts,
             setting.values,

@@ -19,12 +19,18 @@ _NO_MOVE = 0.02
 
 
 def ranked(
-    screw_model: ScrewModel, amounts: RealArray, sigma: RealArray, held: int | None, *, needed: bool
+    screw_model: ScrewModel,
+    amounts: RealArray,
+    sigma: RealArray,
+    held: int | None,
+    *,
+    needed: bool,
+    from_both_ports: bool,
 ) -> tuple[int, ...]:
     """The screws worth moving, best first. If a move is `needed`, even a tiny one is worth it.
 
     1. The held screw.
-    2. Far off tune, the worst resonators from port 1 inward: each clears the view of the next.
+    2. Far off tune, the worst resonators from the ports inward: each clears the view of the next.
     3. Couplings that are plainly off, since their screws pull the resonators.
     4. All others.
 
@@ -37,7 +43,10 @@ def ranked(
     chosen = [k for k, off in enumerate(harm) if off and (off >= least or k == held)]
     depth = [math.inf] * len(harm)
     if sizes.max(initial=0) > FAR_OFF:
-        depth = np.where(sizes > FAR_OFF / 2, screw_model.own, math.inf).tolist()
+        inward = screw_model.places[1][screw_model.own]
+        if from_both_ports:
+            inward = np.minimum(inward, screw_model.profile.design.order + 1 - inward)
+        depth = np.where(sizes > FAR_OFF / 2, inward, math.inf).tolist()
     plain = sizes > _PLAIN_SIGMAS * sigma[screw_model.own] + _PLAIN_ERROR
     early = (screw_model.on_coupling & plain).tolist()
     return tuple(sorted(chosen, key=lambda k: (k != held, depth[k], not early[k], -harm[k])))

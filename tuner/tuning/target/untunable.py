@@ -11,6 +11,7 @@ from tuner.extraction.checks.fault_hints import POOR_CONTACT, notable_stray
 from tuner.extraction.extract import extract
 from tuner.extraction.fit.priors import FOLLOWING
 from tuner.extraction.result import Extraction
+from tuner.extraction.start.far_off import may_hide_a_resonator
 from tuner.extraction.uncertainty import uncertain_traces
 from tuner.model.arrays import RealArray
 from tuner.model.design import Design
@@ -52,6 +53,8 @@ def prospect(
         return Prospect.SUSPECT
     if not arrived and sweep.s22 is None and extraction.errors is not None:
         # From one port alone, a fit may have the far end of a detuned filter wrong.
+        return Prospect.SUSPECT
+    if may_hide_a_resonator(written.design, extraction.model):
         return Prospect.SUSPECT
 
     if _miss(at, best, written, sweep, extraction) < 1:
