@@ -1,4 +1,4 @@
-"""Every figure of docs/extraction.md: accuracy, honesty, measured filters, the thesis and speed.
+"""The extraction: accuracy, honesty, measured filters, the thesis and speed.
 
 python -m benchmarks.extraction [--seeds 20] [--first-seed 0] [--data FOLDER]
 """
