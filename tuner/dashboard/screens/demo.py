@@ -88,6 +88,8 @@ class Demo(OperatorScreen):
         def supply() -> None:
             if now.leaving is not None:
                 self._hand.next_unit()
+                if now.leaving.hookup:
+                    self._hand.connect([1, 2])
             self.station.start_unit(now.serial or _serial(now.recorded + 1))
 
         is_idle = not self._busy.locked() and (now.leaving is not None or not now.serial)
