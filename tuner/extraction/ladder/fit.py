@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from tuner.extraction.ladder.ladder import Ladder
 from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.noise import noise_rms
 
 # Priors that settle what the sweep leaves open, one standard deviation each: the spread of the
 # elements' 1/Q about their mean, that mean, the loss exponent, and a feed's loss in nepers.
@@ -53,8 +54,7 @@ class LadderFit:
         source, load = self.ladder["delay"]
         delays = np.array([2 * source, source + load, 2 * load])[: len(self.traces)]
         still = self.residual * np.exp(1j * np.outer(delays, self.omega))
-        # A fourth difference multiplies the noise power by C(8, 4).
-        return min(float(np.sqrt(np.mean(np.abs(np.diff(still, 4)) ** 2) / 70)), _MOST_NOISE)
+        return min(noise_rms(still, order=4), _MOST_NOISE)
 
     @property
     def systematic_error(self) -> float:

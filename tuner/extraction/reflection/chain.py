@@ -5,9 +5,10 @@ of it.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
+from scipy.optimize import least_squares
 
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.design import Design
@@ -19,7 +20,7 @@ _COUPLING_SHARE, _COUPLING_SPREAD, _RESONATOR_SPREAD = 0.15, 0.02, 10.0
 _CABLE_LOSS_NP, _LOSS_SPREAD, _CURVATURE_PER_FBW, _FREE = 0.1, 0.2, 0.1, 1e3
 # Against the priors, a sweep counts as this many samples with this error each.
 _SAMPLES, MODEL_ERROR = 20, 0.005
-_STEPS = 15
+_STEPS, _CONVERGED = 15, 2e-3
 # A resonator counts as placed if its σ is under this, or under this share of its offset.
 _PLACED_SIGMA, _PLACED_SHARE = 0.5, 0.12
 
@@ -65,11 +66,11 @@ class Chain:
         spread = _COUPLING_SHARE * np.abs(golden) + _COUPLING_SPREAD
         curvature = _CURVATURE_PER_FBW * data.design.band.fractional
         others = [_LOSS_SPREAD, _CABLE_LOSS_NP, _FREE, _FREE, curvature]
-        self._precision = (
-            np.append(np.where(rows == columns, _RESONATOR_SPREAD, spread), others) ** -2
-        )
-        self._away = values - np.pad(golden, (0, 5))
-        self.cost = _SAMPLES * (self.rms / MODEL_ERROR) ** 2 + self._precision @ self._away**2
+        self._spread = np.append(np.where(rows == columns, _RESONATOR_SPREAD, spread), others)
+        self._weight = (_SAMPLES / len(self.errors)) ** 0.5 / MODEL_ERROR
+        away = (values - np.pad(golden, (0, 5))) / self._spread
+        self._residual = np.append(self._weight * self.errors.view(float), away)
+        self.cost = float(self._residual @ self._residual)
 
     @classmethod
     def of(
@@ -105,35 +106,32 @@ class Chain:
         by_loss = 1j * np.copysign(1, self.values[-5]) * self._slopes[self._resonators].sum(axis=0)
         return np.vstack([self._slopes, by_loss, self.data.cable_basis * self._s11]).view(float)
 
-    @cached_property
-    def _normal_equations(self) -> tuple[RealArray, RealArray]:
-        jacobian = self.jacobian
-        weight = _SAMPLES / MODEL_ERROR**2 / len(self.errors)
-        return (
-            weight * jacobian @ jacobian.T + np.diag(self._precision),
-            weight * jacobian @ self.errors.view(float) + self._precision * self._away,
-        )
-
     @property
     def sigma(self) -> RealArray:
         """One standard deviation of each entry."""
-        variances = np.linalg.inv(self._normal_equations[0]).diagonal()[:-5]
+        slopes = self._residual_slopes()
+        variances = np.linalg.inv(slopes.T @ slopes).diagonal()[:-5]
         sigma: RealArray = np.sqrt(variances) * max(1.0, self.rms / MODEL_ERROR)
         return sigma
 
     def refined(self) -> "Chain":
-        """By Levenberg-Marquardt."""
-        chain, damping = self, 1e-3
-        for _ in range(_STEPS):
-            curvature, gradient = chain._normal_equations
-            step = np.linalg.solve(curvature + damping * np.diag(curvature.diagonal()), -gradient)
-            if -(step @ gradient) < 2e-3 * chain.cost:
-                break
-            trial = Chain(self.data, self.length, chain.values + step)
-            chain, damping = (
-                (trial, damping / 10) if trial.cost < chain.cost else (chain, damping * 10)
-            )
-        return chain
+        @lru_cache(maxsize=4)
+        def chain_at(*values: float) -> Chain:
+            return Chain(self.data, self.length, np.array(values))
+
+        found = least_squares(
+            lambda values: chain_at(*values)._residual,
+            self.values,
+            lambda values: chain_at(*values)._residual_slopes(),
+            method="lm",
+            x_scale="jac",
+            ftol=_CONVERGED,
+            max_nfev=_STEPS,
+        )
+        return chain_at(*found.x)
+
+    def _residual_slopes(self) -> RealArray:
+        return np.vstack([self._weight * self.jacobian.T, np.diag(1 / self._spread)])
 
 
 def _entries(design: Design, length: int) -> list[Entry]:

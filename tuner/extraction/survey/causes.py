@@ -4,9 +4,10 @@ import numpy as np
 
 from tuner.extraction.survey.conventions import CONJUGATED, TURNED, is_conjugated, is_turned
 from tuner.extraction.survey.dips import dips_of
-from tuner.extraction.survey.outline import Outline, noise, outline_of
+from tuner.extraction.survey.outline import Outline, outline_of
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.design import Design
+from tuner.model.noise import noise_rms
 from tuner.model.sweep import Sweep
 from tuner.model.traces import decibels
 from tuner.units import format_frequency
@@ -190,7 +191,7 @@ def _stopband_reflection(trace: ComplexArray, sweep: Sweep, outline: Outline) ->
 
 
 def _notches_hz(sweep: Sweep) -> RealArray:
-    level = np.maximum(np.abs(sweep.s21), 3 * noise(sweep.s21))
+    level = np.maximum(np.abs(sweep.s21), 3 * noise_rms(sweep.s21, order=4))
     notches = dips_of(decibels(level + 0j), _NOTCH_DB)
     return np.asarray(sweep.frequency_hz[notches])
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tuner.extraction.survey.outline import noise
 from tuner.model.arrays import ComplexArray
+from tuner.model.noise import noise_rms
 from tuner.model.sweep import Sweep
 
 CONJUGATED = (
@@ -55,7 +55,7 @@ def is_conjugated(sweep: Sweep) -> bool:
     inside = lower > _PASSBAND
     if inside.sum() < _FEWEST_POINTS or not 0 < np.median(steps[inside]) < _LARGEST_STEP:
         return False
-    is_clear = lower * level.max() > 10 * noise(sweep.s21)
+    is_clear = lower * level.max() > 10 * noise_rms(sweep.s21, order=4)
     outside = is_clear & (
         higher <= max(_SKIRT, np.quantile(higher[is_clear], 0.1) if is_clear.any() else 0)
     )
@@ -71,7 +71,7 @@ def is_turned(sweep: Sweep) -> bool:
         return False
     level, peak = np.abs(sweep.s21), int(np.abs(sweep.s21).argmax())
     reflects = np.minimum(np.abs(sweep.s11), np.abs(sweep.s22)) > 0.8
-    telling = reflects & (level > max(_DEEPEST * level[peak], 10 * noise(sweep.s21)))
+    telling = reflects & (level > max(_DEEPEST * level[peak], 10 * noise_rms(sweep.s21, order=4)))
     product = sweep.s11 * sweep.s22 * sweep.s21.conj() ** 2
     # Loss turns the two skirts opposite ways.
     sides = [_direction(product[side][telling[side]]) for side in np.s_[:peak, peak:]]

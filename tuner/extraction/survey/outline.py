@@ -6,8 +6,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.arrays import RealArray
 from tuner.model.band import Band, LowpassBand
+from tuner.model.noise import noise_rms
 from tuner.model.sweep import Sweep
 from tuner.model.traces import decibels
 
@@ -71,7 +72,9 @@ def outline_of(sweep: Sweep) -> Outline:
         return Outline(shape, first, last, float(low_hz), float(high_hz), float(peak_db), edge_db)
 
     peak = np.abs(sweep.s21).max()
-    if level_db.max() < _LEAST_PEAK_DB or (peak < 0.1 and peak < _ABOVE_NOISE * noise(sweep.s21)):
+    if level_db.max() < _LEAST_PEAK_DB or (
+        peak < 0.1 and peak < _ABOVE_NOISE * noise_rms(sweep.s21, order=4)
+    ):
         return outline("dark", 0, end)
     (first, last), *later = _passbands(frequency_hz, level_db, edge_db)
     if first == 0 and later:
@@ -88,12 +91,6 @@ def outline_of(sweep: Sweep) -> Outline:
             "bandpass" if last < end else "highpass" if is_open else "cut off", first, last
         )
     return outline("flat" if last == end else "lowpass" if is_open else "cut off", first, last)
-
-
-def noise(trace: ComplexArray) -> float:
-    """The rms of a trace's white noise. A fourth difference multiplies it by √70."""
-    rough = np.abs(np.diff(trace, 4))
-    return float(np.median(rough) / (70 * np.log(2)) ** 0.5) if rough.size else 0.0
 
 
 def _edge_db(sweep: Sweep, level_db: RealArray) -> float:

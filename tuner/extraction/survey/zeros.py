@@ -6,9 +6,10 @@ from numpy.polynomial.chebyshev import chebvander
 from scipy.ndimage import maximum_filter1d
 
 from tuner.extraction.survey.modes import Modes
-from tuner.extraction.survey.outline import Outline, noise
+from tuner.extraction.survey.outline import Outline
 from tuner.extraction.survey.window import window_of
 from tuner.model.arrays import ComplexArray, RealArray
+from tuner.model.noise import noise_rms
 from tuner.model.response import Dispersion
 from tuner.model.sweep import Sweep
 
@@ -36,7 +37,7 @@ def zeros_of(sweep: Sweep, outline: Outline, fit: Modes) -> list[complex]:
     # The cables' curvature was fitted near the band, and must not be carried further.
     delay = np.exp(1j * (fit.cables[2].sum() + fit.through[2]) * window.offset)
     level = maximum_filter1d(np.abs(s21), max(3, len(omega) // 60))
-    floor = max(noise(s21[level <= np.median(level)]), _FLOOR)
+    floor = max(noise_rms(s21[level <= np.median(level)], order=4), _FLOOR)
     sigma = np.hypot(_RELATIVE_ERROR * level, floor)
     denominator = _denominator(fit, omega)
     numerator = _numerator(omega, s21 * delay, denominator, sigma, fit.order)
