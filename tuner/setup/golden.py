@@ -181,9 +181,12 @@ def _check_agreement(
         return
     entry = Entry(*sorted(divmod(int(spread.argmax()), len(spread))))
     values = [model.matrix[entry] for model in models]
-    low, high = sweeps[values.index(min(values))], sweeps[values.index(max(values))]
+    low, high = (
+        sweeps[k].source or f"Sweep {k + 1}"
+        for k in (values.index(min(values)), values.index(max(values)))
+    )
     raise SweepError(
-        f"{_name(low)} and {_name(high)} differ by {spread.max():.2f} in "
+        f"{low} and {high} differ by {spread.max():.2f} in "
         f"{design.name_of(entry)}, so their mean is no good filter. "
         "Leave out the unit that is not tuned."
     )
