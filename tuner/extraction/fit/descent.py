@@ -3,6 +3,7 @@
 import numpy as np
 
 from tuner.extraction.fit.fit import Fit
+from tuner.extraction.numerics import solved
 from tuner.model.arrays import RealArray
 
 # The fit stops when a step would move it by about this many standard deviations, squared. The wide
@@ -51,11 +52,11 @@ def _bounded_step(fit: Fit, curvature: RealArray, gradient: RealArray, damping: 
     losses = fit.unknowns.losses
     if damping:
         curvature = curvature + np.diag(damping * fit.unknowns.metric)
-    step = np.linalg.solve(curvature, -gradient)
+    step = solved(curvature, -gradient)
     negative = fit.values[losses] + step[losses] < 0
     if negative.any():
         stiffness = np.zeros(len(step))
         stiffness[losses] = 1e6 * negative * curvature.diagonal()[losses]
-        step = np.linalg.solve(curvature + np.diag(stiffness), -gradient - stiffness * fit.values)
+        step = solved(curvature + np.diag(stiffness), -gradient - stiffness * fit.values)
         step[losses] = np.maximum(step[losses], -fit.values[losses])
     return step

@@ -9,6 +9,7 @@ from tuner.extraction.fit.fit_data import LEAST_NOISE, FitData
 from tuner.extraction.fit.jacobian import Network
 from tuner.extraction.fit.priors import UNLISTED_AT_MOST
 from tuner.extraction.fit.unknowns import Unknowns
+from tuner.extraction.numerics import inverted
 from tuner.model.arrays import ComplexArray, RealArray
 from tuner.model.noise import smooth_power
 
@@ -99,7 +100,7 @@ class Fit:
 
     @cached_property
     def covariance(self) -> RealArray:
-        return np.linalg.inv(self.precision)
+        return inverted(self.precision)
 
     @cached_property
     def sigma(self) -> RealArray:
