@@ -25,6 +25,10 @@ def test_each_family_is_tuned_on_all_its_ports(family):
     assert outcome.moves_per_screw < 2
 
 
+def test_a_short_last_move_is_not_taken_for_a_torn_sweep():
+    assert tune(Unit("diplexer", 1005)).last.status == "in_spec"
+
+
 def test_on_two_ports_a_pass_needs_every_hookup_after_the_last_move():
     unit = Unit("triplets", 1)
     unit.hookup, session = (0, 1), Session(unit.profile)

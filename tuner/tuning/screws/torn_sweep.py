@@ -28,6 +28,9 @@ def is_torn(
     """
     if extraction.rms_error < _WORSE * whole_fit.rms_error:
         return False
+    if extraction.trail and extraction.trail.full:
+        # One short move has explained the whole change, if less closely than a full fit would.
+        return False
     axis_hz = sweep.frequency_hz
     if len(sweep) < 8 or not all(
         np.array_equal(axis_hz, s.frequency_hz) and s.hookup == sweep.hookup
