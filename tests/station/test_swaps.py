@@ -96,6 +96,18 @@ def test_a_swap_before_the_scan_only_begins_the_history_afresh():
     assert (now.doubt, now.unit.moves, now.unit.first.advice[0].screw) == ("", (), "R2")
 
 
+@pytest.mark.parametrize(
+    ("after", "is_doubted"), [({"2-2": 0.2}, False), ({}, True)], ids=["one screw", "two"]
+)
+def test_across_an_outage_only_one_screw_may_have_moved(after, is_doubted):
+    station, bench = swept({"2-2": 0.2, "5-5": 0.3})
+    bench.fault = InstrumentError("Down.")
+    with pytest.raises(InstrumentError):
+        station.step()
+    bench.offsets, bench.fault = after, None
+    assert bool(station.step().doubt) == is_doubted
+
+
 def test_no_upset_on_the_simulated_line_leaves_a_wrong_pass():
     found = list(visits(PROFILE.name, "ideal", 1, [None, *UPSETS[:3], *UPSETS[4:]]))
     assert [visit.doubted for visit in found] == [False, True, True, True, False, False]

@@ -193,8 +193,10 @@ class Feed:
         for screw, turns in reports:
             session.moved(screw, turns)
         diagnosis = session.update(sweep)
+        sign = ""
         # A solver's file may change in any way.
-        sign = "" if now.follows_file else now.unit.sign_of_swap(diagnosis, dict(reports))
+        if not now.follows_file:
+            sign = now.unit.sign_of_swap(diagnosis, dict(reports), after_outage=bool(now.fault))
         # A unit that comes back as it left keeps its history. Any other begins its own.
         is_new = bool(sign) and not (
             sign == GAP and now.unit.seen and is_unchanged(now.unit.seen, diagnosis)

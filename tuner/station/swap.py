@@ -9,6 +9,7 @@ from collections.abc import Collection
 import numpy as np
 
 from tuner.model.arrays import RealArray
+from tuner.model.ports import Pair
 from tuner.model.sweep import Sweep
 from tuner.station.change import Change, change_between
 from tuner.tuning.diagnosis import Diagnosis
@@ -17,6 +18,7 @@ from tuner.tuning.target.tolerance import tolerances
 GAP = "The filter was disconnected."
 JUMP = "The filter has changed where it has no screw."
 MENDED = "What was connected before did not fit."
+UNWATCHED = "The filter has changed while it could not be measured."
 MANY = "More screws have changed at once than two hands can turn."
 
 # Warmth and a flexed cable move an entry by less than this share of its tolerance,
@@ -63,10 +65,13 @@ def sign_of_swap(
     now: Diagnosis,
     reported: Collection[str] = (),
     watched: tuple[Diagnosis, Diagnosis] | None = None,
+    *,
+    after_outage: bool = False,
 ) -> str:
     """Why `now` shows another unit than `seen`, or nothing. `reported` screws need no hand.
 
-    `watched` are the ends of a stretch between the two whose change is accounted for.
+    `watched` are the ends of a stretch between the two whose change is accounted for. Across such
+    a stretch or an outage a swap is easily missed, so only one screw may have moved.
     """
     # A filter without screws is trimmed, which may change anything.
     if not now.screws:
@@ -84,10 +89,13 @@ def sign_of_swap(
         return ""
     pulls = _pulls(now, change)
     leeway += pulls[[screw.name in reported for screw in now.screws]].sum(axis=0)
-    if (change <= leeway + pulls[:, None] + pulls[None]).all(axis=-1).any():
+    unwatched = watched or after_outage
+    second_hand = 0 if unwatched else pulls[None]
+    if (change <= leeway + pulls[:, None] + second_hand).all(axis=-1).any():
         return ""
     own = [now.profile.design.entries.index(screw.adjusts) for screw in now.screws]
-    return MANY if (change > leeway)[own].sum() > 2 else JUMP
+    moved = (change > leeway)[own].sum()
+    return MANY if moved > 2 else UNWATCHED if moved == 2 and unwatched else JUMP
 
 
 def sign_across_hookups(seen: Diagnosis, now: Diagnosis) -> str:
@@ -103,11 +111,13 @@ def is_unchanged(seen: Diagnosis, now: Diagnosis) -> bool:
 
 
 def _feed_turn_rad(seen: Diagnosis, now: Diagnosis) -> float:
-    """How far the phase of what lies before port 1 has turned, at worst across the band."""
+    """How far the phase of a feed line has turned, at worst across the band."""
     if seen.coarse or now.coarse or seen.sweep.corrected != now.sweep.corrected:
         return 0.0
     hertz = np.linspace(*now.profile.design.band.edges_hz, 3)
-    before, after = (d.extraction.ports.factors(hertz)[0] for d in (seen, now))
+    has_s22 = now.extraction.model.ports == 2 and all(d.sweep.s22 is not None for d in (seen, now))
+    rows = [0, Pair(1, 1).row] if has_s22 else [0]
+    before, after = (d.extraction.ports.factors(hertz)[rows] for d in (seen, now))
     return float(np.abs(np.angle(after / before)).max())
 
 

@@ -69,7 +69,9 @@ class Unit:
             stopped_s=self._stop_time(diagnosis, display, now_s),
         )
 
-    def sign_of_swap(self, diagnosis: Diagnosis, reported: Collection[str]) -> str:
+    def sign_of_swap(
+        self, diagnosis: Diagnosis, reported: Collection[str], *, after_outage: bool
+    ) -> str:
         """Why the next diagnosis seems to be of another unit, or nothing."""
         if not shows_filter(diagnosis):
             return ""
@@ -84,7 +86,7 @@ class Unit:
             # Across a change of correction, two units look much alike. Around it they do not.
             before, first = self.spell
             return swap.sign_of_swap(before, diagnosis, reported, watched=(first, self.seen))
-        return swap.sign_of_swap(self.seen, diagnosis, reported)
+        return swap.sign_of_swap(self.seen, diagnosis, reported, after_outage=after_outage)
 
     def _spell(self, diagnosis: Diagnosis) -> tuple[Diagnosis, Diagnosis] | None:
         if self.seen is None or diagnosis.sweep.corrected is not False:
