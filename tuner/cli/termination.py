@@ -6,26 +6,37 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 _SIGNALS = ("SIGTERM", "SIGHUP", "SIGBREAK")
 # Windows' CTRL_CLOSE_EVENT, CTRL_LOGOFF_EVENT and CTRL_SHUTDOWN_EVENT.
 _LAST_EVENTS = (2, 5, 6)
 
 
+@dataclass(frozen=True)
+class _Handler:
+    end: Callable[[int], object]
+
+    def __call__(self, received: int, _frame: object) -> None:
+        self.end(128 + received)
+
+
 @contextmanager
-def signals_unwind() -> Iterator[None]:
-    """Make a signal run every `finally`, as Ctrl-C does."""
+def on_termination(end: Callable[[int], object] = sys.exit) -> Iterator[None]:
+    """Make a signal call `end` with the exit status. By default that runs every `finally`."""
     names = _SIGNALS if threading.current_thread() is threading.main_thread() else ()
     numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-    # One that is ignored, as under nohup, stays so.
-    taken = [number for number in numbers if signal.getsignal(number) is signal.SIG_DFL]
-    for number in taken:
-        signal.signal(number, lambda received, _: sys.exit(128 + received))
+    # One that is ignored, as under nohup, or that another program handles, stays so.
+    taken = {
+        number: signal.signal(number, _Handler(end))
+        for number in numbers
+        if (now := signal.getsignal(number)) is signal.SIG_DFL or isinstance(now, _Handler)
+    }
     try:
         yield
     finally:
-        for number in taken:
-            signal.signal(number, signal.SIG_DFL)
+        for number, before in taken.items():
+            signal.signal(number, before)
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from tuner.cli.output import warn
-from tuner.cli.termination import before_console_closes, signals_unwind
+from tuner.cli.termination import before_console_closes, on_termination
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
@@ -145,7 +145,7 @@ def open_analyser(
     if profile:
         source.set_profile(profile)
     try:
-        with signals_unwind(), before_console_closes(source.close), closing(source):
+        with on_termination(), before_console_closes(source.close), closing(source):
             yield source
     finally:
         if source.left_changed:

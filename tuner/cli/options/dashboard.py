@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from tuner.cli.termination import on_termination
 from tuner.errors import TunerError
 
 if TYPE_CHECKING:
@@ -50,6 +51,8 @@ def show(viewer: "Viewer", url: str = "") -> None:
 
     viewer.scene = replace(viewer.scene, url=url)
     app = Dashboard(viewer)
-    app.run()
+    # An exception from a signal can be lost in the event loop, and the analyser would stay held.
+    with on_termination(lambda status: app.exit(return_code=status)):
+        app.run()
     if app.return_code:
         raise typer.Exit(app.return_code)
