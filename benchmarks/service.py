@@ -169,6 +169,10 @@ def run_robot(profile: Profile, units: int, **simulated: Any) -> Shift:
             arm.load()
             shift.verdicts[robot.tune(station, arm, f"U{number:02}")["verdict"]] += 1
         records = station.ask("GET", "/api/records?limit=500")["records"]
+        # The last record's event follows its answer, and a server that stops sends no more.
+        deadline_s = time.monotonic() + 10
+        while shift.record_events < units and time.monotonic() < deadline_s:
+            time.sleep(0.01)
         shift.records.update(record["serial"] for record in records)
         shift.faults = sum(bench.simulation.server.faults.struck.values())
     watcher.join()
