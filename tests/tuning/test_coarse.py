@@ -5,6 +5,7 @@ from benchmarks.standard_case import standard_axis
 from tests.tuning.units import HALF_BAND_HZ, Unit, make_profile
 from tuner.extraction.reflection.chain import Reflection
 from tuner.extraction.reflection.chain_search import find_chain
+from tuner.extraction.reflection.guide import is_coarse
 from tuner.extraction.reflection.out_of_span import SoughtResonator, locate
 from tuner.model.sweep import Sweep
 from tuner.session import Session, diagnose
@@ -33,6 +34,13 @@ def test_s11_alone_places_the_first_resonator_that_is_off():
 def test_two_sweeps_tell_where_a_resonator_outside_them_is(before, after):
     chains = (chain_of(unit_at(0, 0, place, 20, 20)) for place in (before, after))
     assert locate(3, *chains) == pytest.approx(after, rel=0.15)
+
+
+@pytest.mark.parametrize("method", ["fit", "cauchy-compensated"])
+def test_only_a_view_from_one_port_counts_as_coarse(method):
+    near = diagnose(unit_at(0.1, -0.1, 0.2, 0, 0).sweep(), PROFILE, method=method)
+    assert not is_coarse(near.extraction)
+    assert is_coarse(diagnose(unit_at(2, 9, -9, 11, 10).sweep(), PROFILE).extraction)
 
 
 def test_a_search_whose_moves_tell_nothing_turns_round_and_then_gives_up():

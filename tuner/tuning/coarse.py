@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tuner.extraction.reflection.guide import ROUGHLY_TUNED, UNKNOWN, ReflectionGuide
+from tuner.extraction.reflection.guide import ROUGHLY_TUNED, UNKNOWN, ReflectionGuide, is_coarse
 from tuner.extraction.result import Extraction, PortTerms
 from tuner.model.arrays import RealArray
 from tuner.model.design import Design
@@ -57,7 +57,7 @@ class CoarseGuide:
     def expect(self, sweep: Sweep, shown: Extraction, entry: Entry | None) -> None:
         """The `entry` is to be turned next."""
         offsets = (shown.model.matrix - self._design.golden.matrix).diagonal()
-        self._was_far_off = bool(shown.trail is None or np.abs(offsets).max() > FAR_OFF)
+        self._was_far_off = is_coarse(shown) or bool(np.abs(offsets).max() > FAR_OFF)
         self._forward.expect(sweep, shown, None if self._from_port_2 else entry)
         if self._from_port_2 and entry is not None and sweep.s22 is not None:
             load = self._design.order + 1

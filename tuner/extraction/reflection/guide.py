@@ -151,6 +151,11 @@ class ReflectionGuide:
             self._sought.believe(float(offsets[first - 1]))
 
 
+def is_coarse(extraction: Extraction) -> bool:
+    """Whether it is a guide's view, and not a fit of the whole filter by any method."""
+    return bool((extraction.sigma == UNKNOWN).any())
+
+
 def _reflection(sweep: Sweep, design: Design) -> Reflection | None:
     """S11 near the band, or None unless the filter is dark and reflects as a filter does."""
     band = design.band

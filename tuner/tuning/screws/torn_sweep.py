@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from tuner.extraction.reflection.guide import is_coarse
 from tuner.extraction.result import Extraction
 from tuner.model.arrays import ComplexArray
 from tuner.model.noise import noise_rms
@@ -46,7 +47,7 @@ def is_torn(
     fitted = extraction.traces(axis_hz)[row]
     if (_breaks(sweep.s11 - fitted, noise) & _breaks(change, noise)).any():
         return True
-    if extraction.trail is None or whole_fit.trail is None:
+    if is_coarse(extraction) or is_coarse(whole_fit):
         # A coarse view shows too little of the filter to say what must have changed.
         return False
     # Below the band, a move of an inner screw does not show in any case.
