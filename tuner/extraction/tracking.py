@@ -65,8 +65,10 @@ def track(data: FitData, last: Fit, previous: Extraction, outlook: Outlook) -> E
     # The bench may have changed, or a part without a screw, or a screw turned during the sweep.
     wide = wide_unknowns(design, data).with_scope(mode=last.unknowns.scope.mode)
     fit = refine(fit.among(wide, data.telling(design.order)), steps=20)
+    fit = without_idle_mode(fit)
     # What is new in the stopband of a filter that is far off is one of its own resonators.
-    fit = without_idle_mode(fit) if is_far_off(last) else with_housing_mode(without_idle_mode(fit))
+    if not is_far_off(last):
+        fit = with_housing_mode(fit)
     near = np.abs(fit.model.matrix - last.model.matrix).max() < _SAFE_MOVE
     if _holds(fit, last, outlook) or (near and fit.misfit < GOOD_FIT and not out_of_bounds(fit)):
         return judge(simplest([with_bench_sized(fit)], data), data, previous)

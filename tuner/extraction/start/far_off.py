@@ -6,7 +6,7 @@ on the wrong side, and has taken the peak for a housing mode.
 """
 
 from collections.abc import Iterator
-from itertools import pairwise, product
+from itertools import islice, pairwise, product
 
 import numpy as np
 
@@ -45,8 +45,8 @@ def far_starts(fit: Fit) -> list[Fit]:
         starts = [refine(start, steps=steps) for start in starts[:entrants]]
         starts.sort(key=lambda start: start.cost / fit.variance + start.implausibility)
         starts = _distinct(starts)
-    on_peak = [found for start in starts if (found := _on_peak(start, fit))]
-    return [*on_peak[:_FINALISTS], *(start.beside(fit) for start in starts[:_FINALISTS])]
+    on_peak = filter(None, (_on_peak(start, fit) for start in starts))
+    return [*islice(on_peak, _FINALISTS), *(start.beside(fit) for start in starts[:_FINALISTS])]
 
 
 def _distinct(starts: list[Fit]) -> list[Fit]:

@@ -131,7 +131,7 @@ class _Search:
         for attempt in range(rounds):
             before = self._best
             self._look_further(attempt)
-            if self._is_far_off() or (attempt and before.worse_than(self._best) < _GAIN_CHI2):
+            if self._front_will_do() or (attempt and before.worse_than(self._best) < _GAIN_CHI2):
                 break
         if rounds and self._unknowns.has_bench and self._unknowns.design.is_cross_coupled:
             self._look_far_outside()
@@ -177,8 +177,8 @@ class _Search:
         one_path = self._unknowns.scope.drives == 1
         return has_odd_coupling(self._best, 0.0 if one_path else _BENT_SHARE)
 
-    def _is_far_off(self) -> bool:
-        """Then no search finds what lies deep inside, and the front is right soon enough."""
+    def _front_will_do(self) -> bool:
+        """Far off tune, more rounds find nothing deep inside, and the front is soon right."""
         return is_far_off(self._best) and self._best.misfit < _ROUGH_FIT
 
     def _in_doubt(self) -> bool:
